@@ -1,0 +1,62 @@
+"""What an engineer may decide in place of the locator."""
+
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, FiniteFloat, PositiveInt, ValidationError, field_validator
+
+from locator.errors import InputError, Problem
+
+FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
+Span = tuple[FiniteFloat, FiniteFloat]
+
+
+class WindowChoice(BaseModel):
+    """Spans in seconds from the first sample of a terminal's main record."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    prefault_s: Span | None = None
+    fault_s: Span | None = None
+
+    @field_validator("prefault_s", "fault_s")
+    @classmethod
+    def _runs_forward(cls, span: Span | None) -> Span | None:
+        if span is not None and span[0] >= span[1]:
+            raise ValueError("a window must end after it starts")
+        return span
+
+
+class Overrides(BaseModel):
+    """Every dictionary but `indicators` is keyed by terminal name."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    windows: dict[str, WindowChoice] = {}
+    rows: tuple[int, int] | None = None
+    """First and last fault row, as numbered at the first terminal that has a record."""
+    fault_type: FaultType | None = None
+    alignment_deg: dict[str, FiniteFloat] = {}
+    shot: PositiveInt | None = None
+    """The shot that gives the answer, counted from 1."""
+    indicators: dict[str, bool] = {}
+    """Fault indicators by name: true where one saw the fault pass."""
+    wave_picks_s: dict[str, list[FiniteFloat]] = {}
+    """The first front, then any reflection, in seconds from the wave record's first sample."""
+
+    @field_validator("rows")
+    @classmethod
+    def _rows_run_forward(cls, rows: tuple[int, int] | None) -> tuple[int, int] | None:
+        if rows is not None and rows[0] > rows[1]:
+            raise ValueError("the last row must not come before the first")
+        return rows
+
+    @classmethod
+    def from_dict(cls, document: Any) -> Self:
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            problems = [Problem(".".join(map(str, item["loc"])) or "overrides", item["msg"]) for item in error.errors()]
+            raise InputError.many(problems) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)

@@ -1,0 +1,177 @@
+"""The answer, and the evidence behind it."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.methods.estimate import MethodEstimate
+from locator.notices import Notice
+from locator.plain import plain, real_to_plain
+from locator.signals.fault_data import FaultData
+
+Status = Literal["located", "external", "no_fault", "undetermined"]
+Reclose = Literal["held", "failed"]
+
+
+@dataclass(frozen=True)
+class Location:
+    """Distances run along the line from the first terminal, `origin`. `low` to `high` is a 95% interval."""
+
+    origin: str
+    section: tuple[str, str]
+    unit: str
+    distance: float
+    low: float
+    high: float
+    probability: float | None = None
+    """Given where several places remain possible."""
+
+    def to_dict(self) -> dict[str, Any]:
+        document = {
+            "from": self.origin,
+            "section": list(self.section),
+            "unit": self.unit,
+            "distance": self.distance,
+            "low": self.low,
+            "high": self.high,
+        }
+        return document if self.probability is None else document | {"probability": self.probability}
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Probability per unit of length along one section. Over all sections it integrates to 1."""
+
+    section: tuple[str, str]
+    distance: NDArray[np.float64]
+    density: NDArray[np.float64]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "section": list(self.section),
+            "distance": real_to_plain(self.distance, 5),
+            "density": real_to_plain(self.density, 7),
+        }
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A stretch of one shot with one fault type, timed from the shot's inception."""
+
+    fault_type: str
+    start_ms: float
+    end_ms: float
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One flow of fault current, from inception or reclose to clearing."""
+
+    number: int
+    start_s: float
+    """From the first shot's inception."""
+    status: Status
+    fault_type: str | None = None
+    location: Location | None = None
+    clearing_time_ms: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"location": self.location and self.location.to_dict()}
+
+
+@dataclass(frozen=True)
+class RecordWindows:
+    """What was used of one record, in seconds from its first sample."""
+
+    terminal: str
+    record: str
+    fingerprint: str
+    main: bool
+    """Whether this record gives its terminal's rows."""
+    inception_s: float | None
+    clearing_s: float | None
+    prefault_s: tuple[float, float] | None
+    fault_s: tuple[float, float] | None
+    frequency_hz: float
+
+
+@dataclass(frozen=True)
+class RelayReading:
+    """A relay's own answer. `reading` is as it printed it; `distance` is from the first terminal, in the line's unit."""
+
+    terminal: str
+    record: str
+    fault_type: str | None
+    reading: float | None
+    unit: str | None
+    distance: float | None
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    fault_type: str | None = None
+    location: Location | None = None
+    fault_resistance_ohm: float | None = None
+    fault_current_a: float | None = None
+    """RMS in the fault itself where every end is recorded; else the largest recorded phase current."""
+    clearing_time_ms: float | None = None
+    """From inception until the last recorded end stopped feeding the fault."""
+    reclose: Reclose | None = None
+    """None where the records show no reclose."""
+    beyond: str | None = None
+    """For an external fault, the terminal that it lies behind, where that is known."""
+    methods: tuple[MethodEstimate, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    alternatives: tuple[Location, ...] = ()
+    """Other places that fit, such as the same distance down another lateral."""
+    stages: tuple[Stage, ...] = ()
+    shots: tuple[Shot, ...] = ()
+    relays: tuple[RelayReading, ...] = ()
+    limits: tuple[str, ...] = ()
+    """What limits the accuracy, weightiest first."""
+    advice: tuple[str, ...] = ()
+    """What would narrow the interval."""
+    wave: dict[str, Any] | None = None
+
+    data: FaultData | None = field(default=None, repr=False)
+    windows: tuple[RecordWindows, ...] = field(default=(), repr=False)
+    likelihood: tuple[Likelihood, ...] = field(default=(), repr=False)
+    wave_evidence: dict[str, Any] | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The answer, as valid JSON."""
+        document: dict[str, Any] = plain(
+            {
+                "status": self.status,
+                "fault_type": self.fault_type,
+                "location": self.location and self.location.to_dict(),
+                "fault_resistance_ohm": self.fault_resistance_ohm,
+                "fault_current_a": self.fault_current_a,
+                "clearing_time_ms": self.clearing_time_ms,
+                "reclose": self.reclose,
+                "beyond": self.beyond,
+                "methods": [method.to_dict() for method in self.methods],
+                "warnings": [warning.to_dict() for warning in self.warnings],
+                "alternatives": [place.to_dict() for place in self.alternatives],
+                "stages": [asdict(stage) for stage in self.stages],
+                "shots": [shot.to_dict() for shot in self.shots],
+                "relays": [asdict(relay) for relay in self.relays],
+                "limits": self.limits,
+                "advice": self.advice,
+                "wave": self.wave,
+            }
+        )
+        return document
+
+    def evidence_to_dict(self) -> dict[str, Any]:
+        """What the plots and tables are drawn from. `method_rows` runs parallel to the answer's `methods`."""
+        return {
+            "data": self.data and self.data.to_dict(),
+            "windows": plain([asdict(windows) for windows in self.windows]),
+            "method_rows": [real_to_plain(method.row_distances, 4) for method in self.methods],
+            "likelihood": [curve.to_dict() for curve in self.likelihood],
+            "wave": plain(self.wave_evidence),
+        }
