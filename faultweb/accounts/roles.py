@@ -1,0 +1,54 @@
+"""The four roles, and the decorator that holds a page to one of them."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+
+class Role(models.TextChoices):
+    """In rising order: each role may do all that the ones before it may."""
+
+    VIEWER = "viewer"
+    DISPATCHER = "dispatcher"
+    ENGINEER = "engineer"
+    ADMINISTRATOR = "administrator"
+
+
+def rank(role: str) -> int:
+    return Role.values.index(role)
+
+
+def refusal(role: str) -> str:
+    return f"This needs the {role} role."
+
+
+def check_role(request: HttpRequest, role: str) -> None:
+    """For a view whose methods need different roles."""
+    if not (request.user.is_authenticated and request.user.has_role(role)):
+        raise PermissionDenied(refusal(role))
+
+
+def require_role(role: str) -> Callable[[View], View]:
+    """Send a stranger to sign in, and answer 403 to a user below `role`."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(
+            request: HttpRequest, *args: Any, **kwargs: Any
+        ) -> HttpResponseBase:
+            if not request.user.is_authenticated:
+                return redirect_to_login(request.get_full_path())
+            check_role(request, role)
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return decorate

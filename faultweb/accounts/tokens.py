@@ -1,0 +1,86 @@
+"""Making, finding and revoking API tokens."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import Token, User
+from faultweb.accounts.roles import rank
+
+# Noting every use would turn each read of the API into a write.
+LAST_USED_RESOLUTION = timedelta(minutes=10)
+
+
+def _digest(secret: str) -> str:
+    # A slow hash protects guessable passwords; 256 random bits need none.
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def _describe(token: Token) -> dict[str, str]:
+    return {"account": token.user.username, "role": token.role, "prefix": token.prefix}
+
+
+@transaction.atomic
+def create_token(
+    user: User, name: str = "API", role: str | None = None, *, by: User | None = None
+) -> tuple[Token, str]:
+    """The stored token and its secret, which can't be had again."""
+    role = role or user.effective_role
+    if rank(role) > rank(user.effective_role):
+        raise ValidationError(
+            f"{user.username} has the {user.effective_role} role, so can't hold a token "
+            f"with the {role} role."
+        )
+    secret = "fw_" + secrets.token_urlsafe(32)
+    token = Token.objects.create(
+        user=user, name=name, role=role, digest=_digest(secret), prefix=secret[:9]
+    )
+    log_change(by, token, "created", None, _describe(token))
+    return token, secret
+
+
+@transaction.atomic
+def create_named_token(
+    name: str, role: str, *, by: User | None = None
+) -> tuple[Token, str]:
+    """A token for the account called `name`, which is made as a service account if it is new."""
+    name = name.strip()
+    if not 0 < len(name) <= 150:
+        raise ValidationError("A token's name has 1 to 150 characters.")
+    user, created = User.objects.get_or_create(
+        username=name, defaults={"role": role, "is_service": True}
+    )
+    if not user.is_active:
+        raise ValidationError(f"The account {name} is switched off.")
+    if created:
+        user.set_unusable_password()
+        user.save()
+        log_change(by, user, "created", None, {"role": role})
+    elif user.is_service and rank(role) > rank(user.role):
+        # Its earlier tokens keep their own roles.
+        log_change(by, user, "changed", {"role": user.role}, {"role": role})
+        user.role = role
+        user.save()
+    return create_token(user, name, role, by=by)
+
+
+@transaction.atomic
+def revoke_token(token: Token, *, by: User | None = None) -> None:
+    log_change(by, token, "revoked", _describe(token), None)
+    token.delete()
+
+
+def find_token(secret: str) -> Token | None:
+    usable = Token.objects.select_related("user").filter(user__is_active=True)
+    token = usable.filter(digest=_digest(secret)).first()
+    now = timezone.now()
+    if token and (
+        not token.last_used_at or now - token.last_used_at > LAST_USED_RESOLUTION
+    ):
+        Token.objects.filter(pk=token.pk).update(last_used_at=now)
+    return token

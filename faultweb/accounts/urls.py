@@ -1,0 +1,13 @@
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import path
+
+app_name = "accounts"
+
+urlpatterns = [
+    path(
+        "sign-in/",
+        LoginView.as_view(template_name="accounts/sign_in.html"),
+        name="login",
+    ),
+    path("sign-out/", LogoutView.as_view(next_page="accounts:login"), name="logout"),
+]
