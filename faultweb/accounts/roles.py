@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
-from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.http import HttpRequest
@@ -37,15 +36,13 @@ def check_role(request: HttpRequest, role: str) -> None:
 
 
 def require_role(role: str) -> Callable[[View], View]:
-    """Send a stranger to sign in, and answer 403 to a user below `role`."""
+    """Answer 403 to a user below `role`. The middleware has already sent strangers to sign in."""
 
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(
             request: HttpRequest, *args: Any, **kwargs: Any
         ) -> HttpResponseBase:
-            if not request.user.is_authenticated:
-                return redirect_to_login(request.get_full_path())
             check_role(request, role)
             return view(request, *args, **kwargs)
 
