@@ -1,0 +1,18 @@
+"""Turns the library's and Django's refusals into REST answers."""
+
+from typing import Any
+
+from rest_framework import status
+from rest_framework.response import Response
+from rest_framework.views import exception_handler, set_rollback
+
+from locator.errors import InputError
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Answer bad input with 400, its cause in `detail`, and each place at fault in `problems`."""
+    if isinstance(error, InputError):
+        set_rollback()
+        problems = [{"place": problem.place, "cause": problem.cause} for problem in error.problems]
+        return Response({"detail": str(error), "problems": problems}, status.HTTP_400_BAD_REQUEST)
+    return exception_handler(error, context)

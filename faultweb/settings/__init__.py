@@ -1,0 +1,6 @@
+"""Django's settings, read from the environment. docs/deployment.md lists every variable."""
+
+from faultweb.settings.application import *  # noqa: F403
+from faultweb.settings.data import *  # noqa: F403
+from faultweb.settings.security import *  # noqa: F403
+from faultweb.settings.work import *  # noqa: F403

@@ -1,0 +1,10 @@
+"""Every app brings its pages in `urls` and its REST routes in `api_urls`."""
+
+from django.urls import include, path
+
+APPS = ("accounts", "network", "events", "bench", "dispatch", "studies", "operations")
+
+urlpatterns = [
+    *(path("api/v1/", include(f"faultweb.{app}.api_urls")) for app in APPS),
+    *(path("", include(f"faultweb.{app}.urls")) for app in APPS),
+]

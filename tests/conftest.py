@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from tests.support.paths import EXAMPLES, SHARED
+
+pytest_plugins = ["tests.support.browser", "tests.support.tasks", "tests.support.users"]
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=[HealthCheck.too_slow]
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's records and cases, which are read in place and never copied."""
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("needs ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def classic():
+    """The folder of the two classic cases."""
+    return EXAMPLES
+
+
+@pytest.fixture(autouse=True)
+def own_files(settings, tmp_path_factory, request):
+    """Give each test that has a database an empty file store to match."""
+    if {"db", "transactional_db"} & set(request.fixturenames) or request.node.get_closest_marker("django_db"):
+        settings.MEDIA_ROOT = tmp_path_factory.mktemp("files")
