@@ -1,0 +1,47 @@
+"""What one method says."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from locator.line import Point
+from locator.line.sequence import Real
+
+
+@dataclass(frozen=True)
+class MethodEstimate:
+    """A distance from the first terminal, or the reason why there is none.
+
+    `terminal` is the end whose data a one-ended method used. `variant` tells apart forms of one
+    method, such as "mutual" for compensation with a parallel circuit's current. `row_distances`
+    has a value for each row of the fault data, NaN where the row gives none.
+    """
+
+    method: str
+    terminal: str | None = None
+    sequence: str | None = None
+    variant: str | None = None
+    distance: float | None = None
+    section: tuple[str, str] | None = None
+    reason: str | None = None
+    row_distances: Real | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def point(self) -> Point | None:
+        if self.distance is None or self.section is None:
+            return None
+        return Point(self.section, self.distance)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Without the rows. `method`, `terminal` and `distance` are always there."""
+        optional = {
+            "sequence": self.sequence,
+            "variant": self.variant,
+            "section": list(self.section) if self.section else None,
+            "reason": self.reason,
+        }
+        return {
+            "method": self.method,
+            "terminal": self.terminal,
+            "distance": None if self.distance is None else float(self.distance),
+            **{key: value for key, value in optional.items() if value is not None},
+        }
