@@ -1,0 +1,236 @@
+"""The stored network: lines with their parts, and the recorders that watch them.
+
+Rows are written through `faultweb.network.services`, which checks a line as a whole and logs the change.
+Every `distance` runs along the conductor from the line's first terminal, in the line's unit.
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from django.db import models
+from django.urls import reverse
+from locator.records import RecorderSetup
+
+from locator.line import Line as LocatorLine
+
+NAME_LENGTH = 200
+
+
+class LineQuerySet(models.QuerySet["Line"]):
+    def active(self) -> LineQuerySet:
+        return self.filter(archived_at__isnull=True)
+
+
+class Line(models.Model):
+    """A line. Deleting one archives it, so that its events and its log stay."""
+
+    name = models.CharField(max_length=NAME_LENGTH, db_index=True)
+    frequency_hz = models.FloatField()
+    voltage_kv = models.FloatField()
+    length_unit = models.CharField(max_length=2, choices=[("km", "km"), ("mi", "mi")])
+    total_length = models.FloatField(default=0, help_text="Sum of the sections' lengths, in the line's unit.")
+    options = models.JSONField(default=dict, blank=True, help_text="The line file's other top-level keys.")
+    revision = models.PositiveIntegerField(default=1, help_text="Counts the edits of the line.")
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(auto_now=True)
+    archived_at = models.DateTimeField(null=True, blank=True)
+
+    objects = LineQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name", "id")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("network:line", args=[self.pk])
+
+    def to_file(self, *, route: bool = True) -> dict[str, Any]:
+        """The line file. Without `route` it leaves out towers and switches, which no method needs."""
+        document: dict[str, Any] = {
+            "name": self.name,
+            "frequency_hz": self.frequency_hz,
+            "voltage_kv": self.voltage_kv,
+            "length_unit": self.length_unit,
+            **self.options,
+            "terminals": [terminal.to_file() for terminal in self.terminals.all()],
+            "sections": [section.to_file() for section in self.sections.all()],
+        }
+        for key in ("towers", "switches", "indicators") if route else ("indicators",):
+            if markers := [marker.to_file() for marker in getattr(self, key).all()]:
+                document[key] = markers
+        return document
+
+    def to_locator(self, *, route: bool = True) -> LocatorLine:
+        return LocatorLine.from_dict(self.to_file(route=route))
+
+
+class PresentManager(models.Manager[Any]):
+    """Hides rows that were removed, and are kept only because past events refer to them."""
+
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(removed_at__isnull=True)
+
+
+class Terminal(models.Model):
+    """A measured end of a line. It keeps its id through edits, also when it is renamed."""
+
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="terminals")
+    name = models.CharField(max_length=NAME_LENGTH, db_index=True)
+    position = models.PositiveIntegerField(default=0)
+    constants = models.JSONField(
+        default=dict, blank=True, help_text="The terminal's other keys in the line file."
+    )
+    removed_at = models.DateTimeField(null=True, blank=True)
+
+    objects: ClassVar[PresentManager] = PresentManager()
+    with_removed: ClassVar[models.Manager[Terminal]] = models.Manager()
+
+    class Meta:
+        ordering = ("line_id", "position")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def to_file(self) -> dict[str, Any]:
+        return {"name": self.name, **self.constants}
+
+
+class Section(models.Model):
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="sections")
+    position = models.PositiveIntegerField(default=0)
+    start = models.CharField(max_length=NAME_LENGTH)
+    end = models.CharField(max_length=NAME_LENGTH)
+    length = models.FloatField()
+    constants = models.JSONField(default=dict, help_text="The section's other keys in the line file.")
+
+    class Meta:
+        ordering = ("line_id", "position")
+
+    def __str__(self) -> str:
+        return f"{self.start} to {self.end}"
+
+    def to_file(self) -> dict[str, Any]:
+        return {"from": self.start, "to": self.end, "length": self.length, **self.constants}
+
+
+class Marker(models.Model):
+    """Something with a name that stands at a place on a line."""
+
+    name = models.CharField(max_length=NAME_LENGTH)
+    section_from = models.CharField(max_length=NAME_LENGTH)
+    section_to = models.CharField(max_length=NAME_LENGTH)
+    distance = models.FloatField(help_text="Along the conductor from the first terminal, in the line's unit.")
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def section(self) -> tuple[str, str]:
+        return (self.section_from, self.section_to)
+
+    def to_file(self) -> dict[str, Any]:
+        return {"name": self.name, "section": list(self.section), "distance": self.distance}
+
+
+class Tower(Marker):
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="towers")
+    latitude = models.FloatField(null=True, blank=True, help_text="Degrees north, WGS 84.")
+    longitude = models.FloatField(null=True, blank=True, help_text="Degrees east, WGS 84.")
+
+    class Meta:
+        ordering = ("line_id", "distance", "id")
+        indexes = (models.Index(fields=["line", "distance"]),)
+
+    def to_file(self) -> dict[str, Any]:
+        position = {} if self.latitude is None else {"latitude": self.latitude, "longitude": self.longitude}
+        return super().to_file() | position
+
+
+class Switch(Marker):
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="switches")
+
+    class Meta:
+        ordering = ("line_id", "distance", "id")
+        verbose_name_plural = "switches"
+
+
+class Indicator(Marker):
+    """A faulted-circuit indicator on a feeder."""
+
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="indicators")
+
+    class Meta:
+        ordering = ("line_id", "distance", "id")
+
+
+class Recorder(models.Model):
+    """A relay or fault recorder, as its files name it."""
+
+    station = models.CharField(max_length=NAME_LENGTH, blank=True)
+    device = models.CharField(max_length=NAME_LENGTH, blank=True)
+    time_zone = models.CharField(
+        max_length=64,
+        blank=True,
+        help_text="The zone its clock is set to, such as America/Chicago. Blank: unknown.",
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ("station", "device")
+        constraints = (models.UniqueConstraint(fields=["station", "device"], name="one_recorder_for_a_name"),)
+
+    def __str__(self) -> str:
+        return " / ".join(part for part in (self.station, self.device) if part) or "Unnamed recorder"
+
+    def get_absolute_url(self) -> str:
+        return reverse("network:recorder", args=[self.pk])
+
+
+class FeedManager(PresentManager):
+    def active(self) -> models.QuerySet[Feed]:
+        """The feeds that take new records: those of lines that are not archived."""
+        return self.filter(terminal__line__archived_at__isnull=True)
+
+
+class Feed(models.Model):
+    """Says that a recorder measures at a terminal, on which channels and with what corrections."""
+
+    recorder = models.ForeignKey(Recorder, on_delete=models.PROTECT, related_name="feeds")
+    terminal = models.ForeignKey(Terminal, on_delete=models.CASCADE, related_name="feeds")
+    setup = models.JSONField(
+        default=dict, blank=True, help_text="Channel choice and per-channel corrections."
+    )
+    is_parallel = models.BooleanField(
+        default=False, help_text="It records the coupled circuit at this terminal."
+    )
+    removed_at = models.DateTimeField(null=True, blank=True)
+
+    objects: ClassVar[FeedManager] = FeedManager()
+    with_removed: ClassVar[models.Manager[Feed]] = models.Manager()
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["recorder", "terminal", "is_parallel"],
+                condition=models.Q(removed_at__isnull=True),
+                name="one_feed_for_a_recorder_and_terminal",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.recorder} at {self.terminal}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("network:feed", args=[self.pk])
+
+    def recorder_setup(self) -> RecorderSetup:
+        """The setup to read this feed's records with, in the recorder's time zone."""
+        zone = {"time_zone": self.recorder.time_zone} if self.recorder.time_zone else {}
+        return RecorderSetup.model_validate(self.setup | zone)

@@ -1,0 +1,191 @@
+"""Every change to the network: checked as a whole, stored, logged and announced, in one transaction."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from django.contrib.auth.models import AnonymousUser
+from django.db import transaction
+from django.utils import timezone
+from locator.errors import InputError, Problem
+from locator.records import RecorderSetup
+from pydantic import ValidationError
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.accounts.zones import zone_names
+from faultweb.network.directions import where_to_go as where_to_go
+from faultweb.network.models import Feed, Line, Recorder, Terminal
+from faultweb.network.signals import line_changed, line_created, recorder_changed
+from faultweb.network.storing import Document, store
+from locator.line import Line as LocatorLine
+from locator.line.edits import MARKER_KEYS, carry_markers, find_renames
+
+Author = User | AnonymousUser | None
+_NOT_ANALYSED = ("name", "towers", "switches")
+
+
+@transaction.atomic
+def create_line(document: Any, user: Author = None) -> Line:
+    checked = LocatorLine.from_dict(document).to_dict()
+    line = Line()
+    store(line, checked, {})
+    log_change(user, line, "created", None, checked)
+    line_created.send(Line, line=line, user=user)
+    return line
+
+
+def revised(
+    before: Document, document: Any, renamed: Mapping[str, str] | None = None
+) -> tuple[Document, dict[str, str]]:
+    """The line file that an edit leads to, and the nodes that it renames. Nothing is stored.
+
+    Where `document` has no `towers`, `switches` or `indicators` key, those of `before` stay.
+    """
+    old, new = LocatorLine.from_dict(before), LocatorLine.from_dict(document)
+    renames = find_renames(old, new) if renamed is None else dict(renamed)
+    carried = {
+        key: carry_markers(key, before[key], old, new, renames)
+        for key in MARKER_KEYS
+        if key not in document and key in before
+    }
+    return (LocatorLine.from_dict(document | carried) if carried else new).to_dict(), renames
+
+
+def update_line(
+    line: Line, document: Any, user: Author = None, *, renamed: Mapping[str, str] | None = None
+) -> Line:
+    """Replace the line with a line file, as `revised` reads it."""
+    return edit_line(line, lambda before: document, user, renamed=renamed)
+
+
+@transaction.atomic
+def edit_line(
+    line: Line,
+    edit: Callable[[Document], Any],
+    user: Author = None,
+    *,
+    renamed: Mapping[str, str] | None = None,
+    action: str = "edited",
+) -> Line:
+    """Apply `edit` to the stored line file under a lock, so that two edits at once can't undo each other."""
+    line.refresh_from_db(from_queryset=Line.objects.select_for_update())
+    if line.archived_at:
+        raise InputError(f"{line.name} is archived; restore it before changing it")
+    before = line.to_file()
+    after, renames = revised(before, edit(line.to_file()), renamed)
+    before = LocatorLine.from_dict(before).to_dict()
+    changed = [key for key in before | after if _comparable(before, key) != _comparable(after, key)]
+    if changed:
+        line.revision += 1
+        store(line, after, renames)
+        log_change(user, line, action, *_for_the_log(before, after, changed))
+        affects_analysis = any(key not in _NOT_ANALYSED for key in changed)
+        line_changed.send(Line, line=line, user=user, affects_analysis=affects_analysis)
+    return line
+
+
+def _comparable(document: Document, key: str) -> Any:
+    if key in MARKER_KEYS:
+        return sorted(document.get(key, []), key=lambda marker: (marker["name"], marker["distance"]))
+    return document.get(key)
+
+
+def _for_the_log(before: Document, after: Document, changed: list[str]) -> tuple[Document, Document]:
+    """Only what changed, so that moving one tower doesn't log a thousand."""
+    sides: tuple[Document, Document] = ({}, {})
+    for key in changed:
+        for side, own, other in zip(sides, (before, after), (after, before), strict=True):
+            side[key] = own.get(key)
+            if key in MARKER_KEYS:
+                same = {repr(marker) for marker in other.get(key, [])}
+                side[key] = [marker for marker in own.get(key, []) if repr(marker) not in same]
+    return sides
+
+
+@transaction.atomic
+def set_archived(line: Line, archived: bool, user: Author = None) -> None:
+    """An archived line takes no new records and leaves the lists. Its events, findings and log stay."""
+    if archived != bool(line.archived_at):
+        line.archived_at = timezone.now() if archived else None
+        line.save(update_fields=["archived_at", "updated_at"])
+        log_change(
+            user,
+            line,
+            "archived" if archived else "restored",
+            {"archived": not archived},
+            {"archived": archived},
+        )
+
+
+def check_setup(setup: RecorderSetup | Any) -> Document:
+    try:
+        return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_defaults=True)
+    except ValidationError as error:
+        problems = [
+            Problem(".".join(map(str, ("setup", *item["loc"]))), item["msg"].removeprefix("Value error, "))
+            for item in error.errors()
+        ]
+        raise InputError.many(problems) from None
+
+
+@transaction.atomic
+def save_setup(feed: Feed, setup: RecorderSetup | Document, user: Author = None) -> Feed:
+    """Replace a feed's channel choice and corrections. A time zone in the setup goes to its recorder."""
+    before, after = feed.setup, check_setup(setup)
+    if zone := after.pop("time_zone", None):
+        set_time_zone(feed.recorder, zone, user)
+    if after != before:
+        feed.setup = after
+        feed.save(update_fields=["setup"])
+        line = feed.terminal.line
+        log_change(user, line, "changed a recorder's setup", {str(feed): before}, {str(feed): after})
+        line_changed.send(Line, line=line, user=user, affects_analysis=True)
+    return feed
+
+
+@transaction.atomic
+def add_feed(
+    recorder: Recorder,
+    terminal: Terminal,
+    user: Author = None,
+    *,
+    setup: RecorderSetup | Document | None = None,
+    is_parallel: bool = False,
+) -> Feed:
+    """Remember that a recorder measures at a terminal. Asking again gives the same feed."""
+    checked = check_setup(setup or {})
+    if zone := checked.pop("time_zone", None):
+        set_time_zone(recorder, zone, user)
+    feed, created = Feed.objects.get_or_create(
+        recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": checked}
+    )
+    if created:
+        log_change(user, terminal.line, "added a recorder", None, {str(feed): _feed_facts(feed)})
+    elif setup:
+        save_setup(feed, checked, user)
+    return feed
+
+
+@transaction.atomic
+def remove_feed(feed: Feed, user: Author = None) -> None:
+    """New records of the recorder no longer go to this terminal. Past events keep theirs."""
+    feed.removed_at = timezone.now()
+    feed.save(update_fields=["removed_at"])
+    log_change(user, feed.terminal.line, "removed a recorder", {str(feed): _feed_facts(feed)}, None)
+
+
+def _feed_facts(feed: Feed) -> Document:
+    return {"circuit": "parallel" if feed.is_parallel else "own", **feed.setup}
+
+
+@transaction.atomic
+def set_time_zone(recorder: Recorder, time_zone: str, user: Author = None) -> None:
+    if time_zone and time_zone not in zone_names():
+        raise InputError(
+            f"{time_zone!r} is not a time zone; use a name such as America/Chicago", place="time_zone"
+        )
+    if time_zone != recorder.time_zone:
+        log_change(user, recorder, "edited", {"time_zone": recorder.time_zone}, {"time_zone": time_zone})
+        recorder.time_zone = time_zone
+        recorder.save(update_fields=["time_zone"])
+        recorder_changed.send(Recorder, recorder=recorder, user=user)

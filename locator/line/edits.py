@@ -1,0 +1,89 @@
+"""What an edit of a line means for the things that stand on it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from locator.errors import InputError, Problem
+from locator.line import Line
+
+Document = dict[str, Any]
+MARKER_KEYS = ("towers", "switches", "indicators")
+
+
+def find_renames(old: Line, new: Line) -> dict[str, str]:
+    """Old to new name of each node whose name vanished while a fresh one took its place in the file."""
+    pairs = []
+    if len(old.terminals) == len(new.terminals):
+        pairs += [
+            (before.name, after.name) for before, after in zip(old.terminals, new.terminals, strict=True)
+        ]
+    if len(old.sections) == len(new.sections):
+        for before, after in zip(old.sections, new.sections, strict=True):
+            pairs += [(before.start, after.start), (before.end, after.end)]
+    vanished, fresh = set(old.nodes) - set(new.nodes), set(new.nodes) - set(old.nodes)
+    renames: dict[str, str] = {}
+    for name, successor in pairs:
+        if (
+            name in vanished
+            and successor in fresh
+            and name not in renames
+            and successor not in renames.values()
+        ):
+            renames[name] = successor
+    return renames
+
+
+def carry_markers(
+    key: str, markers: Sequence[Document], old: Line, new: Line, renames: Mapping[str, str]
+) -> list[Document]:
+    """Place the `old` line's towers, switches or indicators on the `new` one.
+
+    Each keeps its share of the way between the nearest nodes that both lines have, so it survives a corrected
+    length, another unit, and sections that are split, joined or turned round.
+    """
+    kept = {node: renames.get(node, node) for node in old.nodes if renames.get(node, node) in new.nodes}
+    anchors = {section.key: _anchors(old, *section.key, kept) for section in old.sections}
+    carried, stranded = [], dict[tuple[str, str], list[str]]()
+    for marker in markers:
+        section = (marker["section"][0], marker["section"][1])
+        if pair := anchors[section]:
+            carried.append(_moved(marker, old, new, pair, kept))
+        else:
+            stranded.setdefault(section, []).append(marker["name"])
+    if stranded:
+        raise InputError.many([_stranded(key, section, names) for section, names in stranded.items()])
+    return carried
+
+
+def _anchors(line: Line, start: str, end: str, kept: Mapping[str, str]) -> tuple[str, str] | None:
+    """The nearest kept nodes before and after a section."""
+    parents = {section.end: section.start for section in line.sections}
+    while start not in kept and start in parents:
+        start = parents[start]
+    beyond = [end]
+    while beyond and beyond[0] not in kept:
+        beyond = beyond[1:] + [child for child, parent in parents.items() if parent == beyond[0]]
+    return (start, beyond[0]) if start in kept and beyond else None
+
+
+def _moved(
+    marker: Document, old: Line, new: Line, anchors: tuple[str, str], kept: Mapping[str, str]
+) -> Document:
+    first, last = anchors
+    offset = marker["distance"] - old.node_distance(first)
+    share = min(max(offset / (old.node_distance(last) - old.node_distance(first)), 0.0), 1.0)
+    length = new.path_length(kept[first], kept[last])
+    point = new.point_on_path(kept[first], kept[last], share * length)
+    unmoved = abs(point.distance - marker["distance"]) < 1e-9
+    return marker | {
+        "section": list(point.section),
+        "distance": marker["distance"] if unmoved else point.distance,
+    }
+
+
+def _stranded(key: str, section: tuple[str, str], names: list[str]) -> Problem:
+    listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    return Problem(
+        "sections",
+        f"{section[0]} to {section[1]} would go, but it has {key} ({listed}); delete or move them first",
+    )

@@ -1,0 +1,98 @@
+"""From an interval to the towers that a crew should patrol."""
+
+from dataclasses import dataclass
+
+from locator.line import Line, Point, Section, Tower
+from locator.line.geography import Position, between
+from locator.line.stretch import Stretch
+
+# Longer than any ordinary span: a fault farther than this from every listed tower lies where towers are not listed.
+NEAR_M = 1000.0
+
+
+@dataclass(frozen=True)
+class Patrol:
+    runs: tuple[tuple[Tower, ...], ...]
+    """The towers that enclose the interval, in order: one run, and one more for each further branch."""
+    start: Tower
+    """The tower nearest to the fault."""
+    start_offset: float
+    """From that tower to the fault, in the line's unit."""
+    is_near: bool
+    encloses: bool
+    """False where part of the interval lies beyond the listed towers."""
+
+
+def plan_patrol(line: Line, stretch: Stretch) -> Patrol | None:
+    """None where the sections in the interval have no towers, as on a cable."""
+    touched = {piece.section.key for piece in stretch.pieces}
+    if not any(tower.section in touched for tower in line.towers):
+        return None
+    near = NEAR_M / line.metres_per_unit
+    runs, listed, encloses = [], set[str](), True
+    feeding = {piece.section.start for piece in stretch.pieces}
+    for tip in (piece for piece in stretch.pieces if piece.section.end not in feeding):
+        low = stretch.pieces[0].low
+        run = _enclosing(_reachable(line, tip.section, touched, low - near, tip.high + near), low, tip.high)
+        encloses &= bool(run) and run[0].distance <= low + near and run[-1].distance >= tip.high - near
+        if fresh := tuple(tower for tower in run if tower.name not in listed):
+            runs.append(fresh)
+            listed.update(tower.name for tower in fresh)
+    start = min(
+        (tower for run in runs for tower in run),
+        key=lambda tower: line.separation(tower.point, stretch.point),
+    )
+    offset = line.separation(start.point, stretch.point)
+    return Patrol(tuple(runs), start, offset, offset <= near, encloses)
+
+
+def towers_through(line: Line, section: Section) -> list[Tower]:
+    """The towers from the first terminal through a section, and on for as long as the line doesn't branch."""
+    node = section.end
+    while len(onward := [leg for leg in line.legs_from(node) if leg.forward]) == 1:
+        node = onward[0].exit
+    keys = {leg.section.key for leg in line.path(line.root, node)}
+    return sorted((tower for tower in line.towers if tower.section in keys), key=lambda tower: tower.distance)
+
+
+def _reachable(
+    line: Line, tip: Section, touched: set[tuple[str, str]], low: float, high: float
+) -> list[Tower]:
+    """Towers of the touched sections, and those just over their ends."""
+    return [
+        tower
+        for tower in towers_through(line, tip)
+        if tower.section in touched or low <= tower.distance <= high
+    ]
+
+
+def _enclosing(towers: list[Tower], low: float, high: float) -> list[Tower]:
+    first = max((tower.distance for tower in towers if tower.distance <= low), default=low)
+    last = min((tower.distance for tower in towers if tower.distance >= high), default=high)
+    return [tower for tower in towers if first <= tower.distance <= last]
+
+
+def position_of(tower: Tower) -> Position | None:
+    return (
+        None
+        if tower.latitude is None or tower.longitude is None
+        else Position(tower.latitude, tower.longitude)
+    )
+
+
+def position_at(line: Line, point: Point) -> Position | None:
+    """The point's coordinates, between those of the surveyed towers on either side, or of one that is near."""
+    surveyed = [
+        (tower.distance, position)
+        for tower in towers_through(line, line.section(point.section))
+        if (position := position_of(tower))
+    ]
+    before = [place for place in surveyed if place[0] <= point.distance]
+    after = surveyed[len(before) :]
+    if before and after:
+        (first, start), (last, end) = before[-1], after[0]
+        return between(start, end, (point.distance - first) / (last - first))
+    for distance, position in before[-1:] + after[:1]:
+        if abs(distance - point.distance) * line.metres_per_unit <= NEAR_M:
+            return position
+    return None

@@ -1,0 +1,70 @@
+"""The stretch of line that an answer's interval covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from locator.line import METRES_PER_UNIT, Line, Point, Section
+
+TOLERANCE = 1e-6
+
+
+class Piece(NamedTuple):
+    """The part of one section that lies in the interval."""
+
+    section: Section
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Stretch:
+    point: Point
+    low: float
+    high: float
+    pieces: tuple[Piece, ...]
+    """Each after the one that feeds it. Past a junction, the interval runs down every branch."""
+
+    def piece_on(self, section: Section) -> Piece | None:
+        return next((piece for piece in self.pieces if piece.section.key == section.key), None)
+
+
+def find_stretch(line: Line, location: Mapping[str, Any]) -> Stretch | None:
+    """Lay a result's `location` on the line. None where the line has since changed so that it no longer fits."""
+    origin = location.get("from", line.root)
+    if origin != line.root and origin in line.nodes:
+        return None
+    scale = METRES_PER_UNIT[location.get("unit", line.length_unit)] / line.metres_per_unit
+    distance = location["distance"] * scale
+    point = _find_point(line, tuple(location.get("section") or ()), distance)
+    if point is None:
+        return None
+    low, high = (distance if location.get(key) is None else location[key] * scale for key in ("low", "high"))
+    low, high = min(low, point.distance), max(high, point.distance)
+    return Stretch(point, low, high, _pieces(line, point, low, high))
+
+
+def _find_point(line: Line, key: tuple[str, ...], distance: float) -> Point | None:
+    for section in line.sections:
+        start, end = line.span(section)
+        # A stored distance is rounded, so it may lie a hair beyond its section.
+        slack = 1e-3 * section.length
+        if section.key == key and start - slack <= distance <= end + slack:
+            return Point(section.key, min(max(distance, start), end))
+    points = line.points_at(distance)
+    return points[0] if len(points) == 1 and len(line.leaves) == 1 else None
+
+
+def _pieces(line: Line, point: Point, low: float, high: float) -> tuple[Piece, ...]:
+    on_the_way = {leg.section.key for leg in line.path(line.root, point.section[1])}
+    beyond = {point.section[1]}
+    pieces = []
+    for section in line.sections_outward:
+        if section.start in beyond:
+            beyond.add(section.end)
+        elif section.key not in on_the_way:
+            continue
+        start, end = line.span(section)
+        if section.key == point.section or min(high, end) - max(low, start) > TOLERANCE:
+            pieces.append(Piece(section, max(low, start), min(high, end)))
+    return tuple(pieces)
