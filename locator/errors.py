@@ -1,0 +1,58 @@
+"""The one error that bad input raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+PROBLEMS_IN_MESSAGE = 20
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with an input, and where: a line, a row and column, or a field."""
+
+    place: str | None
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class InputError(ValueError):
+    """Input that can't be used. Its text names the file, the place and the cause."""
+
+    def __init__(self, cause: str, *, file: str | None = None, place: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.file = file
+        self.place = place
+        self.problems = [Problem(place, cause)]
+
+    @classmethod
+    def many(cls, problems: Iterable[Problem], *, file: str | None = None) -> InputError:
+        """One error for all the problems of an input, so that they can be mended in one go."""
+        listed = list(problems)
+        if len(listed) == 1:
+            return cls(listed[0].cause, file=file, place=listed[0].place)
+        cause = "; ".join(str(problem) for problem in listed[:PROBLEMS_IN_MESSAGE])
+        if len(listed) > PROBLEMS_IN_MESSAGE:
+            cause += f"; and {len(listed) - PROBLEMS_IN_MESSAGE} more"
+        error = cls(cause, file=file)
+        error.problems = listed
+        return error
+
+    def in_file(self, file: str) -> InputError:
+        """This error, naming `file` unless it names one already."""
+        self.file = self.file or file
+        return self
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+def excerpt(text: str, length: int = 40) -> str:
+    """A piece of the input, quoted and made safe to print in a message."""
+    shown = "".join(char if char.isprintable() else "?" for char in text.strip()[:length])
+    return f'"{shown}..."' if len(text.strip()) > length else f'"{shown}"'

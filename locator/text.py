@@ -1,0 +1,104 @@
+"""Bytes to text, for files that don't say how they are encoded."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 65536
+_HIGH_RUN = re.compile(rb"[\x80-\xff]+")
+_LINE_END = re.compile(r"\r*\n|\r")
+_CYRILLIC_WORD = re.compile("[\u0400-\u04ff]{3,}")
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """The encoding, where a byte-order mark or the zeros of UTF-16 give it away."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if len(head) >= 8 and min(even, odd) == 0 and max(even, odd) > 0.4 * len(head):
+        return "utf-16-be" if even else "utf-16-le"
+    return None
+
+
+def narrow(data: bytes) -> bytes:
+    """The same text with one byte to each ASCII character and no byte-order mark."""
+    encoding = wide_encoding(data)
+    return data.decode(encoding, "replace").encode() if encoding else data
+
+
+def decode_text(data: bytes) -> str:
+    """Decode UTF-8, UTF-16, Western (Latin-1), Cyrillic (CP1251, CP866) or Chinese (GBK) text."""
+    encoding = wide_encoding(data)
+    if encoding:
+        return data.decode(encoding, "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        if error.start > 0 and error.reason == "unexpected end of data" and not data[: error.start].isascii():
+            return data.decode(errors="replace")
+        return data.decode(_legacy_encoding(data[error.start : error.start + _SAMPLE_BYTES]), "replace")
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    # Statistical detectors guess badly on a few channel names among digits. The shape of the runs
+    # of high bytes is surer: Western accents stand alone, Russian words are long runs, and every
+    # common Chinese character is a pair from one block.
+    runs = _HIGH_RUN.findall(sample)
+    high_bytes = sum(map(len, runs))
+    if _is_chinese(runs):
+        return "gb18030"
+    if sum(len(run) for run in runs if len(run) > 2) < 0.3 * high_bytes:
+        # Russian recorders name phases B and C with the Cyrillic letters that look like them.
+        return "cp1251" if re.search(rb",\s*[IU][\xe2\xc2]\s*,", sample) else "cp1252"
+    return max(("cp1251", "cp866"), key=lambda name: _cyrillic_letters(sample, name))
+
+
+def _is_chinese(runs: list[bytes]) -> bool:
+    even = [run for run in runs if len(run) % 2 == 0]
+    if len(even) < 0.9 * len(runs):
+        return False
+    joined = b"".join(even)
+    # Lead bytes of the 3,755 common characters; lower-case Russian lies above them.
+    common = sum(0xA1 <= lead <= 0xD7 for lead in joined[::2])
+    trails = joined[1::2]
+    unlike_russian = any(trail < 0xC0 for trail in joined) or len(set(runs)) >= 4
+    return common >= 0.8 * len(trails) and unlike_russian
+
+
+def _cyrillic_letters(sample: bytes, encoding: str) -> int:
+    words = _CYRILLIC_WORD.findall(sample.decode(encoding, "replace"))
+    return sum("\u0410" <= letter <= "\u044f" for word in words for letter in word)
+
+
+def split_lines(text: str) -> list[str]:
+    """Split at CRLF, LF or bare CR, and at nothing else (unlike `str.splitlines`)."""
+    if "\r" not in text:
+        return text.split("\n")
+    return _LINE_END.split(re.sub(r"\r{3,}", "\r\r", text))
+
+
+def printable(text: str, length: int = 200) -> str:
+    """A name as it can be stored and shown: no control characters, single spaces, not too long."""
+    if not text.isprintable():
+        text = "".join(char if char.isprintable() else " " for char in text[: 4 * length])
+    return " ".join(text.split())[:length]
+
+
+def finite_number(text: str) -> float | None:
+    """The number that `text` is, or None if it is anything else, NaN and infinity included."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and "_" not in text else None
