@@ -5,21 +5,26 @@ The database is the truth and the queue only a signal: a signal may be lost, sin
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
+from functools import cache
 from typing import Any
 
 from celery import Task
 from django.conf import settings
 from django.db import transaction
-from kombu.exceptions import OperationalError
+from kombu import Connection
+from kombu.exceptions import ChannelError
+from kombu.pools import connections
 
 from faultweb.celery import app
 
 logger = logging.getLogger(__name__)
 
-BROKER_REST_S = 3.0
+BROKER_TIMEOUT_S = 2
+BROKER_REST_S = 3
 
 
 class Priority(IntEnum):
@@ -30,6 +35,14 @@ class Priority(IntEnum):
     BULK = 9
 
 
+class Queue(StrEnum):
+    """Notifications have workers of their own, so that a dead mail server delays no analysis."""
+
+    ANALYSES = "analyses"
+    BULK = "bulk"
+    NOTIFICATIONS = "notifications"
+
+
 @dataclass(frozen=True)
 class Job:
     """A task's name and its arguments, which must be JSON scalars."""
@@ -38,9 +51,48 @@ class Job:
     args: tuple[Any, ...] = ()
     priority: int = Priority.NORMAL
 
+    @property
+    def queue(self) -> Queue:
+        if self.task.startswith("faultweb.dispatch."):
+            return Queue.NOTIFICATIONS
+        return Queue.BULK if self.priority >= Priority.BULK else Queue.ANALYSES
+
     def run(self) -> None:
         """Do the work here and now."""
         app.tasks[self.task](*self.args)
+
+
+Sender = Callable[[Job], None]
+
+
+class BrokerDown(Exception):
+    """The broker did not answer."""
+
+
+@cache
+def _impatient_connection(url: str) -> Connection:
+    """A worker waits for the broker for as long as it takes; an upload must not."""
+    timeouts = {"socket_connect_timeout": BROKER_TIMEOUT_S, "socket_timeout": BROKER_TIMEOUT_S}
+    return app.connection_for_write(url, transport_options=timeouts | {"max_retries": 0})
+
+
+@contextmanager
+def _broker() -> Iterator[Connection]:
+    with connections[_impatient_connection(settings.CELERY_BROKER_URL)].acquire(block=True) as connection:
+        try:
+            yield connection
+        except Exception as error:  # Each transport raises errors of its own.
+            connection.collect()
+            raise BrokerDown(str(error)) from error
+
+
+def waiting_in_broker(queue: Queue) -> int:
+    """How many jobs no worker has fetched yet. Raises BrokerDown."""
+    with _broker() as connection:
+        try:
+            return int(connection.default_channel.queue_declare(queue.value, passive=True).message_count)
+        except ChannelError:  # Redis has no such thing as an empty queue.
+            return 0
 
 
 class BrokerSender:
@@ -52,19 +104,25 @@ class BrokerSender:
     def __call__(self, job: Job) -> None:
         if not settings.CELERY_BROKER_URL or time.monotonic() < self._rest_until:
             return
+        options = {
+            "queue": job.queue.value,
+            "priority": int(job.priority),
+            "retry": False,
+            "ignore_result": True,
+        }
         try:
-            app.send_task(job.task, job.args, priority=int(job.priority), retry=False, ignore_result=True)
-        except (OperationalError, OSError) as error:
+            with _broker() as connection:
+                app.send_task(job.task, job.args, connection=connection, **options)
+        except BrokerDown as error:
             self._rest_until = time.monotonic() + BROKER_REST_S
-            logger.warning("The broker did not take %s (%s). A sweep will queue it again.", job.task, error)
+            logger.warning("The broker did not take %s, so a sweep will queue it again: %s", job.task, error)
 
 
-Sender = Callable[[Job], None]
 _sender: Sender = BrokerSender()
 
 
 def send_jobs_to(sender: Sender) -> Sender:
-    """Route this process's jobs to a worker of its own instead of the broker. Returns the former route."""
+    """Give this process's jobs to `sender` from now on. Returns the one that had them."""
     global _sender
     former, _sender = _sender, sender
     return former

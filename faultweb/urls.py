@@ -8,3 +8,7 @@ urlpatterns = [
     *(path("api/v1/", include(f"faultweb.{app}.api_urls")) for app in APPS),
     *(path("", include(f"faultweb.{app}.urls")) for app in APPS),
 ]
+
+handler400 = "faultweb.operations.refusals.bad_request"
+handler404 = "faultweb.operations.refusals.not_found"
+handler500 = "faultweb.operations.refusals.server_error"

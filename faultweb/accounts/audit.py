@@ -9,6 +9,9 @@ from django.db.models import Model, QuerySet
 
 from faultweb.accounts.models import Change, User
 
+# What only administrators read: these entries name accounts, mail addresses and private hosts.
+ADMINISTRATIVE_KINDS = ("user", "token", "webhook", "subscription", "allowednetwork")
+
 
 def log_change(
     user: User | AnonymousUser | None,
@@ -36,6 +39,11 @@ def log_change(
 
 def changes_to(obj: Model) -> QuerySet[Change]:
     return Change.objects.filter(kind=_kind(obj), object_id=str(obj.pk))
+
+
+def changes_seen_by(user: User) -> QuerySet[Change]:
+    changes = Change.objects.all()
+    return changes if user.can_administer else changes.exclude(kind__in=ADMINISTRATIVE_KINDS)
 
 
 def _kind(obj: Model) -> str:

@@ -10,9 +10,7 @@ from faultweb.accounts.tokens import find_token
 
 class BearerTokenAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
-        scheme, _, secret = (
-            get_authorization_header(request).decode("latin-1").partition(" ")
-        )
+        scheme, _, secret = get_authorization_header(request).decode("latin-1").partition(" ")
         if scheme.lower() != "bearer":
             return None
         token = find_token(secret.strip())

@@ -22,9 +22,7 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         # A live page whose session has ended must say so, not hold the sign-in form in a panel.
         page = urlsplit(request.headers.get("HX-Current-URL", "/"))
         target = page.path + (f"?{page.query}" if page.query else "")
-        return HttpResponse(
-            status=401, headers={"HX-Redirect": redirect_to_login(target).url}
-        )
+        return HttpResponse(status=401, headers={"HX-Redirect": redirect_to_login(target).url})
 
 
 class TimeZoneMiddleware:

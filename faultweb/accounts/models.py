@@ -80,9 +80,7 @@ class Change(models.Model):
     """One entry of the change log. It copies names, so that it outlives what it tells of."""
 
     at = models.DateTimeField(default=timezone.now)
-    user = models.ForeignKey(
-        User, null=True, on_delete=models.SET_NULL, related_name="+"
-    )
+    user = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
     user_name = models.CharField(max_length=150, blank=True)
     kind = models.CharField(max_length=64)
     object_id = models.CharField(max_length=64)

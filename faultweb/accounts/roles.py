@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+
+if TYPE_CHECKING:
+    from faultweb.accounts.models import User
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
@@ -25,6 +28,10 @@ def rank(role: str) -> int:
     return Role.values.index(role)
 
 
+def roles_up_to(role: str) -> list[str]:
+    return Role.values[: rank(role) + 1]
+
+
 def refusal(role: str) -> str:
     return f"This needs the {role} role."
 
@@ -35,14 +42,17 @@ def check_role(request: HttpRequest, role: str) -> None:
         raise PermissionDenied(refusal(role))
 
 
+def user_of(request: HttpRequest) -> "User":
+    """The signed-in user, for views that strangers never reach."""
+    return cast("User", request.user)
+
+
 def require_role(role: str) -> Callable[[View], View]:
     """Answer 403 to a user below `role`. The middleware has already sent strangers to sign in."""
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(
-            request: HttpRequest, *args: Any, **kwargs: Any
-        ) -> HttpResponseBase:
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             check_role(request, role)
             return view(request, *args, **kwargs)
 

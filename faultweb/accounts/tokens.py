@@ -4,13 +4,14 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import Token, User
-from faultweb.accounts.roles import rank
+from faultweb.accounts.roles import Role, rank, refusal, roles_up_to
 
 # Noting every use would turn each read of the API into a write.
 LAST_USED_RESOLUTION = timedelta(minutes=10)
@@ -33,28 +34,21 @@ def create_token(
     role = role or user.effective_role
     if rank(role) > rank(user.effective_role):
         raise ValidationError(
-            f"{user.username} has the {user.effective_role} role, so can't hold a token "
-            f"with the {role} role."
+            f"{user.username} has the {user.effective_role} role, so can't hold a token with the {role} role."
         )
     secret = "fw_" + secrets.token_urlsafe(32)
-    token = Token.objects.create(
-        user=user, name=name, role=role, digest=_digest(secret), prefix=secret[:9]
-    )
+    token = Token.objects.create(user=user, name=name, role=role, digest=_digest(secret), prefix=secret[:9])
     log_change(by, token, "created", None, _describe(token))
     return token, secret
 
 
 @transaction.atomic
-def create_named_token(
-    name: str, role: str, *, by: User | None = None
-) -> tuple[Token, str]:
+def create_named_token(name: str, role: str, *, by: User | None = None) -> tuple[Token, str]:
     """A token for the account called `name`, which is made as a service account if it is new."""
     name = name.strip()
     if not 0 < len(name) <= 150:
         raise ValidationError("A token's name has 1 to 150 characters.")
-    user, created = User.objects.get_or_create(
-        username=name, defaults={"role": role, "is_service": True}
-    )
+    user, created = User.objects.get_or_create(username=name, defaults={"role": role, "is_service": True})
     if not user.is_active:
         raise ValidationError(f"The account {name} is switched off.")
     if created:
@@ -79,8 +73,27 @@ def find_token(secret: str) -> Token | None:
     usable = Token.objects.select_related("user").filter(user__is_active=True)
     token = usable.filter(digest=_digest(secret)).first()
     now = timezone.now()
-    if token and (
-        not token.last_used_at or now - token.last_used_at > LAST_USED_RESOLUTION
-    ):
+    if token and (not token.last_used_at or now - token.last_used_at > LAST_USED_RESOLUTION):
         Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
+
+
+def tokens_managed_by(user: User) -> QuerySet[Token]:
+    """Everyone's for an administrator, else one's own. A weak token can't revoke a stronger one."""
+    tokens = Token.objects.select_related("user")
+    if user.can_administer:
+        return tokens
+    if user.effective_role != user.role:
+        tokens = tokens.filter(role__in=roles_up_to(user.effective_role))
+    return tokens.filter(user=user)
+
+
+def issue_token(by: User, name: str, role: str, *, for_program: bool) -> tuple[Token, str]:
+    """A token of one's own, or, from an administrator, one with a service account of that name."""
+    if not for_program:
+        return create_token(by, name, role, by=by)
+    if not by.can_administer:
+        raise PermissionDenied(refusal(Role.ADMINISTRATOR))
+    if User.objects.filter(username=name, is_service=False).exists():
+        raise ValidationError(f"{name} is a person's user name. Give the program another.")
+    return create_named_token(name, role, by=by)

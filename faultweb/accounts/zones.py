@@ -13,6 +13,4 @@ def zone_names() -> tuple[str, ...]:
 
 def validate_zone(name: str) -> None:
     if name not in zone_names():
-        raise ValidationError(
-            f"{name!r} is not a time zone. Use a name such as America/Chicago."
-        )
+        raise ValidationError(f"{name!r} is not a time zone. Use a name such as America/Chicago.")

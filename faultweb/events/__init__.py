@@ -1,0 +1,1 @@
+"""From a file's arrival to an event with its answer."""

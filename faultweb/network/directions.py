@@ -8,5 +8,5 @@ from locator.line.directions import directions
 
 
 def where_to_go(line: Line, location: Mapping[str, Any] | None) -> dict[str, Any]:
-    """A result's `location` on the line's present towers and switches, as `locator.line.directions` gives it."""
+    """A result's `location` on the line's present towers and switches. See `locator.line.directions`."""
     return directions(line.to_locator(), location)

@@ -2,7 +2,7 @@
 
 from django.dispatch import Signal
 
-# Arguments: `line`, `user`, and `affects_analysis`, which is false where only its name, towers or switches changed.
+# Arguments: `line`, `user`, and `affects_analysis`: false where only the name, towers or switches changed.
 line_changed = Signal()
 
 # Arguments: `line`, `user`.

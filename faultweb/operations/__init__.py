@@ -1,0 +1,1 @@
+"""Running an installation: the server, workers, health, storage and backups."""

@@ -2,11 +2,13 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from faultweb import __version__
-from faultweb.settings.environment import RESOURCE_DIR, env
+from faultweb.settings.environment import RESOURCE_DIR, env, positive
 
 django_stubs_ext.monkeypatch()
 
@@ -41,6 +43,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "faultweb.operations.refusals.UploadLimitMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -85,10 +88,25 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [RESOURCE_DIR / "static", ("vendor", _package_dir("plotly") / "package_data")]
 WHITENOISE_USE_FINDERS = True
 
+
+def _is_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
+
+
 LANGUAGE_CODE = "en-us"
 USE_I18N = False
 USE_TZ = True
-TIME_ZONE = env.str("FAULTWEB_TIME_ZONE", "UTC")
+TIME_ZONE = env.str("FAULTWEB_TIME_ZONE", "") or "UTC"
+if not _is_zone(TIME_ZONE):
+    raise ImproperlyConfigured(
+        f"FAULTWEB_TIME_ZONE must be a name such as America/Chicago, not {TIME_ZONE!r}."
+    )
+
+FAULTWEB_API_CALLS_PER_MINUTE = positive("FAULTWEB_API_CALLS_PER_MINUTE", 12000)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -100,6 +118,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "faultweb.api.pagination.NewestFirst",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["faultweb.api.throttles.PerAccount"],
     "EXCEPTION_HANDLER": "faultweb.api.errors.handle_exception",
 }
 
@@ -111,9 +130,6 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
 LOGGING = {
@@ -124,7 +140,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
-        "faultweb": {"level": env.str("FAULTWEB_LOG_LEVEL", "INFO").upper()},
+        "faultweb": {"level": env.str("FAULTWEB_LOG_LEVEL", "").upper() or "INFO"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

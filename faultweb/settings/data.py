@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from faultweb.settings.environment import DATA_DIR, env
+from django.core.exceptions import ImproperlyConfigured
+
+from faultweb.settings.environment import DATA_DIR, env, positive
 
 FAULTWEB_DATA_DIR = DATA_DIR
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 
 def _database() -> dict[str, Any]:
     url = env.str("DATABASE_URL", "")
+    if url and not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
     database = (
         env.db_url_config(url)
         if url
@@ -30,13 +33,25 @@ def _database() -> dict[str, Any]:
 DATABASES = {"default": _database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+
+def _file_store() -> dict[str, Any]:
+    bucket, _, prefix = env.str("FAULTWEB_S3_BUCKET", "").partition("/")
+    if not bucket:
+        return {"BACKEND": "faultweb.operations.storage.DurableStorage"}
+    endpoint = env.str("FAULTWEB_S3_ENDPOINT_URL", "") or None
+    return {
+        "BACKEND": "faultweb.operations.s3.BucketStorage",
+        "OPTIONS": {"bucket_name": bucket, "location": prefix.strip("/"), "endpoint_url": endpoint},
+    }
+
+
 MEDIA_ROOT = DATA_DIR / "files"
 STORAGES = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "default": _file_store(),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
-FAULTWEB_MAX_UPLOAD_BYTES = env.int("FAULTWEB_MAX_UPLOAD_MB", 256) * 2**20
+FAULTWEB_MAX_UPLOAD_BYTES = positive("FAULTWEB_MAX_UPLOAD_MB", 256) * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 2000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20000

@@ -3,8 +3,18 @@
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 env = environ.Env()
+
+
+def positive(name: str, default: int) -> int:
+    """A whole number above 0. An empty variable counts as unset."""
+    text = env.str(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise ImproperlyConfigured(f"{name} must be a whole number above 0, not {text!r}.")
+    return int(text)
+
 
 _PACKAGE_DIR = Path(__file__).resolve().parent.parent
 # A wheel carries templates, static files and examples inside the package; a checkout keeps them beside it.
@@ -13,3 +23,7 @@ _IN_CHECKOUT = RESOURCE_DIR != _PACKAGE_DIR
 _DEFAULT_DATA_DIR = RESOURCE_DIR / "data" if _IN_CHECKOUT else Path.home() / ".faultweb"
 
 DATA_DIR = Path(env.str("FAULTWEB_DATA_DIR", "") or _DEFAULT_DATA_DIR).expanduser().resolve()
+try:
+    DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+except OSError as error:
+    raise ImproperlyConfigured(f"The data folder (FAULTWEB_DATA_DIR) can't be made: {error}") from error

@@ -3,8 +3,11 @@
 import os
 import secrets
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from csp.constants import NONE, SELF, UNSAFE_INLINE
+from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 
 from faultweb.settings.environment import DATA_DIR, env
 
@@ -13,7 +16,6 @@ def _kept_secret_key() -> str:
     """The key in the data folder, made on first use."""
     path = DATA_DIR / "secret_key"
     if not path.exists():
-        DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
         draft = path.with_name(f"secret_key.{os.getpid()}")
         draft.touch(mode=0o600)
         draft.write_text(secrets.token_urlsafe(50))
@@ -23,8 +25,22 @@ def _kept_secret_key() -> str:
 
 SECRET_KEY = env.str("FAULTWEB_SECRET_KEY", "") or _kept_secret_key()
 
-FAULTWEB_BASE_URL = env.str("FAULTWEB_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("FAULTWEB_ALLOWED_HOSTS", default=[])]
+FAULTWEB_BASE_URL = env.str("FAULTWEB_BASE_URL", "").rstrip("/") or "http://127.0.0.1:8000"
+_address = urlsplit(FAULTWEB_BASE_URL)
+if _address.scheme not in ("http", "https") or not _address.hostname or _address.path:
+    raise ImproperlyConfigured("FAULTWEB_BASE_URL must look like https://faultweb.example.com, with no path.")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", split_domain_port(_address.netloc)[0]]
+ALLOWED_HOSTS += [name.strip() for name in env.list("FAULTWEB_ALLOWED_HOSTS", default=[])]
+CSRF_TRUSTED_ORIGINS = [FAULTWEB_BASE_URL]
+
+# An https address means that a proxy in front ends TLS, and says so in X-Forwarded-Proto.
+_behind_tls = _address.scheme == "https"
+FAULTWEB_TRUSTED_PROXY = env.str("FAULTWEB_TRUSTED_PROXY", "") or ("127.0.0.1" if _behind_tls else "")
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _behind_tls
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _behind_tls
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _behind_tls else 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SESSION_COOKIE_NAME = "faultweb_session"
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
@@ -40,6 +56,9 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=5)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_CALLABLE = "faultweb.operations.refusals.locked_out"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

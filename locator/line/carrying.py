@@ -10,8 +10,8 @@ same way as I. The solution is a matrix exponential, summed here to rounding err
 is truly distributed and untransposed sections need no special case.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from locator.line.model import Leg, Line
 from locator.line.parts import Point, Section, Terminal
-from locator.line.sequence import Complex
+from locator.line.sequence import Complex, balanced_matrix
 
 MAX_TERMS = 60
 
@@ -32,14 +32,9 @@ class Phasors(NamedTuple):
     parallel_residual: Complex | None = None
 
 
-@lru_cache(maxsize=1024)
-def _series_terms(section: Section) -> Complex:
-    """The terms of exp(m M) by power of m, for the state (V, I, Ip)."""
-    step = np.zeros((7, 7), complex)
-    step[:3, 3:6] = -section.z_matrix
-    step[3:6, :3] = -section.y_matrix
-    step[:3, 6] = -section.z0m / 3
-    terms = [np.eye(7, dtype=complex), step]
+def exponential_terms(step: Complex) -> Complex:
+    """The terms of exp(m step) by power of m, until those for the voltages vanish."""
+    terms = [np.eye(len(step), dtype=complex), step]
     while len(terms) < MAX_TERMS:
         even = terms[-1] @ step / len(terms)
         if np.abs(even[:3, :3]).max() < 1e-15:
@@ -48,28 +43,56 @@ def _series_terms(section: Section) -> Complex:
     return np.array(terms)
 
 
-def _transfer(section: Section, fraction: ArrayLike) -> Complex:
-    terms = _series_terms(section)
+def sum_terms(terms: Complex, fraction: ArrayLike) -> Complex:
+    """A matrix for each fraction, from the terms of its power series."""
     powers = np.asarray(fraction, dtype=float)[..., None] ** np.arange(len(terms))
-    return (powers @ terms.reshape(len(terms), 49)).reshape(*powers.shape[:-1], 7, 7)
+    return (powers @ terms.reshape(len(terms), -1)).reshape(*powers.shape[:-1], *terms.shape[1:])
 
 
-def transfer_matrix(section: Section, fraction: ArrayLike = 1.0) -> Complex:
-    """The 6x6 matrix that takes (V, I) a fraction of the way along a section, from either end."""
-    return _transfer(section, fraction)[..., :6, :6]
+@lru_cache(maxsize=1024)
+def _series_terms(section: Section) -> Complex:
+    """For the state (V, I, Ip)."""
+    step = np.zeros((7, 7), complex)
+    step[:3, 3:6] = -section.z_matrix
+    step[3:6, :3] = -section.y_matrix
+    step[:3, 6] = -section.z0m / 3
+    return exponential_terms(step)
 
 
-def along_section(section: Section, entering: Phasors, fraction: ArrayLike = 1.0) -> Phasors:
-    """Phasors a fraction of the way along. `fraction` broadcasts against the phasors' rows."""
-    voltage, current, parallel = entering
+def _state(phasors: Phasors) -> Complex:
+    voltage, current, parallel = phasors
     state = np.zeros((*np.broadcast_shapes(voltage.shape, current.shape)[:-1], 7), complex)
     state[..., :3] = voltage
     state[..., 3:6] = current
     if parallel is not None:
         state[..., 6] = parallel
-    transfer = _transfer(section, fraction)
+    return state
+
+
+def transfer_matrix(section: Section, fraction: ArrayLike = 1.0) -> Complex:
+    """The 6x6 matrix that takes (V, I) a fraction of the way along a section, from either end."""
+    return sum_terms(_series_terms(section), fraction)[..., :6, :6]
+
+
+def along_section(section: Section, entering: Phasors, fraction: ArrayLike = 1.0) -> Phasors:
+    """Phasors a fraction of the way along. `fraction` broadcasts against the phasors' rows."""
+    state, transfer = _state(entering), sum_terms(_series_terms(section), fraction)
     moved = state @ transfer.T if transfer.ndim == 2 else (transfer @ state[..., None])[..., 0]
-    return Phasors(moved[..., :3], moved[..., 3:6], parallel)
+    return Phasors(moved[..., :3], moved[..., 3:6], entering.parallel_residual)
+
+
+def power_series(section: Section, entering: Phasors) -> tuple[Complex, Complex]:
+    """Voltage and current along a section as polynomials in m, each shaped (..., powers, 3)."""
+    terms, state = _series_terms(section), _state(entering)
+    series = (state @ terms.reshape(-1, 7).T).reshape(*state.shape[:-1], len(terms), 7)
+    return series[..., :3], series[..., 3:6]
+
+
+def chain_constants(z: complex, y: complex, fraction: ArrayLike) -> tuple[Complex, Complex, Complex]:
+    """A, B and C of one sequence over part of a section: V' = A V - B I and I' = A I - C V."""
+    angle = np.sqrt(complex(z * y)) * np.asarray(fraction)
+    length = np.sinc(1j * angle / np.pi) * fraction
+    return np.cosh(angle), z * length, y * length
 
 
 def through_lumps(terminal: Terminal, measured: Phasors) -> Phasors:
@@ -83,25 +106,31 @@ def through_lumps(terminal: Terminal, measured: Phasors) -> Phasors:
 
 
 def walk(
-    line: Line, ends: Mapping[str, Phasors], terminal: str, legs: list[Leg]
+    line: Line, ends: Mapping[str, Phasors], terminal: str, legs: Sequence[Leg]
 ) -> Iterator[tuple[Leg, Phasors]]:
-    """Each leg of a path from a terminal, with the phasors that enter it.
+    """Each leg with the phasors that enter it. The legs are a path or a tree leading from the terminal.
 
     At a junction, a side branch adds the current of its own terminal if `ends` has it, on the same
     clock. Otherwise it only draws its charging current.
     """
-    phasors = through_lumps(line.terminal(terminal), ends[terminal])
-    previous: Leg | None = None
+    admittances = cache(lambda: branch_admittances(line, terminal))
+    arriving = {terminal: through_lumps(line.terminal(terminal), ends[terminal])}
+    entered: dict[str, tuple[Section, Phasors]] = {}
     for leg in legs:
-        if previous is not None:
-            phasors = along_section(previous.section, phasors)
-            phasors = _with_terminal_at(line, ends, leg.entry, phasors)
-        for side in line.legs_from(leg.entry):
-            if side.section is not leg.section and not (previous and side.section is previous.section):
-                inflow = _branch_inflow(line, ends, side, phasors.voltage)
-                phasors = phasors._replace(current=phasors.current + inflow)
-        yield leg, phasors
-        previous = leg
+        node = leg.entry
+        if node not in arriving:
+            arriving[node] = _with_terminal_at(line, ends, node, along_section(*entered[node]))
+        voltage, current, parallel = arriving[node]
+        for side in line.legs_from(node):
+            if side.exit == leg.exit or (node in entered and side.section is entered[node][0]):
+                continue
+            measured = [far.exit for far in line.branch(side) if far.exit in ends] if len(ends) > 1 else []
+            if measured:
+                current = current + carry_to_node(line, ends, measured[-1], node).current
+            else:
+                current = current - voltage @ admittances()[side.exit].T
+        entered[leg.exit] = (leg.section, Phasors(voltage, current, parallel))
+        yield leg, entered[leg.exit][1]
 
 
 def carry(line: Line, ends: Mapping[str, Phasors], terminal: str, point: Point) -> Phasors:
@@ -127,14 +156,6 @@ def fraction_along(line: Line, leg: Leg, distance: ArrayLike) -> np.ndarray:
     return along if leg.forward else -along
 
 
-def branch(line: Line, first: Leg) -> list[Leg]:
-    """A leg and all that lies beyond it, each after the leg that leads to it."""
-    legs = [first]
-    for leg in legs:
-        legs.extend(on for on in line.legs_from(leg.exit) if on.section is not leg.section)
-    return legs
-
-
 def _with_terminal_at(line: Line, ends: Mapping[str, Phasors], node: str, phasors: Phasors) -> Phasors:
     if node not in ends:
         return phasors
@@ -142,23 +163,28 @@ def _with_terminal_at(line: Line, ends: Mapping[str, Phasors], node: str, phasor
     return phasors._replace(current=phasors.current + infeed)
 
 
-def _branch_inflow(line: Line, ends: Mapping[str, Phasors], side: Leg, voltage: Complex) -> Complex:
-    """The current that a side branch brings to its junction, where the voltage is known."""
-    legs = branch(line, side)
-    measured = [leg.exit for leg in legs if leg.exit in ends]
-    if measured:
-        return carry_to_node(line, ends, measured[-1], side.entry).current
-    return -voltage @ _open_admittance(line, legs).T
+def branch_admittances(line: Line, origin: str, *, sources: bool = False) -> dict[str, Complex]:
+    """The 3x3 admittance looking into each leg and all beyond it, by the leg's far node.
+
+    Legs lead away from `origin`. Breakers are open, or with `sources` closed on the known source impedances.
+    """
+    beyond = {node: np.zeros((3, 3), complex) for node in line.nodes}
+    for terminal in line.terminals:
+        beyond[terminal.name] += _terminal_admittance(terminal, sources)
+    into = {}
+    for leg in reversed(line.legs_outward(origin)):
+        load, t = beyond[leg.exit], transfer_matrix(leg.section)
+        into[leg.exit] = np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
+        beyond[leg.entry] += into[leg.exit]
+    return into
 
 
-def _open_admittance(line: Line, legs: list[Leg]) -> Complex:
-    """The 3x3 admittance looking into a branch whose breakers are open."""
-    beyond = {leg.exit: np.zeros((3, 3), complex) for leg in legs}
-    beyond[legs[0].entry] = np.zeros((3, 3), complex)
-    for leg in reversed(legs):
-        load = beyond[leg.exit]
-        if leg.exit in line.terminal_names and (shunt := line.terminal(leg.exit).shunt):
-            load = load + shunt.y_matrix
-        t = transfer_matrix(leg.section)
-        beyond[leg.entry] += np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
-    return beyond[legs[0].entry]
+def _terminal_admittance(terminal: Terminal, sources: bool) -> Complex:
+    y = np.zeros(2, complex)
+    if sources:
+        y += [1 / z if z else 0 for z in (terminal.source_z1, terminal.source_z0)]
+    if terminal.shunt:
+        y += [terminal.shunt.y1, terminal.shunt.y0]
+    if terminal.series:
+        y /= 1 + y * [terminal.series.z1, terminal.series.z0]
+    return balanced_matrix(*y)

@@ -1,7 +1,7 @@
 """The switches that cut a faulted stretch out of the line.
 
-Tziouvaras, Roberts and Benmouyal (section V) compare the location with each switch's distance, and open the two
-that enclose it. Here the whole interval must be enclosed, and on every branch.
+Tziouvaras, Roberts and Benmouyal (section V) compare the location with each switch's distance, and open
+the two that enclose it. Here the whole interval must be enclosed, and on every branch.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Opening:
 
 
 def isolating_switches(line: Line, stretch: Stretch) -> list[Opening]:
-    """Walk away from the fault in every direction, to the first switch outside the interval or else to a breaker."""
+    """Walk away from the fault in every direction, to the first switch beyond the interval or to a breaker."""
     faulted = line.section(stretch.point.section)
     openings = []
     walks = [(Leg(faulted, forward), stretch.point.distance) for forward in (False, True)]
@@ -44,9 +44,8 @@ def switches_inside(line: Line, stretch: Stretch) -> list[Marker]:
 
 
 def _inside(stretch: Stretch, switch: Marker, line: Line) -> bool:
-    on_a_piece = stretch.piece_on(line.section(switch.section)) is not None
-    at_the_fault = switch.point == stretch.point
-    return on_a_piece and (stretch.low < switch.distance < stretch.high or at_the_fault)
+    piece = stretch.piece_on(line.section(switch.section))
+    return piece is not None and (stretch.low < switch.distance < piece.reach or switch.point == stretch.point)
 
 
 def _first_switch(line: Line, stretch: Stretch, leg: Leg, origin: float) -> Marker | None:

@@ -171,6 +171,17 @@ class Line(Part):
         """The sections that meet at a node, each walked away from it."""
         return self._legs[node]
 
+    def branch(self, first: Leg) -> list[Leg]:
+        """A leg and all that lies beyond it, each after the leg that leads to it."""
+        legs = [first]
+        for leg in legs:
+            legs.extend(on for on in self._legs[leg.exit] if on.section is not leg.section)
+        return legs
+
+    def legs_outward(self, node: str) -> list[Leg]:
+        """Every section, walked away from a node."""
+        return [leg for first in self._legs[node] for leg in self.branch(first)]
+
     def path(self, a: str, b: str) -> list[Leg]:
         """The legs from node a to node b, in order."""
         up, down = self._to_root(a), self._to_root(b)
@@ -189,6 +200,16 @@ class Line(Part):
 
     def path_length(self, a: str, b: str) -> float:
         return sum(leg.section.length for leg in self.path(a, b))
+
+    def taps_between(self, a: str, b: str) -> list[str]:
+        """The nodes on the path from a to b, its ends included, where a third terminal's current joins."""
+        on_path = {a, *(leg.exit for leg in self.path(a, b))}
+        joins = {
+            next(node for node in (name, *(leg.exit for leg in self.path(name, a))) if node in on_path)
+            for name in self.terminal_names
+            if name not in (a, b)
+        }
+        return sorted(joins, key=lambda node: self.path_length(a, node))
 
     def path_to(self, node: str, point: Point) -> list[Leg]:
         """The legs from a node up to and including the one that holds the point."""

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from locator.line import Line, Point, Section, Tower
+from locator.line import Leg, Line, Point, Section, Tower
 from locator.line.geography import Position, between
-from locator.line.stretch import Stretch
+from locator.line.stretch import Piece, Stretch
 
-# Longer than any ordinary span: a fault farther than this from every listed tower lies where towers are not listed.
+# Longer than any ordinary span. A fault farther than this from every tower lies where none are listed.
 NEAR_M = 1000.0
 
 
@@ -30,9 +30,8 @@ def plan_patrol(line: Line, stretch: Stretch) -> Patrol | None:
         return None
     near = NEAR_M / line.metres_per_unit
     runs, listed, encloses = [], set[str](), True
-    feeding = {piece.section.start for piece in stretch.pieces}
-    for tip in (piece for piece in stretch.pieces if piece.section.end not in feeding):
-        low = stretch.pieces[0].low
+    low = stretch.pieces[0].low
+    for tip in _tips(line, stretch):
         run = _enclosing(_reachable(line, tip.section, touched, low - near, tip.high + near), low, tip.high)
         encloses &= bool(run) and run[0].distance <= low + near and run[-1].distance >= tip.high - near
         if fresh := tuple(tower for tower in run if tower.name not in listed):
@@ -44,6 +43,14 @@ def plan_patrol(line: Line, stretch: Stretch) -> Patrol | None:
     )
     offset = line.separation(start.point, stretch.point)
     return Patrol(tuple(runs), start, offset, offset <= near, encloses)
+
+
+def _tips(line: Line, stretch: Stretch) -> list[Piece]:
+    """The last piece on each branch, beginning with the branch of the fault."""
+    feeding = {piece.section.start for piece in stretch.pieces}
+    tips = [piece for piece in stretch.pieces if piece.section.end not in feeding]
+    faulted = Leg(line.section(stretch.point.section), True)
+    return sorted(tips, key=lambda tip: faulted not in line.path(line.root, tip.section.end))
 
 
 def towers_through(line: Line, section: Section) -> list[Tower]:
@@ -81,7 +88,7 @@ def position_of(tower: Tower) -> Position | None:
 
 
 def position_at(line: Line, point: Point) -> Position | None:
-    """The point's coordinates, between those of the surveyed towers on either side, or of one that is near."""
+    """Between the coordinates of the surveyed towers on either side, or those of one that is near."""
     surveyed = [
         (tower.distance, position)
         for tower in towers_through(line, line.section(point.section))

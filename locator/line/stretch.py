@@ -15,6 +15,8 @@ class Piece(NamedTuple):
     section: Section
     low: float
     high: float
+    reach: float
+    """Where the interval ends on this branch, which may be beyond the section."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Stretch:
 
 
 def find_stretch(line: Line, location: Mapping[str, Any]) -> Stretch | None:
-    """Lay a result's `location` on the line. None where the line has since changed so that it no longer fits."""
+    """Lay a result's `location` on the line. None where the line has changed so that it no longer fits."""
     origin = location.get("from", line.root)
     if origin != line.root and origin in line.nodes:
         return None
@@ -57,14 +59,15 @@ def _find_point(line: Line, key: tuple[str, ...], distance: float) -> Point | No
 
 def _pieces(line: Line, point: Point, low: float, high: float) -> tuple[Piece, ...]:
     on_the_way = {leg.section.key for leg in line.path(line.root, point.section[1])}
-    beyond = {point.section[1]}
+    reaches = {point.section[1]: high}
     pieces = []
     for section in line.sections_outward:
-        if section.start in beyond:
-            beyond.add(section.end)
-        elif section.key not in on_the_way:
-            continue
         start, end = line.span(section)
-        if section.key == point.section or min(high, end) - max(low, start) > TOLERANCE:
-            pieces.append(Piece(section, max(low, start), min(high, end)))
+        if section.key in on_the_way:
+            reach = high
+        else:
+            # Where the interval runs back over a junction, the fault may as well lie that far down a side branch.
+            reach = reaches[section.end] = reaches.get(section.start, 2 * start - low)
+        if section.key == point.section or min(reach, end) - max(low, start) > TOLERANCE:
+            pieces.append(Piece(section, max(low, start), min(reach, end), reach))
     return tuple(pieces)

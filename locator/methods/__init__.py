@@ -1,5 +1,30 @@
-"""The published impedance methods, one to a file."""
+"""The published impedance methods, one to a file, and the views of a fault that go with them."""
 
-from locator.methods.estimate import MethodEstimate
+from locator.methods.estimate import CannotLocate, MethodEstimate
+from locator.methods.feeder import Candidate, feeder_candidates
+from locator.methods.locus import impedance_locus, line_impedances
+from locator.methods.loops import LOOPS
+from locator.methods.profile import Curve, Station, profile_along, profile_at, row_phasors
+from locator.methods.resistance import FaultPath, fault_path
+from locator.methods.runner import METHOD_LABELS, run_methods
+from locator.methods.six_loops import six_loop_table
 
-__all__ = ["MethodEstimate"]
+__all__ = [
+    "LOOPS",
+    "METHOD_LABELS",
+    "Candidate",
+    "CannotLocate",
+    "Curve",
+    "FaultPath",
+    "MethodEstimate",
+    "Station",
+    "fault_path",
+    "feeder_candidates",
+    "impedance_locus",
+    "line_impedances",
+    "profile_along",
+    "profile_at",
+    "row_phasors",
+    "run_methods",
+    "six_loop_table",
+]

@@ -1,10 +1,30 @@
 """What one method says."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from locator.line import Point
 from locator.line.sequence import Real
+
+
+class CannotLocate(Exception):  # noqa: N818
+    """A method lacks something, or finds no place on the line. The message says which."""
+
+    def __init__(self, reason: str, row_distances: Real | None = None) -> None:
+        super().__init__(reason)
+        self.row_distances = row_distances
+
+
+class Reading(NamedTuple):
+    """What a method's function returns when it finds a place."""
+
+    point: Point
+    row_distances: Real
+    variant: str | None = None
+    note: str | None = None
+
+    def noting(self, note: str | None) -> "Reading":
+        return self._replace(note=" ".join(filter(None, (self.note, note))) or None)
 
 
 @dataclass(frozen=True)
@@ -12,8 +32,8 @@ class MethodEstimate:
     """A distance from the first terminal, or the reason why there is none.
 
     `terminal` is the end whose data a one-ended method used. `variant` tells apart forms of one
-    method, such as "mutual" for compensation with a parallel circuit's current. `row_distances`
-    has a value for each row of the fault data, NaN where the row gives none.
+    method, such as "mutual" for compensation with a parallel circuit's current. `note` qualifies
+    a distance. `row_distances` has a value for each row of the fault data, NaN where the row gives none.
     """
 
     method: str
@@ -24,6 +44,7 @@ class MethodEstimate:
     section: tuple[str, str] | None = None
     reason: str | None = None
     row_distances: Real | None = field(default=None, compare=False, repr=False)
+    note: str | None = None
 
     @property
     def point(self) -> Point | None:
@@ -38,6 +59,7 @@ class MethodEstimate:
             "variant": self.variant,
             "section": list(self.section) if self.section else None,
             "reason": self.reason,
+            "note": self.note,
         }
         return {
             "method": self.method,

@@ -15,16 +15,10 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         actions = parser.add_subparsers(dest="action", required=True)
-        create = actions.add_parser(
-            "create", help="Print a new token. It is shown only once."
-        )
-        create.add_argument(
-            "name", help="A user, or the program that will use the token."
-        )
+        create = actions.add_parser("create", help="Print a new token. It is shown only once.")
+        create.add_argument("name", help="A user, or the program that will use the token.")
         create.add_argument("--role", choices=Role.values, default=Role.VIEWER.value)
-        actions.add_parser(
-            "list", help="Print each token's id, first letters, role and name."
-        )
+        actions.add_parser("list", help="Print each token's id, first letters, role and name.")
         revoke = actions.add_parser("revoke", help="End a token.")
         revoke.add_argument("id", type=int, help="As `token list` prints it.")
 
@@ -35,9 +29,7 @@ class Command(BaseCommand):
             self._revoke(options["id"])
         else:
             for token in Token.objects.all():
-                self.stdout.write(
-                    f"{token.pk}\t{token.prefix}\t{token.role}\t{token.name}"
-                )
+                self.stdout.write(f"{token.pk}\t{token.prefix}\t{token.role}\t{token.name}")
 
     def _create(self, name: str, role: str) -> None:
         try:
@@ -49,7 +41,5 @@ class Command(BaseCommand):
     def _revoke(self, token_id: int) -> None:
         token = Token.objects.filter(pk=token_id).first()
         if token is None:
-            raise CommandError(
-                f"No token has the id {token_id}. See `faultweb token list`."
-            )
+            raise CommandError(f"No token has the id {token_id}. See `faultweb token list`.")
         revoke_token(token)

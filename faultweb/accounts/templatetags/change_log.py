@@ -1,0 +1,37 @@
+"""`{% load change_log %}`: a change as a short list of what differs."""
+
+import json
+from typing import Any
+
+from django import template
+
+from faultweb.accounts.audit import differences
+from faultweb.accounts.models import Change
+
+register = template.Library()
+
+SHOWN_DIFFERENCES = 200
+OPEN_DIFFERENCES = 5
+
+
+@register.inclusion_tag("accounts/_differences.html")
+def what_changed(change: Change) -> dict[str, Any]:
+    found = list(differences(change.before, change.after))
+    rows = [
+        (each.field.replace("_", " "), _text(each.before), _text(each.after))
+        for each in found[:SHOWN_DIFFERENCES]
+    ]
+    return {
+        "rows": [row for row in rows if row[1] or row[2]],
+        "count": len(found),
+        "left_out": len(found) - len(rows),
+        "folded": len(rows) > OPEN_DIFFERENCES,
+    }
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,90 @@
+"""Distances as the reader wants them: in miles, km or per unit, and from any terminal."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from faultweb.ui import numbers
+from locator.errors import InputError
+from locator.line import METRES_PER_UNIT, Line, Point
+
+UNITS = {"mi": "miles", "km": "km", "pu": "per unit"}
+SectionKey = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Stored distances run from the first terminal in the line's unit. Per unit is of the whole line."""
+
+    line: Line
+    unit: str
+    origin: str
+
+    @classmethod
+    def of(cls, line: Line, unit: str | None = None, origin: str | None = None) -> Self:
+        if unit and unit not in UNITS:
+            raise InputError(f"must be one of {', '.join(UNITS)}", place="unit")
+        return cls(line, unit or line.length_unit, line.terminal(origin).name if origin else line.root)
+
+    @property
+    def scale(self) -> float:
+        if self.unit == "pu":
+            return 1 / self.line.total_length
+        return self.line.metres_per_unit / METRES_PER_UNIT[self.unit]
+
+    @property
+    def title(self) -> str:
+        return f"{self.unit} from {self.origin}"
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell apart methods that differ by a thousandth of the line."""
+        return numbers.decimals_for(self.line.total_length * self.scale * 0.005)
+
+    @property
+    def reach(self) -> float:
+        """The distance to the farthest end."""
+        return max(self.line.path_length(self.origin, node) for node in self.line.nodes) * self.scale
+
+    def measure(self, section: SectionKey, distance: ArrayLike) -> NDArray[np.float64]:
+        """Distances on one section. One that overshoots an end of the line is not clipped."""
+        start, end = (self.line.path_length(self.origin, node) for node in section)
+        along = np.asarray(distance, dtype=float) - self.line.node_distance(section[0])
+        return (start + along if end > start else start - along) * self.scale
+
+    def place(self, place: Mapping[str, Any] | None) -> float | None:
+        """A stored location's or method's distance."""
+        if not place or place.get("distance") is None:
+            return None
+        return float(self.measure(self.section_of(place), place["distance"]))
+
+    def interval(self, location: Mapping[str, Any]) -> tuple[float, float]:
+        low, high = sorted(self.measure(self.section_of(location), [location["low"], location["high"]]))
+        return float(low), float(high)
+
+    def section_of(self, place: Mapping[str, Any]) -> SectionKey:
+        """A place's section. Where it names none, the one that far along the way to the last terminal."""
+        if place.get("section"):
+            return tuple(place["section"])
+        far = self.line.terminal_names[-1] if len(self.line.terminals) > 1 else self.line.leaves[0]
+        return self.line.point_on_path(self.line.root, far, place.get("distance") or 0.0).section
+
+    def point(self, distance: float, near: Point | None = None) -> Point:
+        """The point at a distance on this ruler. Where the line forks, the one nearest to `near`."""
+        length = distance / self.scale
+        ends = [node for node in (self.line.root, *self.line.leaves) if node != self.origin]
+        slack = 1e-3 * self.line.total_length  # A rounded figure for the line's end must still be taken.
+        points = [
+            self.line.point_on_path(self.origin, end, min(length, whole))
+            for end in ends
+            if 0 <= length <= (whole := self.line.path_length(self.origin, end)) + slack
+        ]
+        if not points:
+            raise InputError(f"must be from 0 to {self.reach:.4g} {self.title}", place="distance")
+        return min(points, key=lambda point: self.line.separation(point, near)) if near else points[0]
+
+    def to_dict(self) -> dict[str, str]:
+        return {"unit": self.unit, "from": self.origin}

@@ -1,0 +1,159 @@
+"""Recording what the crew found, and keeping it in its place when the line is edited."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from django.db import transaction
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.models import Finding
+from faultweb.dispatch.workflow import lock
+from faultweb.events.models import Event
+from faultweb.network.models import Line
+from locator.errors import InputError, excerpt
+from locator.line import Line as LocatorLine
+from locator.line import Point, Tower
+from locator.line.edits import carry_markers
+from locator.line.patrol import NEAR_M
+
+USUAL_CAUSES = (
+    "Lightning",
+    "Tree or vegetation",
+    "Bird or animal",
+    "Wind or galloping",
+    "Ice or snow",
+    "Insulator failure",
+    "Contamination",
+    "Conductor or hardware",
+    "Cable or joint",
+    "Fire",
+    "Vehicle or machinery",
+    "Vandalism",
+    "Unknown",
+)
+SLACK = 1e-6
+
+
+def find_place(
+    line: LocatorLine,
+    *,
+    tower: str = "",
+    distance: float | None = None,
+    measured_from: str = "",
+    section: Sequence[str] | None = None,
+) -> tuple[Point, str]:
+    """The point that a crew's report means, and the tower's name if it gave one."""
+    start = measured_from or line.root
+    if start not in line.nodes:
+        known = ", ".join(line.terminal_names)
+        raise InputError(f"the line has no such station; it has {known}", place="measured_from")
+    if tower:
+        named = _tower(line, tower)
+        stands_at = line.distance_from(start, named.point)
+        if distance is not None and abs(stands_at - distance) * line.metres_per_unit > NEAR_M:
+            raise InputError(
+                f"tower {named.name} stands {stands_at:.2f} {line.length_unit} from {start}; "
+                "give the tower or the distance",
+                place="distance",
+            )
+        return named.point, named.name
+    if distance is None:
+        raise InputError("give a tower or a distance", place="distance")
+    return _point(line, start, distance, section), ""
+
+
+def _tower(line: LocatorLine, name: str) -> Tower:
+    towers = [tower for tower in line.towers if tower.name == name] or [
+        tower for tower in line.towers if tower.name.casefold() == name.casefold()
+    ]
+    if len(towers) != 1:
+        listed = "" if line.towers else "; it has no towers listed, so give a distance"
+        raise InputError(f"the line has no tower named {excerpt(name)}{listed}", place="tower")
+    return towers[0]
+
+
+def _point(line: LocatorLine, start: str, distance: float, key: Sequence[str] | None) -> Point:
+    points: list[Point] = []
+    for section in line.sections_outward:
+        if key and section.key != tuple(key):
+            continue
+        low, high = line.span(section)
+        to_low, to_high = (line.path_length(start, node) for node in section.key)
+        if min(to_low, to_high) - SLACK <= distance <= max(to_low, to_high) + SLACK:
+            along = distance - to_low if to_low < to_high else to_low - distance
+            point = Point(section.key, round(min(max(low + along, low), high), 9))
+            if all(line.separation(point, other) > 2 * SLACK for other in points):
+                points.append(point)
+    where = f"{distance:g} {line.length_unit} from {start}"
+    if not points:
+        raise InputError(f"{where} is not on {'that section' if key else 'the line'}", place="distance")
+    if len(points) > 1:
+        branches = " and on ".join(" to ".join(point.section) for point in points)
+        raise InputError(f"{where} lies on {branches}; choose the section", place="section")
+    return points[0]
+
+
+def _facts(finding: Finding) -> dict[str, Any]:
+    place = {"tower": finding.tower, "distance": finding.distance, "section": " to ".join(finding.section)}
+    return place | {"cause": finding.cause, "details": finding.details}
+
+
+def _put(finding: Finding, line: LocatorLine, point: Point) -> None:
+    finding.section_from, finding.section_to = point.section
+    finding.origin, finding.unit, finding.distance = line.root, line.length_unit, point.distance
+
+
+@transaction.atomic
+def save_finding(event: Event, user: User | None, *, cause: str, details: str = "", **place: Any) -> Finding:
+    """Record the event's finding or correct it. `place` is as for `find_place`; without it, the place stays."""
+    event = lock(event)
+    stored = Finding.objects.filter(event=event).first()
+    before = stored and _facts(stored)
+    finding = stored or Finding(event=event, answer=event.location)
+    if place or not stored:
+        line = event.line.to_locator()
+        point, finding.tower = find_place(line, **place)
+        _put(finding, line, point)
+    finding.cause, finding.details = cause, details
+    if _facts(finding) != before:
+        finding.recorded_by = finding.recorded_by or (user.username if user else "")
+        finding.save()
+        action = "corrected the finding" if stored else "recorded the finding"
+        log_change(user, event, action, before, _facts(finding))
+        note_change(finding)
+    return finding
+
+
+@transaction.atomic
+def delete_finding(finding: Finding, user: User | None) -> None:
+    log_change(user, finding.event, "removed the finding", _facts(finding), None)
+    note_change(finding)
+    finding.delete()
+
+
+def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, str]) -> None:
+    """After an edit, a finding follows its tower, or keeps its share of the way between stations."""
+    findings = list(Finding.objects.filter(event__line=line))
+    if not findings:
+        return
+    old, new = LocatorLine.from_dict(before), line.to_locator()
+    towers = {tower.name: tower.point for tower in new.towers}
+    for finding in findings:
+        was = finding.location
+        if point := towers.get(finding.tower) or _carried(finding, old, new, renames):
+            _put(finding, new, point)
+        if finding.location != was:
+            finding.save()
+            note_change(finding)
+
+
+def _carried(finding: Finding, old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]) -> Point | None:
+    """None where its section is gone: the finding then stays as it was written, and is no longer scored."""
+    with suppress(InputError):
+        old.section((finding.section_from, finding.section_to))
+        (moved,) = carry_markers("findings", [finding.location | {"name": ""}], old, new, renames)
+        return Point(tuple(moved["section"]), moved["distance"])
+    return None

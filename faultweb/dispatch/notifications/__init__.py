@@ -1,0 +1,1 @@
+"""Telling people: what to announce, and sending it by mail and webhook."""

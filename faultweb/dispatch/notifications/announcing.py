@@ -1,0 +1,76 @@
+"""Deciding when people are told: once when an event is located, and again only if the answer really changes."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from django.db.models import Q, QuerySet
+
+from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscription, Webhook
+from faultweb.dispatch.notifications.messages import News, mail_for, payload_for
+from faultweb.dispatch.notifications.outbox import queue_message
+from faultweb.events.models import Analysis, Event
+from locator.line import METRES_PER_UNIT
+
+# A move of less than a span, or of a small part of the stretch being patrolled, sends no crew elsewhere.
+SMALLEST_MOVE_M = 200.0
+SMALLEST_MOVE_SHARE = 0.25
+
+Answer = Mapping[str, Any]
+R = TypeVar("R", bound=Recipient)
+
+
+def really_changed(told: Answer, now: Answer) -> bool:
+    """`told` is the last answer announced, not the last one computed, so small steps add up."""
+    old, new = told.get("location"), now.get("location")
+    if not (old and new):
+        return told.get("status") != now["status"]
+    if told["fault_type"] != now["fault_type"] or _on_other_branches(old, new):
+        return True
+    old_m, new_m = (
+        [place[key] * METRES_PER_UNIT[place["unit"]] for key in ("low", "distance", "high")]
+        for place in (old, new)
+    )
+    allowed_m = max(SMALLEST_MOVE_M, SMALLEST_MOVE_SHARE * (old_m[2] - old_m[0]))
+    return any(abs(after - before) > allowed_m for before, after in zip(old_m, new_m, strict=True))
+
+
+def _on_other_branches(old: Answer, new: Answer) -> bool:
+    """Stepping over the joint into the next section is a move like any other."""
+    (old_start, old_end), (new_start, new_end) = old["section"], new["section"]
+    return old_end not in (new_end, new_start) and old_start != new_end
+
+
+def subscribed(recipients: QuerySet[R], line_id: int) -> QuerySet[R]:
+    return recipients.filter(Q(lines=line_id) | Q(lines=None), active=True)
+
+
+def announce(event: Event, analysis: Analysis) -> None:
+    """Runs while the event is locked. It only writes rows, so no mail server can hold the analysis up."""
+    if analysis.is_trial:
+        return
+    answer = {key: analysis.result.get(key) for key in ("status", "fault_type", "location")}
+    told = Announcement.objects.filter(event=event).first()
+    if not (really_changed(told.answer, answer) if told else answer["location"]):
+        return
+    news = News(event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1)
+    told = told or Announcement(event=event)
+    told.answer, told.revision = answer, news.revision
+    told.save()
+    for webhook in subscribed(Webhook.objects.all(), event.line_id):
+        queue_message(webhook, news.topic, payload_for(news), event)
+    # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
+    if news.revision == 1 or event.workflow != Event.Workflow.CLOSED:
+        for subscription in subscribed(Subscription.objects.all(), event.line_id):
+            queue_message(subscription, news.topic, mail_for(news, subscription.time_zone), event)
+
+
+def merge_announcements(source: Event, target: Event) -> None:
+    """The merged event is not news again, unless people were told two different things."""
+    Delivery.objects.filter(event=source).update(event=target)
+    of_source, of_target = (Announcement.objects.filter(event=event).first() for event in (source, target))
+    if of_source and not of_target:
+        of_source.event = target
+        of_source.save()
+    elif of_source and of_target and really_changed(of_source.answer, of_target.answer):
+        of_target.answer = {}
+        of_target.save()

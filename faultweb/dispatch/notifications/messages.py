@@ -1,0 +1,122 @@
+"""What a mail and a webhook say."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.urls import reverse
+
+from faultweb.events.models import Analysis, Event
+from faultweb.events.wording import answer_sentence, distance_words, margin_words
+from faultweb.network.services import where_to_go
+from faultweb.ui.numbers import quantity
+
+RECLOSE_WORDS = {"held": "held", "failed": "failed", "": "none recorded"}
+
+
+@dataclass
+class News:
+    event: Event
+    analysis: Analysis
+    previous: Mapping[str, Any] | None
+    revision: int
+
+    @property
+    def topic(self) -> str:
+        return "event.located" if self.previous is None else "event.changed"
+
+    @cached_property
+    def directions(self) -> dict[str, Any]:
+        return where_to_go(self.event.line, self.event.location)
+
+
+def _link(path: str) -> str:
+    return f"{settings.FAULTWEB_BASE_URL}{path}"
+
+
+def _one_line(text: str) -> str:
+    """A name with a line break in it must not become a mail header."""
+    return " ".join(text.split())
+
+
+def payload_for(news: News) -> dict[str, Any]:
+    event = news.event
+    return {
+        "revision": news.revision,
+        "text": answer_sentence(event),
+        "event": {
+            "id": event.pk,
+            "url": _link(event.get_absolute_url()),
+            "line": event.line_id,
+            "line_name": event.line.name,
+            "occurred_at": event.occurred_at.astimezone(UTC).isoformat().replace("+00:00", "Z"),
+            "workflow": event.workflow,
+            "analysis": news.analysis.pk,
+            "result": news.analysis.result,
+            "where_to_go": news.directions,
+        },
+        "previous": news.previous or None,
+    }
+
+
+def mail_for(news: News, zone: str) -> dict[str, str]:
+    """Plain text with the answer in the subject, so that it also serves a pager."""
+    event = news.event
+    if event.location:
+        headline = (
+            f"{event.line.name}: {event.fault_type} fault {distance_words(event)} ±{margin_words(event)}"
+        )
+    else:
+        headline = answer_sentence(event)
+    subject = headline if news.previous is None else f"Changed: {headline}"
+    paragraphs = [
+        answer_sentence(event),
+        _correction(news.previous),
+        "\n".join(f"{label}: {value}" for label, value in _facts(news, zone) if value),
+        *(f"Warning: {warning['message']}" for warning in news.analysis.result.get("warnings", [])),
+        f"Event: {_link(event.get_absolute_url())}\n"
+        f"Patrol sheet: {_link(reverse('dispatch:patrol_sheet', args=[event.pk]))}",
+    ]
+    return {"subject": _one_line(subject), "body": "\n\n".join(filter(None, paragraphs)) + "\n"}
+
+
+def _correction(previous: Mapping[str, Any] | None) -> str:
+    if previous is None:
+        return ""
+    words = "This replaces the earlier message about this event"
+    if place := previous.get("location"):
+        words += f", which said {previous['fault_type']}, {_place_words(place)}"
+    return words + "."
+
+
+def _place_words(place: Mapping[str, Any]) -> str:
+    return f"{place['distance']:.1f} {place['unit']} from {place['from']} ({place['low']:.1f} to {place['high']:.1f})"
+
+
+def _facts(news: News, zone: str) -> Iterator[tuple[str, str]]:
+    event, directions = news.event, news.directions
+    moment = event.occurred_at.astimezone(ZoneInfo(zone or settings.TIME_ZONE))
+    yield "Time", f"{moment:%Y-%m-%d %H:%M:%S %Z}"
+    if not event.location:
+        return
+    if len(news.analysis.line_document["sections"]) > 1:
+        yield "Section", f"{event.section_from} to {event.section_to}"
+    for other in news.analysis.result.get("alternatives", []):
+        yield "Also possible", f"{_place_words(other)}, on {' to '.join(other['section'])}"
+    if directions["latitude"] is not None:
+        yield "Position", f"{directions['latitude']:.5f}, {directions['longitude']:.5f}"
+    yield "To isolate", directions["switches_text"]
+    if event.fault_current_a is not None:
+        yield "Fault current", quantity(event.fault_current_a, "A")
+    if event.clearing_time_ms is not None:
+        yield "Cleared in", f"{event.clearing_time_ms:.0f} ms"
+    yield "Reclose", RECLOSE_WORDS[event.reclose]
+
+
+TEST_TEXT = "This is a test message from Faultweb. No fault has occurred."
+TEST_MAIL = {"subject": "Faultweb test message", "body": TEST_TEXT + "\n"}
+TEST_PAYLOAD = {"text": TEST_TEXT}

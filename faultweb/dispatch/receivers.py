@@ -1,0 +1,36 @@
+"""What the desk does when lines and events change. All of it runs in the change's own transaction."""
+
+from typing import Any
+
+from django.dispatch import receiver
+
+from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.findings import carry_findings
+from faultweb.dispatch.merging import carry_over
+from faultweb.dispatch.notifications.announcing import announce
+from faultweb.events.models import Analysis, Event
+from faultweb.events.signals import analysis_finished, event_changed, events_merged
+from faultweb.network.models import Line
+from faultweb.network.signals import line_changed, line_created
+
+
+@receiver(event_changed)
+def on_event_changed(event: Event, **_: Any) -> None:
+    note_change(event)
+
+
+@receiver(analysis_finished)
+def on_analysis_finished(event: Event, analysis: Analysis, **_: Any) -> None:
+    announce(event, analysis)
+
+
+@receiver(events_merged)
+def on_events_merged(source: Event, target: Event, **_: Any) -> None:
+    carry_over(source, target)
+
+
+@receiver([line_created, line_changed])
+def on_line_changed(line: Line, **edit: Any) -> None:
+    note_change(line)
+    if edit.get("before"):
+        carry_findings(line, edit["before"], edit["renames"])

@@ -1,0 +1,21 @@
+"""Sending messages. These tasks have a queue and threads of their own, apart from the analyses."""
+
+from celery import shared_task
+
+from faultweb.dispatch.notifications import delivering
+from faultweb.queue import enqueue
+
+MOST_QUEUED_PER_SWEEP = 100
+
+
+@shared_task
+def deliver(delivery_id: int) -> None:
+    delivering.attempt(delivery_id)
+
+
+@shared_task
+def sweep() -> None:
+    """Queue the retries that are due, and whatever a crash or a lost signal left unsent."""
+    due = delivering.due().order_by("next_attempt_at").values_list("pk", flat=True)
+    for delivery_id in list(due[:MOST_QUEUED_PER_SWEEP]):
+        enqueue(deliver, delivery_id)

@@ -1,0 +1,1 @@
+"""The worker's side: claiming an event, running the locator, and storing the answer."""

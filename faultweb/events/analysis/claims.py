@@ -1,0 +1,88 @@
+"""Who works on which event.
+
+A claim is committed before the work starts and lasts a little longer than a task may run. So a worker that
+dies leaves only a claim that runs out, and a record that kills its worker uses up its attempts.
+"""
+
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from faultweb.events.models import Event
+from faultweb.events.signals import event_changed
+
+GRACE_S = 5
+
+
+def claim_next() -> Event | None:
+    """Take the most urgent event that no one is working on."""
+    # Looking first spares SQLite its write lock when a message finds nothing to do.
+    if not _in_turn().exists():
+        return None
+    with transaction.atomic():
+        event = _in_turn().select_for_update(skip_locked=True, no_key=True).first()
+        if event is not None:
+            lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
+            event.attempts += 1
+            event.claimed_until = timezone.now() + lease
+            event.save(update_fields=["attempts", "claimed_until"])
+    return event
+
+
+def waiting(limit: int) -> list[bool]:
+    """For each of the next events in turn, whether its request is a bulk one."""
+    return list(_in_turn().values_list("bulk", flat=True)[:limit])
+
+
+def lock_if_wanted(claim: Event) -> Event | None:
+    """The event's row, locked, unless it was answered or asked for again since it was claimed."""
+    wanted = Event.objects.filter(pk=claim.pk, revision=claim.revision, state=Event.State.PENDING)
+    return wanted.select_for_update(no_key=True).first()
+
+
+def postpone(claim: Event, seconds: float) -> None:
+    """Give the event back for a while. The trouble was not its own, so the attempt does not count."""
+    Event.objects.filter(pk=claim.pk, revision=claim.revision, attempts=claim.attempts).update(
+        attempts=claim.attempts - 1, claimed_until=timezone.now() + timedelta(seconds=seconds)
+    )
+
+
+def settle(event: Event, **columns: Any) -> None:
+    """End the request of a locked event."""
+    columns |= {"claimed_until": None, "updated_at": timezone.now()}
+    for name, value in columns.items():
+        setattr(event, name, value)
+    event.save(update_fields=list(columns))
+
+
+def fail(claim: Event, error: str) -> None:
+    with transaction.atomic():
+        if event := lock_if_wanted(claim):
+            settle(event, state=Event.State.FAILED, error=error.replace("\0", ""))
+            event_changed.send(Event, event=event)
+
+
+def fail_exhausted() -> None:
+    """Give up on events whose every attempt ended with a dead worker."""
+    attempts, limit_s = settings.FAULTWEB_MAX_ATTEMPTS, settings.FAULTWEB_TASK_TIME_LIMIT_S
+    for event in _unclaimed().filter(attempts__gte=attempts).order_by():
+        fail(
+            event,
+            f"The analysis was started {attempts} times, and each time its worker stopped "
+            f"or took more than {limit_s:g} s.",
+        )
+
+
+def _unclaimed() -> QuerySet[Event]:
+    free = Q(claimed_until=None) | Q(claimed_until__lte=timezone.now())
+    return Event.objects.filter(free, state=Event.State.PENDING)
+
+
+def _in_turn() -> QuerySet[Event]:
+    """New faults before bulk work, and first attempts before retries, which may be a worker's undoing."""
+    eligible = _unclaimed().filter(attempts__lt=settings.FAULTWEB_MAX_ATTEMPTS)
+    return eligible.order_by("bulk", "attempts", "requested_at")

@@ -1,0 +1,106 @@
+"""Turns stored rows into the library's arguments."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from faultweb.events.models import Analysis, Event, Record
+from locator.line import Line
+from locator.overrides import Overrides
+from locator.records import Record as LocatorRecord
+from locator.records import RecorderSetup
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class LocatorInputs:
+    """The four fields are what an analysis stores. Files are read when first asked for."""
+
+    line_document: Document
+    overrides_document: Document
+    setups: dict[str, Document]
+    entries: list[Document]
+
+    @cached_property
+    def line(self) -> Line:
+        return Line.from_dict(self.line_document)
+
+    @cached_property
+    def overrides(self) -> Overrides:
+        return Overrides.from_dict(self.overrides_document)
+
+    @cached_property
+    def loaded(self) -> dict[int, LocatorRecord]:
+        """Every record with its setup applied, by the id of its row."""
+        rows = Record.objects.prefetch_related("files").in_bulk([entry["record"] for entry in self.entries])
+        return {
+            entry["record"]: rows[entry["record"]].load().with_setup(self._setup(entry))
+            for entry in self.entries
+        }
+
+    @property
+    def shots(self) -> list[int]:
+        """The first is the trip; each later one is a reclose that has records of its own."""
+        return sorted({entry["shot"] for entry in self.entries if not entry["is_parallel"]})
+
+    @property
+    def records(self) -> dict[str, list[LocatorRecord]]:
+        """The first shot's records by terminal, as `locator.locate` takes them."""
+        return self.records_of(min(self.shots, default=1))
+
+    @property
+    def parallel(self) -> dict[str, LocatorRecord]:
+        return self.parallel_of(min(self.shots, default=1))
+
+    def records_of(self, shot: int) -> dict[str, list[LocatorRecord]]:
+        return self._by_terminal(shot, is_parallel=False)
+
+    def parallel_of(self, shot: int) -> dict[str, LocatorRecord]:
+        return {name: records[0] for name, records in self._by_terminal(shot, is_parallel=True).items()}
+
+    def _by_terminal(self, shot: int, *, is_parallel: bool) -> dict[str, list[LocatorRecord]]:
+        records: dict[str, list[LocatorRecord]] = {}
+        for entry in self.entries:
+            if (entry["shot"], entry["is_parallel"]) == (shot, is_parallel):
+                records.setdefault(entry["terminal"], []).append(self.loaded[entry["record"]])
+        return records
+
+    def _setup(self, entry: Document) -> RecorderSetup:
+        return RecorderSetup.model_validate(self.setups[str(entry["feed"])])
+
+
+def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> LocatorInputs:
+    """`trial` may hold a `line_document`, and `setups` by feed id, to use in place of the stored ones."""
+    trial = trial or {}
+    present = event.placements.filter(terminal__removed_at=None)
+    # Ordered by content, so that the answer does not depend on which file came first.
+    placements = present.select_related("record", "terminal", "feed__recorder").order_by(
+        "shot", "terminal__position", "record__name", "record__fingerprint"
+    )
+    setups = {
+        str(placement.feed_id): placement.feed.recorder_setup().model_dump(mode="json", exclude_defaults=True)
+        for placement in placements
+    }
+    entries = [
+        {
+            "record": placement.record_id,
+            "name": placement.record.name,
+            "fingerprint": placement.record.fingerprint,
+            "feed": placement.feed_id,
+            "terminal": placement.terminal.name,
+            "is_parallel": placement.feed.is_parallel,
+            "shot": placement.shot,
+        }
+        for placement in placements
+    ]
+    for feed, setup in trial.get("setups", {}).items():
+        if feed in setups:
+            setups[feed] = setups[feed] | setup
+    line_document = trial.get("line_document") or event.line.to_file(route=False)
+    return LocatorInputs(line_document, event.overrides, setups, entries)
+
+
+def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:
+    return LocatorInputs(analysis.line_document, analysis.overrides, analysis.setups, analysis.records)

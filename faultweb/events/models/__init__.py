@@ -1,0 +1,5 @@
+from faultweb.events.models.events import Analysis, Event, Placement
+from faultweb.events.models.inbox import InboxItem, WatchedFile
+from faultweb.events.models.records import Record, RecordFile, StoredFile
+
+__all__ = ["Analysis", "Event", "InboxItem", "Placement", "Record", "RecordFile", "StoredFile", "WatchedFile"]

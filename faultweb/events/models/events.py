@@ -1,0 +1,218 @@
+"""A fault on one line, the records that show it, and each analysis of them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from faultweb.events.models.records import Record
+from faultweb.network.models import NAME_LENGTH, Feed, Line, Terminal
+
+if TYPE_CHECKING:
+    from faultweb.events.inputs import LocatorInputs
+
+
+class StandingEvents(models.Manager["Event"]):
+    """Hides events that were merged into another, which stay so that links to them lead somewhere."""
+
+    def get_queryset(self) -> models.QuerySet[Event]:
+        return super().get_queryset().filter(merged_into__isnull=True)
+
+
+class Event(models.Model):
+    """Workers and people write different columns at once, so always save with `update_fields`."""
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        DONE = "done"
+        FAILED = "failed"
+
+    class Workflow(models.TextChoices):
+        NEW = "new"
+        ACKNOWLEDGED = "acknowledged"
+        CREW_SENT = "crew_sent", "Crew sent"
+        CLOSED = "closed"
+
+    class Status(models.TextChoices):
+        LOCATED = "located"
+        EXTERNAL = "external"
+        NO_FAULT = "no_fault", "No fault"
+        UNDETERMINED = "undetermined"
+
+    line = models.ForeignKey(Line, on_delete=models.PROTECT, related_name="events", db_index=False)
+    occurred_at = models.DateTimeField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(default=timezone.now)
+    workflow = models.CharField(max_length=16, choices=Workflow, default=Workflow.NEW)
+    merged_into = models.ForeignKey(
+        "self", null=True, blank=True, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
+
+    state = models.CharField(max_length=8, choices=State, default=State.PENDING)
+    error = models.TextField(blank=True, help_text="Why the last analysis failed.")
+    current_analysis = models.ForeignKey(
+        "Analysis", null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
+    )
+
+    # The newest request for an analysis, and the worker's claim on it.
+    revision = models.PositiveIntegerField(default=0, help_text="Counts the requests.")
+    requested_at = models.DateTimeField(default=timezone.now)
+    requested_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
+    )
+    bulk = models.BooleanField(default=False, help_text="The request waits behind new faults.")
+    overrides = models.JSONField(default=dict, blank=True, help_text="They last until they are replaced.")
+    trial = models.JSONField(default=dict, blank=True, help_text="A line file or setups for one analysis.")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    claimed_until = models.DateTimeField(null=True, blank=True)
+
+    # The current answer's headline, so that lists load no JSON.
+    status = models.CharField(max_length=16, choices=Status, blank=True)
+    fault_type = models.CharField(max_length=4, blank=True)
+    origin = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Distances run from here.")
+    section_from = models.CharField(max_length=NAME_LENGTH, blank=True)
+    section_to = models.CharField(max_length=NAME_LENGTH, blank=True)
+    unit = models.CharField(max_length=2, blank=True)
+    distance = models.FloatField(null=True, blank=True)
+    low = models.FloatField(null=True, blank=True)
+    high = models.FloatField(null=True, blank=True)
+    far_station = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="The terminal past the fault.")
+    far_distance = models.FloatField(null=True, blank=True, help_text="From `far_station`.")
+    beyond = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="An external fault lies behind it.")
+    towers = models.TextField(blank=True, help_text="Such as: towers 212 to 219, start at 215.")
+    fault_current_a = models.FloatField(null=True, blank=True)
+    clearing_time_ms = models.FloatField(null=True, blank=True)
+    reclose = models.CharField(max_length=8, blank=True, choices=[("held", "Held"), ("failed", "Failed")])
+    shot_count = models.PositiveSmallIntegerField(default=0)
+    warning_count = models.PositiveSmallIntegerField(default=0)
+
+    objects: ClassVar[StandingEvents] = StandingEvents()
+    with_merged: ClassVar[models.Manager[Event]] = models.Manager()
+
+    class Meta:
+        ordering = ("-occurred_at", "-id")
+        indexes = (
+            models.Index(fields=["-occurred_at", "-id"], name="event_newest"),
+            models.Index(fields=["-occurred_at", "-id"], name="event_open", condition=~Q(workflow="closed")),
+            models.Index(fields=["line", "-occurred_at", "-id"], name="event_by_line"),
+            models.Index(fields=["state", "-occurred_at", "-id"], name="event_by_state"),
+            models.Index(fields=["workflow", "-occurred_at", "-id"], name="event_by_workflow"),
+            models.Index(fields=["status", "-occurred_at", "-id"], name="event_by_status"),
+            models.Index(fields=["fault_type", "-occurred_at", "-id"], name="event_by_type"),
+            models.Index(fields=["state", "bulk", "attempts", "requested_at"], name="event_turn"),
+            models.Index(fields=["merged_into"], name="event_merged", condition=Q(merged_into__isnull=False)),
+        )
+
+    def __str__(self) -> str:
+        return f"Event {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench:event", args=[self.pk])
+
+    @property
+    def result(self) -> dict[str, Any] | None:
+        """The current answer. While a new analysis is pending, or after it failed, that is the one before."""
+        return self.current_analysis.result if self.current_analysis else None
+
+    @property
+    def location(self) -> dict[str, Any] | None:
+        """The answer's `location`, from the headline."""
+        if self.distance is None:
+            return None
+        place = {"from": self.origin, "section": [self.section_from, self.section_to], "unit": self.unit}
+        return place | {"distance": self.distance, "low": self.low, "high": self.high}
+
+    def locator_inputs(self) -> LocatorInputs:
+        """The stored line, records and setups as they are now, read and ready for the library."""
+        from faultweb.events.inputs import inputs_of_event
+
+        return inputs_of_event(self)
+
+
+class Placement(models.Model):
+    """A record's part in one line's event. One file that holds several lines has a placement on each."""
+
+    class Basis(models.TextChoices):
+        """Why the record is in its event."""
+
+        CLOCK = "clock", "The clocks agree"
+        WAVEFORM = "waveform", "The waveforms agree"
+        ZONE = "zone", "The clocks are a time zone apart"
+        ARRIVAL = "arrival", "It has no usable date, and came with the others"
+        HAND = "hand", "Put here by hand"
+
+    record = models.ForeignKey(Record, on_delete=models.PROTECT, related_name="placements", db_index=False)
+    line = models.ForeignKey(Line, on_delete=models.PROTECT, related_name="placements", db_index=False)
+    terminal = models.ForeignKey(Terminal, on_delete=models.PROTECT, related_name="placements")
+    feed = models.ForeignKey(Feed, on_delete=models.PROTECT, related_name="placements")
+    event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.PROTECT, related_name="placements")
+    shot = models.PositiveSmallIntegerField(default=1, help_text="Above 1 for the record of a reclose.")
+    basis = models.CharField(max_length=8, choices=Basis, blank=True)
+    placed_at = models.DateTimeField(default=timezone.now)
+    paired = models.BooleanField(default=False, help_text="False until its event has been looked for.")
+
+    # What pairing needs to know without reading the file again.
+    occurred_at = models.DateTimeField()
+    quarter_hour_s = models.FloatField(help_text="Seconds past the quarter hour, which no time zone changes.")
+    survey = models.JSONField(default=dict)
+    verdicts = models.JSONField(
+        default=dict, help_text="Whether the waveforms show the same fault, by the id of an earlier placement."
+    )
+
+    class Meta:
+        ordering = ("shot", "terminal__position", "id")
+        constraints = (models.UniqueConstraint(fields=["record", "line"], name="one_placement_on_a_line"),)
+        indexes = (
+            models.Index(fields=["line", "occurred_at"], name="placement_by_time"),
+            models.Index(fields=["line", "placed_at"], name="placement_by_arrival"),
+            models.Index(fields=["placed_at"], name="placement_unpaired", condition=Q(paired=False)),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.record} at {self.terminal}"
+
+
+class Analysis(models.Model):
+    """One run of the locator, with all that it was given. It never changes; a new one supersedes it."""
+
+    event = models.ForeignKey(Event, on_delete=models.PROTECT, related_name="analyses")
+    line_document = models.JSONField(help_text="The line file, without towers and switches.")
+    overrides = models.JSONField(default=dict)
+    setups = models.JSONField(default=dict, help_text="Each recorder's setup, by the id of its feed.")
+    records = models.JSONField(
+        default=list, help_text="For each: record, name, fingerprint, feed, terminal, is_parallel and shot."
+    )
+    is_trial = models.BooleanField(default=False, help_text="The line or setups were not the stored ones.")
+    version = models.CharField(max_length=32)
+    result = models.JSONField()
+    evidence = models.JSONField(default=dict)
+    requested_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
+    )
+    requested_at = models.DateTimeField(default=timezone.now)
+    bulk = models.BooleanField(default=False)
+    duration_s = models.FloatField(default=0)
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    class Meta:
+        ordering = ("-id",)
+        verbose_name_plural = "analyses"
+
+    def __str__(self) -> str:
+        return f"Analysis {self.pk}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("An analysis never changes. Request a new one.")
+        super().save(*args, **kwargs)
+
+    def locator_inputs(self) -> LocatorInputs:
+        """What this analysis was given, read again."""
+        from faultweb.events.inputs import inputs_of_analysis
+
+        return inputs_of_analysis(self)

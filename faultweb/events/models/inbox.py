@@ -1,0 +1,73 @@
+"""What intake could not settle by itself, and what the folder watcher has already seen."""
+
+from __future__ import annotations
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from faultweb.events.models.events import Event
+from faultweb.events.models.records import FILE_NAME_LENGTH, Record
+from faultweb.network.models import Terminal
+
+
+class InboxQuerySet(models.QuerySet["InboxItem"]):
+    def open(self) -> InboxQuerySet:
+        return self.filter(resolved_at__isnull=True)
+
+
+class InboxItem(models.Model):
+    """A question for a person."""
+
+    class Kind(models.TextChoices):
+        UNREADABLE = "unreadable", "Can't be read"
+        INCOMPLETE = "incomplete", "Waits for its other file"
+        TERMINAL = "terminal", "Which terminal?"
+        CIRCUIT = "circuit", "Which circuit?"
+        PAIRING = "pairing", "The same fault?"
+
+    kind = models.CharField(max_length=16, choices=Kind)
+    name = models.CharField(max_length=FILE_NAME_LENGTH)
+    reason = models.TextField()
+    files = models.JSONField(default=dict, blank=True, help_text="The hash of each file that was not read.")
+    record = models.ForeignKey(Record, null=True, blank=True, on_delete=models.CASCADE, related_name="questions")
+    terminal = models.ForeignKey(Terminal, null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
+    candidates = models.JSONField(default=list, blank=True, help_text="Ids of the terminals that could be meant.")
+    destination = models.JSONField(default=dict, blank=True, help_text="Where the sender said it belongs.")
+    event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    other_event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    origin = models.CharField(max_length=16, choices=Record.Origin, default=Record.Origin.API)
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
+    )
+    resolved_at = models.DateTimeField(null=True, blank=True)
+    resolved_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
+    )
+    resolution = models.CharField(max_length=32, blank=True)
+
+    objects = InboxQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("-id",)
+        indexes = (models.Index(fields=["kind", "-id"], name="inbox_open", condition=Q(resolved_at=None)),)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("events:inbox_item", args=[self.pk])
+
+
+class WatchedFile(models.Model):
+    """A file in a watched folder that was taken in. Sources are never touched, so this is the only mark."""
+
+    folder = models.CharField(max_length=1024, db_index=True)
+    path = models.TextField(help_text="Within the folder.")
+    size = models.BigIntegerField()
+    modified_ns = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.path

@@ -1,0 +1,120 @@
+"""Files as they came, and the records that were read from them."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import models
+from django.urls import reverse
+
+from faultweb.network.models import Recorder
+from locator.errors import InputError
+
+if TYPE_CHECKING:
+    from locator.records import Record as LocatorRecord
+
+FILE_NAME_LENGTH = 255
+
+
+class StoredFile(models.Model):
+    """Uploaded bytes, kept unchanged under their hash and never deleted."""
+
+    sha256 = models.CharField(primary_key=True, max_length=64)
+    size = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @classmethod
+    def write(cls, content: bytes) -> StoredFile:
+        """Put the bytes in storage, and return the row, still unsaved, so that no row lacks its file."""
+        stored = cls(sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+        if not default_storage.exists(stored.path):
+            default_storage.save(stored.path, ContentFile(content))
+        return stored
+
+    @property
+    def path(self) -> str:
+        return f"records/{self.sha256[:2]}/{self.sha256}"
+
+    def read(self) -> bytes:
+        with default_storage.open(self.path) as file:
+            return file.read()
+
+
+class Record(models.Model):
+    """One recording. The same content is one record, under any file name or wrapping."""
+
+    class Origin(models.TextChoices):
+        BROWSER = "browser"
+        API = "api", "API"
+        FOLDER = "folder", "Watched folder"
+        EXAMPLE = "example"
+
+    fingerprint = models.CharField(max_length=128, unique=True)
+    key = models.TextField(blank=True, help_text="Tells it from other records in the same files.")
+    name = models.CharField(max_length=FILE_NAME_LENGTH)
+    format = models.CharField(max_length=64)
+    recorder = models.ForeignKey(Recorder, on_delete=models.PROTECT, related_name="records")
+    clock_time = models.CharField(
+        max_length=32, blank=True, help_text="The first sample's time as written. Blank: no usable date."
+    )
+    utc_offset_s = models.IntegerField(null=True, help_text="The clock's offset from UTC, if the file says.")
+    occurred_at = models.DateTimeField(
+        help_text="The fault's inception, else the trigger. With no usable date, the time of receipt."
+    )
+    inception_s = models.FloatField(default=0, help_text="From the first sample to `occurred_at`.")
+    duration_s = models.FloatField(default=0)
+    samples = models.BigIntegerField(default=0)
+    is_wave = models.BooleanField(default=False, help_text="Sampled fast enough to show travelling waves.")
+    voltage_kv = models.FloatField(null=True, help_text="Between phases, in the first cycle.")
+    relay = models.JSONField(null=True, help_text="The relay's own summary and settings.")
+    warnings = models.JSONField(default=list)
+    origin = models.CharField(max_length=16, choices=Origin, default=Origin.API)
+    received_at = models.DateTimeField(auto_now_add=True, db_index=True)
+    received_from = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, on_delete=models.SET_NULL, related_name="+"
+    )
+
+    class Meta:
+        ordering = ("-id",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench:record", args=[self.pk])
+
+    def contents(self) -> dict[str, bytes]:
+        """The files as they came, by name."""
+        return {file.name: StoredFile(sha256=file.stored_id).read() for file in self.files.all()}
+
+    def load(self) -> LocatorRecord:
+        """Read the samples from storage. No recorder's setup is applied."""
+        from locator.records import read_records
+
+        outcome = read_records(self.contents())
+        for record in outcome.records:
+            if record.key == self.key:
+                return record
+        if outcome.failures:
+            raise outcome.failures[0].error
+        raise InputError("the stored files no longer hold this record", file=self.name)
+
+
+class RecordFile(models.Model):
+    """One of a record's files, under the name that it came with."""
+
+    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="files")
+    stored = models.ForeignKey(StoredFile, on_delete=models.PROTECT, related_name="+")
+    name = models.CharField(max_length=FILE_NAME_LENGTH)
+
+    class Meta:
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,1 @@
+"""Deciding which records show the same fault."""

@@ -1,0 +1,90 @@
+"""What pairing knows of a record, and what follows from two records of one recorder."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+# Clocks that no one synchronises drift by seconds between visits.
+CLOCK_ERROR_S = 30.0
+# Two faults don't begin this close together, so such records need no further proof.
+SAME_INSTANT_S = 0.1
+# Reclosers give up well within this.
+LONGEST_DEAD_TIME_S = 180.0
+# Every time zone is a whole number of these from UTC.
+ZONE_STEP_S = 900
+WIDEST_ZONE_GAP_S = 14 * 3600
+# A clock this wrong is rare enough that a person is asked.
+DOUBTFUL_DRIFT_S = 300.0
+# Records with no usable date can only be told by having come together.
+ARRIVAL_GAP_S = 3600.0
+
+# An open pole still shows noise and what the other poles induce in it.
+OPEN_CURRENT_SHARE = 0.1
+OPEN_VOLTAGE_SHARE = 0.4
+NOISE_SHARE_OF_PEAK = 0.005
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """One record at one terminal. Times are seconds since 1970 by its recorder's clock, in UTC if possible."""
+
+    id: int
+    terminal: int
+    source: Hashable
+    """Records of one source share a clock, and one source makes one record of a fault."""
+    time_s: float
+    start_s: float
+    end_s: float
+    arrived_s: float = 0.0
+    is_dated: bool = True
+    zone_is_set: bool = False
+    is_wave: bool = False
+    is_parallel: bool = False
+    is_new: bool = True
+    fault_type: str | None = None
+    first_current_a: float | None = None
+    """RMS over the first cycle, in the weakest phase."""
+    first_voltage_v: float | None = None
+    peak_current_a: float | None = None
+    event: int | None = None
+    pinned_shot: int | None = None
+    """Set where a person put the record in `event`."""
+
+    @property
+    def has_phasors(self) -> bool:
+        """Whether its waveforms can be compared with another record's."""
+        return not (self.is_wave or self.is_parallel)
+
+    @property
+    def starts_without_current(self) -> bool | None:
+        if self.first_current_a is None or not self.peak_current_a:
+            return None
+        return self.first_current_a < NOISE_SHARE_OF_PEAK * self.peak_current_a
+
+
+def is_same_moment(one: Sighting, other: Sighting) -> bool:
+    return one.is_dated and other.is_dated and abs(one.time_s - other.time_s) <= SAME_INSTANT_S
+
+
+def follows_on(first: Sighting, previous: Sighting, later: Sighting) -> bool:
+    """Whether `later` is a further shot of the trip that began with `first`. All are of one source.
+
+    A reclose starts with an open pole. A new fault starts on a line that is back in service.
+    """
+    if not (previous.is_dated and later.is_dated) or later.time_s - previous.time_s > LONGEST_DEAD_TIME_S:
+        return False
+    if later.start_s <= previous.end_s + SAME_INSTANT_S:
+        return True
+    if _fell(first.first_voltage_v, later.first_voltage_v, OPEN_VOLTAGE_SHARE):
+        return True
+    was_loaded = first.starts_without_current is False
+    return was_loaded and _fell(first.first_current_a, later.first_current_a, OPEN_CURRENT_SHARE)
+
+
+def _fell(before: float | None, after: float | None, share: float) -> bool:
+    return before is not None and after is not None and after < share * before
+
+
+def split_zone(gap_s: float) -> tuple[int, float]:
+    """A gap between two clocks as the nearest whole time zone, and the rest."""
+    zone_s = round(gap_s / ZONE_STEP_S) * ZONE_STEP_S
+    return zone_s, gap_s - zone_s

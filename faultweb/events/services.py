@@ -1,0 +1,131 @@
+"""Asking for an analysis. The request is a state of the event's row; the queue only wakes a worker."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from pydantic import ValidationError
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.events.models import Event
+from faultweb.events.signals import event_changed
+from faultweb.events.tasks import wake_workers
+from faultweb.network.models import Line
+from locator.errors import InputError, Problem
+from locator.line import Line as LocatorLine
+from locator.overrides import Overrides
+from locator.records import RecorderSetup
+
+
+def standing_event(pk: int) -> Event:
+    """The event with this id, or the one that it was merged into. Raises Http404."""
+    event = get_object_or_404(Event.with_merged.select_related("line"), pk=pk)
+    return standing_event(event.merged_into_id) if event.merged_into_id else event
+
+
+def request_analysis(
+    event: Event,
+    *,
+    user: User | None = None,
+    overrides: Overrides | Mapping[str, Any] | None = None,
+    line_document: Mapping[str, Any] | None = None,
+    setups: Mapping[Any, RecorderSetup | Mapping[str, Any]] | None = None,
+    bulk: bool = False,
+) -> Event:
+    """Have the event analysed again. Raises InputError, with nothing changed, for inputs that can't be used.
+
+    `overrides` replace the event's own and stay with it: None keeps them, and {} clears them.
+    `line_document` and `setups` (by feed id) are a trial, for this one analysis.
+    A `bulk` request waits behind new faults.
+    """
+    trial = _checked_trial(event, line_document, setups)
+    changes = _new_request(user) | {"trial": trial}
+    if overrides is not None:
+        changes["overrides"] = _checked_overrides(event, overrides)
+    with transaction.atomic():
+        row = Event.objects.select_for_update(no_key=True).filter(pk=event.pk)
+        before = row.values("overrides", "state", "bulk").first()
+        if before is None:
+            raise InputError(f"event {event.pk} was merged into another")
+        is_urgent = before["state"] == Event.State.PENDING and not before["bulk"]
+        row.update(**changes, bulk=bulk and not is_urgent)
+        event.refresh_from_db()
+        if user is not None and not bulk:
+            after = {"overrides": event.overrides} | ({"trial": sorted(trial)} if trial else {})
+            log_change(user, event, "requested an analysis", {"overrides": before["overrides"]}, after)
+        event_changed.send(Event, event=event)
+        wake_workers(bulk=event.bulk)
+    return event
+
+
+def reanalyse_line(line: Line, *, user: User | None = None, **only: Any) -> int:
+    """Run a line's events again behind new faults, and say how many. `only` narrows them, as in `filter`."""
+    with transaction.atomic():
+        chosen = Event.objects.filter(line=line, pk__in=Event.objects.filter(line=line, **only).values("pk"))
+        locked = list(chosen.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True))
+        chosen.exclude(state=Event.State.PENDING).update(bulk=True)
+        chosen.update(**_new_request(user), trial={})
+        for event in chosen:
+            event_changed.send(Event, event=event)
+        wake_workers(len(locked), bulk=True)
+    return len(locked)
+
+
+def _new_request(user: User | None) -> dict[str, Any]:
+    """The columns that start a request afresh. A worker still on an older revision drops its answer."""
+    now = timezone.now()
+    return {
+        "state": Event.State.PENDING,
+        "error": "",
+        "revision": F("revision") + 1,
+        "requested_at": now,
+        "requested_by": user,
+        "updated_at": now,
+        "attempts": 0,
+        "claimed_until": None,
+    }
+
+
+def _checked_overrides(event: Event, overrides: Overrides | Mapping[str, Any]) -> dict[str, Any]:
+    checked = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides)
+    terminals = {terminal.name for terminal in event.line.terminals.all()}
+    problems = [
+        Problem(f"{field}.{name}", "the line has no terminal of this name")
+        for field in ("windows", "alignment_deg", "wave_picks_s")
+        for name in getattr(checked, field)
+        if name not in terminals
+    ]
+    if problems:
+        raise InputError.many(problems)
+    return checked.to_dict()
+
+
+def _checked_trial(
+    event: Event, line_document: Mapping[str, Any] | None, setups: Mapping[Any, Any] | None
+) -> dict[str, Any]:
+    trial: dict[str, Any] = {}
+    if line_document is not None:
+        line = LocatorLine.from_dict(line_document)
+        for name in event.placements.filter(terminal__removed_at=None).values_list("terminal__name", flat=True):
+            line.terminal(name)
+        trial["line_document"] = {
+            key: value for key, value in line.to_dict().items() if key not in ("towers", "switches")
+        }
+    if setups:
+        feeds = {str(feed) for feed in event.placements.values_list("feed_id", flat=True)}
+        trial["setups"] = {str(feed): _checked_setup(str(feed), setup, feeds) for feed, setup in setups.items()}
+    return trial
+
+
+def _checked_setup(feed: str, setup: Any, feeds: set[str]) -> dict[str, Any]:
+    if feed not in feeds:
+        raise InputError("no record of this event came through this feed", place=f"setups.{feed}")
+    try:
+        return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_unset=True)
+    except ValidationError as error:
+        places = [(".".join(map(str, ("setups", feed, *item["loc"]))), item["msg"]) for item in error.errors()]
+        raise InputError.many([Problem(*place) for place in places]) from None

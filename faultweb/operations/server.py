@@ -1,0 +1,55 @@
+"""The WSGI server."""
+
+import ipaddress
+import os
+import socket
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.core.wsgi import get_wsgi_application
+
+THREADS = 8
+
+
+def listen(host: str, port: int) -> Any:
+    """A server that holds its port. Requests wait until its `run()` is called."""
+    options: dict[str, Any] = {
+        "threads": THREADS,
+        "connection_limit": 400,
+        "ident": "Faultweb",
+        # Up to here the application reads the length, and its refusal states the limit.
+        "max_request_body_size": 4 * settings.FAULTWEB_MAX_UPLOAD_BYTES,
+    }
+    if settings.FAULTWEB_TRUSTED_PROXY:
+        options["trusted_proxy"] = settings.FAULTWEB_TRUSTED_PROXY
+        options["trusted_proxy_headers"] = "x-forwarded-for x-forwarded-proto"
+    application = get_wsgi_application()
+    try:
+        return waitress.create_server(application, host=host, port=port, **options)
+    except (OSError, ValueError) as error:
+        raise CommandError(
+            f"Can't listen on {host}, port {port}: {error}. Try another --port or --host."
+        ) from error
+
+
+def adopt_address(server: Any, host: str) -> None:
+    """Where the environment names no address, use the one that the server listens on."""
+    if os.environ.get("FAULTWEB_BASE_URL"):
+        return
+    port = server.effective_listen[0][1] if hasattr(server, "effective_listen") else server.effective_port
+    # Child processes read their settings from the environment.
+    settings.FAULTWEB_BASE_URL = os.environ["FAULTWEB_BASE_URL"] = f"http://{_name_for(host)}:{port}"
+    if not os.environ.get("FAULTWEB_ALLOWED_HOSTS"):
+        settings.ALLOWED_HOSTS.append("*" if host not in ("127.0.0.1", "::1", "localhost") else host)
+
+
+def _name_for(host: str) -> str:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host
+    if address.is_unspecified:
+        return socket.gethostname()
+    return f"[{host}]" if address.version == 6 else host

@@ -1,0 +1,1 @@
+"""Running queued jobs: inside the server, or on Celery."""

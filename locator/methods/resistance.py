@@ -1,0 +1,115 @@
+"""The current in the fault, and its resistance.
+
+    If = Is(m) + Ir(m),    Rf = Re(V(m) / If)
+
+Each end's phasors are carried to the fault, in primary units. Ends with no common clock are aligned there, where
+they must agree on the voltage. Rf is to ground for one phase, between the phases for two without ground, and in
+each phase for two with ground or three. Where a terminal has no record, its current follows from its source
+impedance. Without that too, only the recorded ends' share is known, and Rf comes out too high.
+Source: Tziouvaras, Roberts and Benmouyal 1999, section III.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.line import Line, Phasors, Point, carry, carry_to_node
+from locator.line.carrying import branch_admittances, fraction_along, transfer_matrix
+from locator.line.sequence import Complex
+from locator.methods.delta_vt import knows_zero_sequence_voltage
+from locator.methods.loops import faulted_phases, loop_weights
+from locator.methods.profile import row_phasors
+from locator.signals.fault_data import FaultData
+
+
+@dataclass(frozen=True)
+class FaultPath:
+    voltages_v: Complex
+    currents_a: Complex
+    """Into the fault, in the order of `FaultData.phases`."""
+    current_a: float
+    """RMS, in the faulted phase that carries most."""
+    resistance_ohm: float | None
+    """May come out a little below zero for a bolted fault. None if it can't be worked out."""
+    complete: bool
+    """False where a terminal's infeed is unknown and left out."""
+
+
+def fault_path(data: FaultData, point: Point, row: int | None = None) -> FaultPath:
+    """For a fault at this point, in one row or weighted over the fault window."""
+    line = data.line.in_phase_order(data.phases)
+    ends = _aligned(data, line, row_phasors(data, row), point)
+    # One terminal on each side of the fault is enough: the others join its current at their taps.
+    sides = {line.path_to(name, point)[-1].forward: name for name in reversed(ends)}
+    arriving = [carry(line, ends, name, point) for name in sides.values()]
+    voltage = np.mean([at.voltage for at in arriving], axis=0)
+    current = np.sum([at.current for at in arriving], axis=0)
+    complete = len(ends) == len(line.terminals)
+    if len(sides) == 1:
+        (name,) = sides.values()
+        current, complete = _with_far_side(data, line, name, point, arriving[0])
+    phases = faulted_phases(data.fault_type)
+    grounded = all(knows_zero_sequence_voltage(line.terminal(n), data.ends[n]) for n in sides.values())
+    resistance = _resistance(data.fault_type, voltage, current) if grounded or len(phases) > 1 else None
+    return FaultPath(voltage, current, float(np.abs(current[phases]).max()), resistance, complete)
+
+
+def _resistance(fault_type: str, voltage: Complex, current: Complex) -> float | None:
+    loop = loop_weights(fault_type)
+    with np.errstate(all="ignore"):
+        resistance = float(((voltage @ loop) / (current @ loop)).real)
+    between_phases = len(fault_type) == 2 and "G" not in fault_type
+    return resistance * (2 if between_phases else 1) if np.isfinite(resistance) else None
+
+
+def _aligned(data: FaultData, line: Line, ends: dict[str, Phasors], point: Point) -> dict[str, Phasors]:
+    """Where an alignment angle is unknown, turns the ends until their voltages agree: at taps, then at the fault."""
+    if all(end.alignment_deg is not None for end in data.ends.values()):
+        return ends
+    sides: dict[bool, dict[str, Phasors]] = {}
+    for name, at in ends.items():
+        side = sides.setdefault(line.path_to(name, point)[-1].forward, {})
+        side[name] = _turned(at, _turn_at_tap(line, side, name, at, point)) if side else at
+    voltages = [carry(line, side, next(iter(side)), point).voltage for side in sides.values()]
+    return {
+        name: _turned(at, _turn(voltage, voltages[0]))
+        for side, voltage in zip(sides.values(), voltages, strict=True)
+        for name, at in side.items()
+    }
+
+
+def _turn_at_tap(line: Line, side: dict[str, Phasors], name: str, at: Phasors, point: Point) -> complex:
+    anchor = next(iter(side))
+    shared = {leg.entry for leg in line.path_to(anchor, point)}
+    tap = next(leg.entry for leg in line.path_to(name, point) if leg.entry in shared)
+    own = carry_to_node(line, {name: at}, name, tap).voltage
+    return _turn(own, carry_to_node(line, side, anchor, tap).voltage)
+
+
+def _turn(voltage: Complex, reference: Complex) -> complex:
+    return complex(np.exp(1j * np.angle(np.vdot(voltage - voltage.mean(), reference - reference.mean()))))
+
+
+def _turned(at: Phasors, turn: complex) -> Phasors:
+    parallel = at.parallel_residual
+    return Phasors(at.voltage * turn, at.current * turn, None if parallel is None else parallel * turn)
+
+
+def _with_far_side(data: FaultData, line: Line, name: str, point: Point, at: Phasors) -> tuple[Complex, bool]:
+    """The fault's current when all the records are on one side of it, and whether that is the whole of it."""
+    leg = line.path_to(name, point)[-1]
+    far = [line.terminal(on.exit) for on in line.branch(leg) if on.exit in line.terminal_names]
+    prefault = {
+        terminal: Phasors(end.prefault_voltages_v, end.prefault_currents_a)
+        for terminal, end in data.ends.items()
+        if end.prefault_voltages_v is not None and end.prefault_currents_a is not None
+    }
+    near_known = len(data.ends) + len(far) == len(line.terminals)
+    if name not in prefault:
+        return at.current, near_known and not far
+    before = carry(line, prefault, name, point)
+    entry = branch_admittances(line, name, sources=True)[leg.exit]
+    moved = transfer_matrix(leg.section, fraction_along(line, leg, point.distance)) @ np.vstack([np.eye(3), entry])
+    beyond = moved[3:] @ np.linalg.inv(moved[:3])
+    current = at.current - before.current - beyond @ (at.voltage - before.voltage)
+    return current, near_known and all(terminal.source_z1 and terminal.source_z0 for terminal in far)

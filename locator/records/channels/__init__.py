@@ -1,0 +1,1 @@
+"""Finding a circuit's three currents and three voltages among a record's channels."""

@@ -1,0 +1,153 @@
+"""ASCII data, decoded a block at a time into the final arrays so that memory stays near their size."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.errors import InputError, excerpt
+from locator.records import limits
+from locator.records.comtrade.config import AnalogSpec, Config
+from locator.records.comtrade.samples import Samples, rows_to_keep, packed_digitals
+from locator.records.record import Floats
+from locator.text import finite_number, narrow
+
+BLOCK_BYTES = 1 << 18
+MISSING_MARKS = (99_999, 999_999)
+LARGEST_VALUE = 1e60
+
+_ROW_START = re.compile(rb"\s*\d+ *,[ \d.eE+-]*,")
+
+
+def looks_like_ascii_data(head: bytes) -> bool:
+    return bool(_ROW_START.match(head[:200]))
+
+
+def read_ascii(data: bytes, config: Config) -> Samples:
+    data = narrow(data)
+    if b"\n" not in data[:BLOCK_BYTES]:
+        data = data.replace(b"\r", b"\n")
+    end = _end_of_text(data)
+    table = _Table(config, capacity=_capacity(data, end, config))
+    for block in _blocks(data, end):
+        table.add(block)
+    return table.samples()
+
+
+def _end_of_text(data: bytes) -> int:
+    end = data.find(b"\x1a")
+    end = len(data) if end < 0 else end
+    tail = data[max(end - 4096, 0) : end]
+    return end - len(tail) + len(tail.rstrip(b"\0 \t"))
+
+
+def _capacity(data: bytes, end: int, config: Config) -> int:
+    """The most rows that these bytes can hold, whatever the configuration claims."""
+    analog, digital = len(config.analog), len(config.digital)
+    rows = min(data.count(b"\n", 0, end) + 1, end // (analog + digital + 2) + 1)
+    limits.check_shape(rows - 1, analog, digital)
+    return rows
+
+
+def _blocks(data: bytes, end: int) -> Iterator[bytes]:
+    # A small file goes in small blocks too, or the block's working copies would outweigh the record.
+    size = min(max(end // 16, 1 << 14), BLOCK_BYTES)
+    start = 0
+    while start < end:
+        stop = data.find(b"\n", start + size, end) + 1 or end
+        yield data[start:stop]
+        start = stop
+
+
+class _Table:
+    """The rows decoded so far."""
+
+    def __init__(self, config: Config, capacity: int) -> None:
+        self.config = config
+        self.numeric = 2 + len(config.analog)
+        self.width = self.numeric + len(config.digital)
+        self.counters = np.empty((2, capacity))
+        self.analog = np.empty((len(config.analog), capacity))
+        self.octets = np.empty((capacity, -(-len(config.digital) // 8)), np.uint8)
+        self.count = 0
+        self.lines = 0
+        self.damage: list[str] = []
+
+    def add(self, block: bytes) -> None:
+        rows = self._clean_rows(block)
+        if rows is None:
+            rows = self._damaged_rows(block)
+        span = slice(self.count, self.count + len(rows))
+        self.counters[:, span] = rows[:, :2].T
+        self.analog[:, span] = rows[:, 2 : self.numeric].T
+        self.octets[span] = np.packbits(rows[:, self.numeric : self.width] > 0, axis=1, bitorder="little")
+        self.count += len(rows)
+        self.lines += block.count(b"\n")
+
+    def _clean_rows(self, block: bytes) -> NDArray[np.generic] | None:
+        if not block.strip():
+            return None
+        dtype = np.float64 if b"." in block else np.int64
+        try:
+            rows = np.loadtxt(io.BytesIO(block), dtype, delimiter=",", comments=None, ndmin=2, encoding="latin-1")
+        except ValueError:
+            return None
+        return rows if rows.shape[1] == self.width else None
+
+    def _damaged_rows(self, block: bytes) -> Floats:
+        rows = []
+        for number, line in enumerate(block.decode("latin-1").split("\n"), self.lines + 1):
+            fields = line.split(",")
+            if len(fields) >= self.width and not any(extra.strip() for extra in fields[self.width :]):
+                rows.append([self._value(text, number) for text in fields[: self.width]])
+            elif line.strip():
+                self._note(f"line {number} has {len(fields)} fields instead of {self.width}")
+        return np.array(rows, np.float64).reshape(len(rows), self.width)
+
+    def _value(self, text: str, line: int) -> float:
+        value = finite_number(text)
+        if value is None and text.strip() and text.strip().lower() != "nan":
+            self._note(f"line {line} has {excerpt(text, 20)} for a number")
+        return np.nan if value is None else value
+
+    def _note(self, damage: str) -> None:
+        self.damage.append(damage)
+        if len(self.damage) > 1000 + self.count:
+            raise self._misfit()
+
+    def _misfit(self) -> InputError:
+        return InputError(f"the data don't fit the configuration: {self.damage[0]}")
+
+    def samples(self) -> Samples:
+        if self.damage and len(self.damage) > self.count:
+            raise self._misfit()
+        count, warnings = rows_to_keep(self.counters[0, : self.count], self.config.declared_samples)
+        if self.damage:
+            others = f", and {len(self.damage) - 1:,} more places are damaged" if len(self.damage) > 1 else ""
+            warnings.append(f"Some data were left out: {self.damage[0]}{others}.")
+        analog = self.analog[:, :count]
+        if count:
+            for values, spec in zip(analog, self.config.analog, strict=True):
+                _scale_in_place(values, spec)
+        digital = packed_digitals(self.octets[:count], len(self.config.digital))
+        return Samples(self.counters[0, :count], self.counters[1, :count], list(analog), digital, warnings)
+
+
+def _scale_in_place(values: Floats, spec: AnalogSpec) -> None:
+    if not -LARGEST_VALUE < values.min() <= values.max() < MISSING_MARKS[0]:
+        values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
+        for mark in reversed(MISSING_MARKS):
+            # In a channel that really ranges past the mark, the mark is a value like any other.
+            if not (np.abs(values) > mark).any() and not (spec.largest > mark and _near(values, mark)):
+                values[values == mark] = np.nan
+    values *= spec.gain * spec.to_primary
+    if spec.offset:
+        values += spec.offset * spec.to_primary
+
+
+def _near(values: Floats, mark: int) -> bool:
+    return bool(((values > mark / 2) & (values < mark)).any())

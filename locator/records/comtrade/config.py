@@ -1,0 +1,219 @@
+"""The .cfg file of every revision, read leniently where the meaning is not in doubt."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from locator.errors import InputError, excerpt
+from locator.records import limits
+from locator.records.clock import parse_utc_offset
+from locator.text import decode_text, finite_number, printable, split_lines
+
+DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+
+_COUNTS = re.compile(r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A)
+_DATE_LINE = re.compile(r"\s*\d+\s*[/.-]\s*\d+\s*[/.-]\s*\d+\s*[, ]")
+
+
+@dataclass(frozen=True)
+class AnalogSpec:
+    """A stored number x stands for (gain * x + offset) * to_primary."""
+
+    name: str
+    phase: str
+    circuit: str
+    unit: str
+    gain: float
+    offset: float
+    skew_us: float
+    largest: float
+    ratio: float
+    is_secondary: bool
+
+    @property
+    def to_primary(self) -> float:
+        return self.ratio if self.is_secondary else 1.0
+
+
+@dataclass
+class Config:
+    station: str = ""
+    device: str = ""
+    year: int = 1991
+    analog: list[AnalogSpec] = field(default_factory=list)
+    digital: list[str] = field(default_factory=list)
+    frequency_hz: float | None = None
+    rates: list[tuple[float, int]] = field(default_factory=list)
+    start: str = ""
+    trigger: str = ""
+    data_type: str = "ASCII"
+    time_multiplier: float = 1.0
+    utc_offset_s: int | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def revision(self) -> int:
+        """Drafts and national editions put their own year on one of the three revisions."""
+        return 1991 if self.year < 1995 else 1999 if self.year < 2010 else 2013
+
+    @property
+    def declared_samples(self) -> int:
+        return self.rates[-1][1] if self.rates else 0
+
+
+class _Lines:
+    """The file's lines in turn, so that an error can say which it was."""
+
+    def __init__(self, text: str) -> None:
+        lines = split_lines(text.replace("\0", "").split("\x1a")[0])
+        self._lines = [(n, line) for n, line in enumerate(lines, 1) if n == 1 or line.strip()]
+        if len(self._lines) > 2 and not self._lines[0][1].strip() and not _COUNTS.fullmatch(self._lines[1][1]):
+            del self._lines[0]
+        self._next = 0
+
+    def peek(self) -> str:
+        return self._lines[self._next][1] if self._next < len(self._lines) else ""
+
+    def take(self, what: str) -> str:
+        if self._next >= len(self._lines):
+            raise self.error(f"the file is cut off before {what}")
+        self._next += 1
+        return self._lines[self._next - 1][1]
+
+    def fields(self, what: str) -> list[str]:
+        return [part.strip() for part in self.take(what).split(",")]
+
+    def number(self, text: str, what: str, default: float | None = None) -> float:
+        value = finite_number(text) if text else default
+        if value is None:
+            raise self.error(f"{what} should be a number, not {excerpt(text)}")
+        return value
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, place=f"line {self._lines[max(self._next - 1, 0)][0]}")
+
+
+def looks_like_config(head: bytes) -> bool:
+    lines = split_lines(head[:1000].decode("latin-1"))[1:5]
+    return any(_COUNTS.fullmatch(line[:80]) for line in [line for line in lines if line.strip()][:2])
+
+
+def parse_config(data: bytes) -> Config:
+    limits.check_bytes(len(data), limits.MAX_HEADER_BYTES, "the configuration")
+    lines, config = _Lines(decode_text(data)), Config()
+    _read_identity(lines, config)
+    analog_count, digital_count = _read_counts(lines, config)
+    config.analog = [_read_analog(lines, config, n + 1) for n in range(analog_count)]
+    config.digital = [_read_digital(lines, n + 1) for n in range(digital_count)]
+    frequency = lines.number(_single(lines, "the line frequency"), "the line frequency", 0.0)
+    config.frequency_hz = frequency if 1 <= frequency <= 1000 else None
+    config.rates = _read_rates(lines)
+    config.start, config.trigger = lines.take("the start time"), lines.take("the trigger time")
+    _read_tail(lines, config)
+    return config
+
+
+def _single(lines: _Lines, what: str) -> str:
+    fields = lines.fields(what)
+    if any(fields[1:]) and not (len(fields) == 2 and fields[1].isdigit() and not fields[1].strip("0")):
+        raise lines.error(f"expected {what}; the channel counts on line 2 don't match the channels listed")
+    return fields[0]
+
+
+def _read_identity(lines: _Lines, config: Config) -> None:
+    fields = lines.fields("the station's name")
+    while len(fields) > 3 and not fields[-1]:
+        fields.pop()
+    if len(fields) >= 3 and re.fullmatch(r"(19|20)\d\d|", fields[-1], re.A):
+        config.year = int(fields.pop() or 1991)
+    config.device = printable(fields.pop()) if len(fields) > 1 else ""
+    config.station = printable(", ".join(fields)).strip('"')
+
+
+def _read_counts(lines: _Lines, config: Config) -> tuple[int, int]:
+    line = lines.take("the channel counts")
+    match = _COUNTS.fullmatch(line[:80])
+    if not match:
+        raise lines.error(f'expected channel counts such as "12,8A,4D", not {excerpt(line)}')
+    counts = {match[3].upper(): int(match[2])} | ({match[5].upper(): int(match[4])} if match[4] else {})
+    analog, digital = counts.get("A", 0), counts.get("D", 0)
+    limits.check_shape(0, analog, digital)
+    if analog + digital == 0:
+        raise lines.error("the record has no channels")
+    if analog + digital != int(match[1]):
+        config.warnings.append(f"The header counts {match[1]} channels, but {analog} analog and {digital} digital.")
+    return analog, digital
+
+
+def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
+    what = f"analog channel {number}"
+    fields = _rejoin_name(lines.fields(what))
+    if len(fields) < 7:
+        raise lines.error(f"{what} has {len(fields)} fields, and needs at least 7")
+    fields += [""] * (13 - len(fields))
+    name = printable(fields[1])
+    primary, secondary = finite_number(fields[10]) or 0.0, finite_number(fields[11]) or 0.0
+    ratio = primary / secondary if primary and secondary else 1.0
+    is_secondary = fields[12][:1].upper() == "S"
+    if is_secondary and not (primary and secondary):
+        config.warnings.append(f"Channel {name} is in secondary values and has no usable ratio.")
+    spec = AnalogSpec(
+        name=name,
+        phase=printable(fields[2]),
+        circuit=printable(fields[3]),
+        unit=printable(fields[4], 32),
+        gain=lines.number(fields[5], f"the multiplier of {what}", 1.0),
+        offset=lines.number(fields[6], f"the offset of {what}", 0.0),
+        skew_us=finite_number(fields[7]) or 0.0,
+        largest=finite_number(fields[9]) or 0.0,
+        ratio=ratio,
+        is_secondary=is_secondary,
+    )
+    if not max(abs(spec.gain), abs(spec.offset), 1) * abs(spec.to_primary) < 1e60:
+        raise lines.error(f"the scale of {what} is impossibly large")
+    return spec
+
+
+def _rejoin_name(fields: list[str]) -> list[str]:
+    """Undo commas inside a channel's name, which push the unit into the multiplier's place."""
+    for extra in range(min(len(fields) - 10, 6) + 1):
+        gain, offset = fields[5 + extra : 7 + extra]
+        if extra == 0 and not gain and len(fields) in (10, 13):
+            break
+        if finite_number(gain) is not None and (not offset or finite_number(offset) is not None):
+            return [fields[0], ",".join(fields[1 : 2 + extra]), *fields[2 + extra :]]
+    return fields
+
+
+def _read_digital(lines: _Lines, number: int) -> str:
+    fields = lines.fields(f"digital channel {number}")
+    if len(fields) < 2:
+        raise lines.error(f"expected digital channel {number}; line 2 counts more channels than are listed")
+    return printable(fields[1])
+
+
+def _read_rates(lines: _Lines) -> list[tuple[float, int]]:
+    count = int(lines.number(_single(lines, "the number of sample rates"), "the number of sample rates", 0.0))
+    limits.check_count(count, limits.MAX_SAMPLE_RATES, "sample rates")
+    rates: list[tuple[float, int]] = []
+    while len(rates) < max(count, 1) and not _DATE_LINE.match(lines.peek()):
+        fields = [*lines.fields("the sample rate"), ""]
+        rate = lines.number(fields[0], "the sample rate", 0.0)
+        last = lines.number(fields[1], "the last sample's number", 0.0)
+        if last < 0 or not (rate == 0 or 1e-6 <= rate <= 1e13):
+            raise lines.error(f"a rate of {rate:g} Hz up to sample {last:g} is impossible")
+        rates.append((rate, int(min(last, 1e18))))
+    return rates
+
+
+def _read_tail(lines: _Lines, config: Config) -> None:
+    data_type = lines.fields("the data type")[0].upper().replace(" ", "")
+    config.data_type = {"BINARY16": "BINARY", "FLOAT": "FLOAT32"}.get(data_type, data_type)
+    if config.data_type not in DATA_TYPES:
+        raise lines.error(f"the data type should be one of {', '.join(DATA_TYPES)}, not {excerpt(data_type)}")
+    if lines.peek():
+        multiplier = finite_number(lines.fields("the time multiplier")[0]) or 1.0
+        config.time_multiplier = multiplier if 1e-12 <= multiplier <= 1e12 else 1.0
+    if lines.peek():
+        config.utc_offset_s = parse_utc_offset(lines.fields("the time code")[0])

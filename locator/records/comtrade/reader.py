@@ -1,0 +1,121 @@
+"""A COMTRADE record from its configuration, data and optional header."""
+
+from __future__ import annotations
+
+import re
+from itertools import accumulate, pairwise
+
+from locator.errors import InputError
+from locator.records import limits
+from locator.records.clock import NS_PER_S
+from locator.records.comtrade import timing
+from locator.records.comtrade.ascii_data import looks_like_ascii_data, read_ascii
+from locator.records.comtrade.binary_data import read_binary
+from locator.records.comtrade.config import Config, parse_config
+from locator.records.comtrade.samples import Samples
+from locator.records.record import AnalogChannel, DigitalChannel, Record, distinct_names
+from locator.records.sel.header import read_relay_report
+from locator.text import decode_text, narrow
+
+_SECTION = re.compile(rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I)
+
+
+def read_comtrade(cfg: bytes, dat: bytes, hdr: bytes = b"", *, cfg_name: str = "", dat_name: str = "") -> Record:
+    try:
+        config = parse_config(cfg)
+    except InputError as error:
+        raise error.in_file(cfg_name) from None
+    try:
+        return _build(config, _read_samples(dat, config), hdr, cfg_name)
+    except InputError as error:
+        raise error.in_file(dat_name or cfg_name) from None
+
+
+def looks_like_combined(head: bytes) -> bool:
+    return bool(_SECTION.match(head.lstrip()))
+
+
+def read_combined(data: bytes) -> list[Record]:
+    """A .cff file: the same parts, one after another under headings. The data may be binary."""
+    data = narrow(data)
+    parts: dict[bytes, bytes] = {}
+    heading = _SECTION.search(data)
+    while heading:
+        kind, start = heading[1].upper(), heading.end()
+        if kind == b"DAT" and heading[2].strip().upper() not in (b"ASCII", b""):
+            # Binary data run to the end unless a heading follows them: writers miscount the bytes.
+            heading = _SECTION.search(data, start + int(heading[3])) if heading[3] else None
+        else:
+            heading = _SECTION.search(data, start)
+        parts.setdefault(kind, data[start : heading.start() if heading else None])
+    for kind in (b"CFG", b"DAT"):
+        if kind not in parts:
+            raise InputError(f"the combined file has no {kind.decode()} section; it may be cut off")
+    return [read_comtrade(parts[b"CFG"], parts[b"DAT"], parts.get(b"HDR", b""))]
+
+
+def _read_samples(dat: bytes, config: Config) -> Samples:
+    if not dat:
+        raise InputError("the data file is empty")
+    _accumulate_counts(config)
+    is_text = looks_like_ascii_data(dat)
+    if is_text and config.data_type != "ASCII":
+        config.warnings.append(f"The data are declared {config.data_type} but are text, and were read as such.")
+        config.data_type = "ASCII"
+    if config.data_type == "ASCII" and dat[1:4] == b"\0\0\0":
+        config.warnings.append("The data are declared ASCII but are binary, and were read as such.")
+        config.data_type = "BINARY"
+    samples = read_ascii(dat, config) if config.data_type == "ASCII" else read_binary(dat, config)
+    if len(samples.numbers) < 2 and len(samples.numbers) != config.declared_samples or not len(samples.numbers):
+        raise InputError(f"the data are cut off: {len(samples.numbers)} of {config.declared_samples:,} samples are there")
+    return samples
+
+
+def _accumulate_counts(config: Config) -> None:
+    """Each rate should name its last sample. Some recorders write how many samples it has."""
+    ends = [last for _, last in config.rates]
+    if any(later <= earlier for earlier, later in pairwise(ends)):
+        config.rates = [(rate, last) for (rate, _), last in zip(config.rates, accumulate(ends), strict=True)]
+
+
+def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Record:
+    clock = timing.read_clock(config)
+    time, time_warnings = timing.time_axis(config, samples, clock)
+    warnings = config.warnings + samples.warnings + clock.warnings + time_warnings
+    trigger_s = (clock.trigger_ns - clock.start_ns) / NS_PER_S
+    if not 0 <= trigger_s <= time[-1]:
+        trigger_s = 0.0
+    header_text = decode_text(hdr[: limits.MAX_HEADER_BYTES]).replace("\0", "").rstrip("\x1a")
+    return Record(
+        format=f"COMTRADE {config.revision} {config.data_type}",
+        station=config.station,
+        device=config.device,
+        start_ns=clock.start_ns,
+        date_known=clock.date_known,
+        utc_offset_s=timing.utc_offset_s(config, clock, cfg_name.rpartition("/")[2]),
+        trigger_s=trigger_s,
+        frequency_hz=config.frequency_hz,
+        time=time,
+        analog=_analog_channels(config, samples),
+        digital=[DigitalChannel(name, bits) for name, bits in zip(config.digital, samples.digital, strict=True)],
+        relay=read_relay_report(header_text, config.device),
+        header_text=header_text,
+        warnings=warnings,
+    )
+
+
+def _analog_channels(config: Config, samples: Samples) -> list[AnalogChannel]:
+    names = distinct_names([spec.name for spec in config.analog], "Analog")
+    return [
+        AnalogChannel(
+            name,
+            spec.unit,
+            values,
+            phase=spec.phase,
+            circuit=spec.circuit,
+            skew_s=spec.skew_us * 1e-6,
+            ratio=spec.ratio,
+            secondary=spec.is_secondary and spec.ratio == 1,
+        )
+        for name, spec, values in zip(names, config.analog, samples.analog, strict=True)
+    ]

@@ -1,0 +1,142 @@
+"""The fronts that follow the first one: reflections from the fault, the far ends and the joints.
+
+They are sought in the fault's own aerial mode. The other mode comes and goes with each transposition, and
+its polarity says nothing. Ringing only dies away, so a new arrival is a lobe of the derivative that stands
+above all that came just before. Its polarity is that of its leading lobe: the capacitance of a bus turns a
+reflected step into a pulse whose fall may be steeper than its rise.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from locator.waves.fronts import Front, first_peak, leading_edge
+from locator.waves.trace import Real, Trace
+
+MIN_CONTRAST = 1.4
+# The largest lobe in a stretch of noise is seldom twice the largest in the stretch before.
+CLEAR_CONTRAST = 2.5
+# A reflection under a fiftieth of the first front can't be told from those of towers and transpositions.
+FAINTEST_ECHO = 0.02
+MAX_ECHOES = 16
+MAX_LOBES = 40
+
+
+@dataclass(frozen=True)
+class Echo:
+    delay_s: float
+    """After the first front."""
+    sigma_s: float
+    rise_s: float
+    size: float
+    """As a share of the first front; negative where the polarity is opposite."""
+    contrast: float
+    """Its height over the greatest height just before it."""
+
+    @property
+    def weight(self) -> float:
+        """Its size, less where it may be only a swell in the ringing or the noise."""
+        return abs(self.size) / math.sqrt(1 + (CLEAR_CONTRAST / self.contrast) ** 6)
+
+
+class Aftermath(NamedTuple):
+    """The derivative in the fault's mode, as a share of the first front's and timed from that front."""
+
+    delay_s: Real
+    slope: Real
+    rise_s: float
+    noise: float
+    polarity: float
+    """The sign that the first front had in this mode."""
+
+
+def aftermath(
+    trace: Trace, front: Front, mode: Real, width_s: float, longest_s: float
+) -> Aftermath | None:
+    reach_s = 3 * (width_s + front.rise_s)
+    time_s, modes = trace.slope(front.time_s - 12 * reach_s, front.time_s + longest_s, width_s)
+    start, end = np.searchsorted(time_s, [front.time_s - reach_s, front.time_s + 2 * reach_s])
+    if start < 3 or end - start < 3:
+        return None
+    slope = mode @ modes
+    slope -= np.median(slope[:start])
+    size = np.abs(slope[:end])
+    peak = first_peak(size, start + int(np.argmax(size[start:] >= 0.3 * size[start:].max())))
+    if size[peak] == 0:
+        return None
+    polarity = float(np.sign(slope[peak]))
+    slope /= slope[peak]
+    edge_s, rise_s = leading_edge(time_s, slope, peak)
+    return Aftermath(time_s - edge_s, slope, rise_s, float(slope[:start].std()), polarity)
+
+
+def find_echoes(trace: Trace, front: Front, mode: Real, longest_s: float) -> list[Echo]:
+    """The clearest arrivals up to `longest_s` after the first front, in order of time.
+
+    Each has come further than the first front and is blurred more, so several smoothings are tried.
+    """
+    found: list[Echo] = []
+    # A reflection from a few hundred kilometres away takes up to thirty microseconds to rise.
+    widest_s = max(min(longest_s / 100, 8e-6), 2 * front.width_s)
+    for octave in range(1 + int(math.log2(widest_s / front.width_s))):
+        if after := aftermath(trace, front, mode, front.width_s * 2**octave, longest_s):
+            found += _lobes(after)
+    merged: list[Echo] = []
+    while found:
+        clearest = max(found, key=lambda echo: echo.weight)
+        same = [echo for echo in found if _overlap(echo, clearest)]
+        found = [echo for echo in found if echo not in same]
+        merged.append(_sharpest(clearest, same))
+    leading = [echo for echo in merged if not any(_trails(echo, other) for other in merged)]
+    return sorted(leading[:MAX_ECHOES], key=lambda echo: echo.delay_s)
+
+
+def _overlap(echo: Echo, clearest: Echo) -> bool:
+    return abs(echo.delay_s - clearest.delay_s) < 1.5 * max(echo.rise_s, clearest.rise_s)
+
+
+def _sharpest(clearest: Echo, same: list[Echo]) -> Echo:
+    """One arrival seen at several smoothings is timed at the sharpest of them that shows it clearly."""
+    alike = [echo for echo in same if echo.weight * np.sign(echo.size * clearest.size) > clearest.weight / 3]
+    sharpest = min(alike, key=lambda echo: echo.sigma_s)
+    return replace(sharpest, size=clearest.size, contrast=clearest.contrast)
+
+
+def _trails(echo: Echo, leader: Echo) -> bool:
+    """Whether a lobe is only the back of the arrival just before it."""
+    close = 0 < echo.delay_s - leader.delay_s < 7 * max(leader.rise_s, echo.rise_s)
+    return close and leader.weight > echo.weight / 3
+
+
+def _lobes(after: Aftermath) -> list[Echo]:
+    rise = max(2, round(after.rise_s / (after.delay_s[1] - after.delay_s[0])))
+    # The ground mode and the recorder's high-pass filter lay slow swells under the fronts.
+    slope = after.slope - median_filter(after.slope, 40 * rise + 1, mode="mirror")
+    size = np.abs(slope)
+    tops = 1 + np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]))
+    tops = tops[(size[tops] > max(FAINTEST_ECHO, 4 * after.noise)) & (after.delay_s[tops] > 7 * after.rise_s)]
+    echoes = []
+    for top in tops[np.argsort(-size[tops])[:MAX_LOBES]]:
+        near = slice(max(top - 40 * rise, 0), top + 1)
+        echo = _measured(after, after.delay_s[near], slope[near])
+        if echo.contrast >= MIN_CONTRAST and echo.delay_s > 4 * after.rise_s:
+            echoes.append(echo)
+    return echoes
+
+
+def _measured(after: Aftermath, delay_s: Real, slope: Real) -> Echo:
+    """The lobe whose top is the last point."""
+    height = float(slope[-1])
+    lobe = slope / height
+    low = np.flatnonzero(lobe < 0.35)
+    peak = first_peak(lobe, int(low[-1]) + 1 if len(low) else 0)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak)
+    before = np.abs(lobe[(delay_s < edge_s - rise_s) & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))])
+    clutter = max(float(before.max()) if len(before) else 1.0, 2 * after.noise / abs(height), 1e-3)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak, floor=clutter)
+    # The more a front is blurred, the less its edge can be compared with the first front's.
+    sigma_s = math.hypot(0.4 * rise_s, rise_s - after.rise_s, 2 * rise_s * clutter)
+    return Echo(edge_s, sigma_s, rise_s, height, 1 / clutter)

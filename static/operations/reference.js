@@ -1,0 +1,18 @@
+"use strict";
+
+{
+  const reference = document.getElementById("reference");
+  SwaggerUIBundle({
+    domNode: reference,
+    url: reference.dataset.schemaUrl,
+    deepLinking: true,
+    validatorUrl: null,
+    defaultModelsExpandDepth: 0,
+    requestInterceptor(request) {
+      if (request.method && request.method !== "GET") {
+        request.headers["X-CSRFToken"] = reference.dataset.csrfToken;
+      }
+      return request;
+    },
+  });
+}
