@@ -21,7 +21,9 @@ def contradicting_indicators(data: FaultData, terminal: str, point: Point) -> li
 
 def _lies_between(line: Line, terminal: str, middle: Point, far: Point) -> bool:
     passed = {leg.section.key for leg in line.path_to(terminal, far)}
-    return middle.section in passed and line.distance_from(terminal, middle) <= line.distance_from(terminal, far)
+    return middle.section in passed and line.distance_from(terminal, middle) <= line.distance_from(
+        terminal, far
+    )
 
 
 def _fed_from_beyond(line: Line, terminal: str, point: Point) -> bool:

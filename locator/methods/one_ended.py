@@ -123,7 +123,9 @@ class OneEnd:
             None if parallel is None else np.append(parallel, 0),
         )
         name = self.terminal.name
-        return [power_series(leg.section, at) for leg, at in walk(self.line, {name: stacked}, name, self.legs)]
+        return [
+            power_series(leg.section, at) for leg, at in walk(self.line, {name: stacked}, name, self.legs)
+        ]
 
     def _loop_series(self, loop: Complex) -> list[Complex]:
         key = loop.tobytes()
@@ -137,7 +139,9 @@ class OneEnd:
             require_zero_sequence_voltage(self.terminal, self.end)
 
         def solve(leg: Leg, series: Complex) -> Roots:
-            return settle(leg.section, self.data.weights, lambda m: equation(LoopAt(leg, m, *evaluate(series, m))))
+            return settle(
+                leg.section, self.data.weights, lambda m: equation(LoopAt(leg, m, *evaluate(series, m)))
+            )
 
         with np.errstate(all="ignore"):
             pairs = zip(self.legs, self._loop_series(loop), strict=True)
@@ -177,14 +181,22 @@ class OneEnd:
         sound = [reading for reading in readings if not any(self._taps_before(reading.point))]
         if not sound:
             tap = next(self._taps_before(readings[0].point))
-            raise CannotLocate(f"Reads beyond {tap}, where current from another terminal makes it read long.", rows)
+            raise CannotLocate(
+                f"Reads beyond {tap}, where current from another terminal makes it read long.", rows
+            )
         if len(sound) > 1:
-            agreed = [r for r in sound if not contradicting_indicators(self.data, self.terminal.name, r.point)]
+            agreed = [
+                r for r in sound if not contradicting_indicators(self.data, self.terminal.name, r.point)
+            ]
             sound = agreed or sound
         if len(sound) > 1:
             unit = self.line.length_unit
-            places = ", ".join(f"{r.point.distance:.4g} {unit} on {' to '.join(r.point.section)}" for r in sound[:5])
-            raise CannotLocate(f"Fits {len(sound)} branches alike: {places}{', ...' * (len(sound) > 5)}.", rows)
+            places = ", ".join(
+                f"{r.point.distance:.4g} {unit} on {' to '.join(r.point.section)}" for r in sound[:5]
+            )
+            raise CannotLocate(
+                f"Fits {len(sound)} branches alike: {places}{', ...' * (len(sound) > 5)}.", rows
+            )
         return sound[0]
 
     def _taps_before(self, point: Point) -> Iterator[str]:

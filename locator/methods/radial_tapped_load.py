@@ -27,7 +27,9 @@ def tapped_load_readings(end: OneEnd) -> list[Reading]:
     if len(faulted_phases(fault_type)) > 1:
         raise CannotLocate("Needs a fault from one phase to ground.")
     if not _is_only_source(end):
-        raise CannotLocate("Needs a radial line: one terminal, or records that show no infeed from the others.")
+        raise CannotLocate(
+            "Needs a radial line: one terminal, or records that show no infeed from the others."
+        )
     unloaded = OneEnd(end.data, end.terminal.name)
     residual = end.phasors.current.sum(axis=-1)
     unloaded.phasors = end.phasors._replace(current=np.outer(residual, loop_weights(fault_type)))

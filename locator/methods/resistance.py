@@ -109,7 +109,9 @@ def _with_far_side(data: FaultData, line: Line, name: str, point: Point, at: Pha
         return at.current, near_known and not far
     before = carry(line, prefault, name, point)
     entry = branch_admittances(line, name, sources=True)[leg.exit]
-    moved = transfer_matrix(leg.section, fraction_along(line, leg, point.distance)) @ np.vstack([np.eye(3), entry])
+    moved = transfer_matrix(leg.section, fraction_along(line, leg, point.distance)) @ np.vstack(
+        [np.eye(3), entry]
+    )
     beyond = moved[3:] @ np.linalg.inv(moved[:3])
     current = at.current - before.current - beyond @ (at.voltage - before.voltage)
     return current, near_known and all(terminal.source_z1 and terminal.source_z0 for terminal in far)

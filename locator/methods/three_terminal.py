@@ -32,7 +32,9 @@ def three_terminal(data: FaultData) -> Reading:
     along = route.along([root for root, _ in pair.roots(equal_magnitudes, sequence)])
     excess = (weigh(along, data.weights) or 0.0) - route.length
     if excess > TAP_ALLOWANCE * data.line.total_length:
-        raise CannotLocate(f"The voltages at {route.end} single out {route.start}, but no root is on that branch.")
+        raise CannotLocate(
+            f"The voltages at {route.end} single out {route.start}, but no root is on that branch."
+        )
     if excess <= 1e-6 * route.length:
         return route.place(along, data.weights, NO_CROSSING)
     note = f"Reads {excess:.3g} {data.line.length_unit} past {route.end}, and is shown there."
@@ -66,5 +68,7 @@ def reduce_to_two_ends(data: FaultData) -> tuple[TwoEnds, int]:
 def _change(data: FaultData, terminal: str) -> Phasors:
     end = data.ends[terminal]
     if end.prefault_voltages_v is None or end.prefault_currents_a is None:
-        raise CannotLocate(f"For a balanced fault, needs the load before it, which {terminal} did not record.")
+        raise CannotLocate(
+            f"For a balanced fault, needs the load before it, which {terminal} did not record."
+        )
     return Phasors(end.voltages_v - end.prefault_voltages_v, end.currents_a - end.prefault_currents_a)

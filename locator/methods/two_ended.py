@@ -96,9 +96,7 @@ class TwoEnds:
 
     @cached_property
     def _series(self) -> list[tuple[Complex, Complex]]:
-        return [
-            (_sequence_series(leg, near), _sequence_series(leg, far)) for leg, near, far in self.entering
-        ]
+        return [(_sequence_series(leg, near), _sequence_series(leg, far)) for leg, near, far in self.entering]
 
     def roots(self, equation: Equation, sequence: int) -> list[Roots]:
         def solve(leg: Leg, near: Complex, far: Complex) -> Roots:

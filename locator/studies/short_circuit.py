@@ -97,7 +97,9 @@ class Network:
         return np.arange(self._size - count, self._size)
 
     def _step(self, section: Section) -> Complex:
-        z = np.kron(self._circuits, section.z_matrix) + np.kron(1 - self._circuits, np.full((3, 3), section.z0m / 3))
+        z = np.kron(self._circuits, section.z_matrix) + np.kron(
+            1 - self._circuits, np.full((3, 3), section.z0m / 3)
+        )
         y = np.kron(self._circuits, section.y_matrix)
         return np.block([[np.zeros_like(z), -z], [-y, np.zeros_like(z)]])
 
@@ -201,7 +203,11 @@ class Network:
 
 
 def _fault_currents(
-    open_circuit: Complex, thevenin: Complex, fault_type: str, resistance_ohm: float, ground_resistance_ohm: float
+    open_circuit: Complex,
+    thevenin: Complex,
+    fault_type: str,
+    resistance_ohm: float,
+    ground_resistance_ohm: float,
 ) -> Complex:
     if fault_type not in FAULT_TYPES:
         raise InputError(f"{fault_type!r} is not a fault type; use one of {', '.join(FAULT_TYPES)}")
@@ -231,6 +237,8 @@ def solve_fault(
     section = line.section(point.section)
     fraction = (point.distance - line.node_distance(section.start)) / section.length
     if not -1e-9 <= fraction <= 1 + 1e-9:
-        raise InputError(f"{point.distance:g} {line.length_unit} is not on the section from {' to '.join(section.key)}")
+        raise InputError(
+            f"{point.distance:g} {line.length_unit} is not on the section from {' to '.join(section.key)}"
+        )
     network = Network(line, emf_pu=emf_pu, loads_mva=loads_mva, parallel=parallel)
     return network.faults(section, fraction, fault_type, resistance_ohm, ground_resistance_ohm)

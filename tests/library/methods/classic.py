@@ -1,14 +1,13 @@
 """Fault data built straight from the rows of the two classic pairs of reports, as the manual does it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from locator.line import read_line
 from locator.signals.fault_data import End, FaultData
+from tests.support.paths import EXAMPLES
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 SIMULATED = ("simulated-1989", {"S": "S.END", "R": "R.END"})
 CENTER_JAMESTOWN = ("center-jamestown-1985", {"Center": "CENTER.EVE", "Jamestown": "JAMESTOWN.EVE"})
 ROWS = np.arange(1, 41)
@@ -33,7 +32,7 @@ def report_phasors(path):
 def report_end(path, terminal, *, lag_rows=0, prefault_row=3):
     """With `lag_rows`, row n of the result is the report's row n - lag_rows."""
     phasors = report_phasors(path)
-    rows, prefault = phasors[np.maximum(ROWS - 1 - lag_rows, 0)], phasors[prefault_row - 1]
+    rows, prefault = phasors[np.clip(ROWS - 1 - lag_rows, 0, len(phasors) - 1)], phasors[prefault_row - 1]
     return End(terminal, ROWS - lag_rows, ROWS / 240, rows[:, 3:], rows[:, :3], prefault[3:], prefault[:3])
 
 
