@@ -5,10 +5,11 @@ import os
 import shutil
 import tempfile
 
-for _name in [name for name in os.environ if name.startswith("FAULTWEB_")]:
+for _name in [name for name in os.environ if name.startswith(("FAULTWEB_", "AWS_"))]:
     del os.environ[_name]
 for _name in ("DATABASE_URL", "CELERY_BROKER_URL", "EMAIL_URL"):
     os.environ.pop(_name, None)
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 _data_dir = os.environ["FAULTWEB_DATA_DIR"] = tempfile.mkdtemp(prefix="faultweb-test-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
 
