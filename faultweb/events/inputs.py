@@ -16,12 +16,13 @@ Document = dict[str, Any]
 
 @dataclass(frozen=True)
 class LocatorInputs:
-    """The four fields are what an analysis stores. Files are read when first asked for."""
+    """The fields are what an analysis stores. Files are read when first asked for."""
 
     line_document: Document
     overrides_document: Document
     setups: dict[str, Document]
     entries: list[Document]
+    shot: int = 1
 
     @cached_property
     def line(self) -> Line:
@@ -47,12 +48,16 @@ class LocatorInputs:
 
     @property
     def records(self) -> dict[str, list[LocatorRecord]]:
-        """The first shot's records by terminal, as `locator.locate` takes them."""
-        return self.records_of(min(self.shots, default=1))
+        """The records behind the answer, by terminal, as `locator.locate` takes them."""
+        return self.records_of(self._answer_shot)
 
     @property
     def parallel(self) -> dict[str, LocatorRecord]:
-        return self.parallel_of(min(self.shots, default=1))
+        return self.parallel_of(self._answer_shot)
+
+    @property
+    def _answer_shot(self) -> int:
+        return self.shot if self.shot in self.shots else min(self.shots, default=1)
 
     def records_of(self, shot: int) -> dict[str, list[LocatorRecord]]:
         return self._by_terminal(shot, is_parallel=False)
@@ -92,6 +97,7 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
             "terminal": placement.terminal.name,
             "is_parallel": placement.feed.is_parallel,
             "shot": placement.shot,
+            "basis": placement.basis,
         }
         for placement in placements
     ]
@@ -103,4 +109,6 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
 
 
 def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:
-    return LocatorInputs(analysis.line_document, analysis.overrides, analysis.setups, analysis.records)
+    return LocatorInputs(
+        analysis.line_document, analysis.overrides, analysis.setups, analysis.records, analysis.shot
+    )

@@ -57,8 +57,7 @@ def request_analysis(
         if user is not None and not bulk:
             after = {"overrides": event.overrides} | ({"trial": sorted(trial)} if trial else {})
             log_change(user, event, "requested an analysis", {"overrides": before["overrides"]}, after)
-        event_changed.send(Event, event=event)
-        wake_workers(bulk=event.bulk)
+        announce_request(event)
     return event
 
 
@@ -73,6 +72,18 @@ def reanalyse_line(line: Line, *, user: User | None = None, **only: Any) -> int:
             event_changed.send(Event, event=event)
         wake_workers(len(locked), bulk=True)
     return len(locked)
+
+
+def records_changed(event: Event, **columns: Any) -> None:
+    """Ask for the analysis of an event that gained or lost records. Call it in that change's transaction."""
+    Event.objects.filter(pk=event.pk).update(**_new_request(None), trial={}, bulk=False, **columns)
+    event.refresh_from_db()
+    announce_request(event)
+
+
+def announce_request(event: Event) -> None:
+    event_changed.send(Event, event=event)
+    wake_workers(bulk=event.bulk)
 
 
 def _new_request(user: User | None) -> dict[str, Any]:
@@ -110,14 +121,18 @@ def _checked_trial(
     trial: dict[str, Any] = {}
     if line_document is not None:
         line = LocatorLine.from_dict(line_document)
-        for name in event.placements.filter(terminal__removed_at=None).values_list("terminal__name", flat=True):
+        for name in event.placements.filter(terminal__removed_at=None).values_list(
+            "terminal__name", flat=True
+        ):
             line.terminal(name)
         trial["line_document"] = {
             key: value for key, value in line.to_dict().items() if key not in ("towers", "switches")
         }
     if setups:
         feeds = {str(feed) for feed in event.placements.values_list("feed_id", flat=True)}
-        trial["setups"] = {str(feed): _checked_setup(str(feed), setup, feeds) for feed, setup in setups.items()}
+        trial["setups"] = {
+            str(feed): _checked_setup(str(feed), setup, feeds) for feed, setup in setups.items()
+        }
     return trial
 
 
@@ -127,5 +142,7 @@ def _checked_setup(feed: str, setup: Any, feeds: set[str]) -> dict[str, Any]:
     try:
         return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_unset=True)
     except ValidationError as error:
-        places = [(".".join(map(str, ("setups", feed, *item["loc"]))), item["msg"]) for item in error.errors()]
+        places = [
+            (".".join(map(str, ("setups", feed, *item["loc"]))), item["msg"]) for item in error.errors()
+        ]
         raise InputError.many([Problem(*place) for place in places]) from None

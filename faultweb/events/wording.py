@@ -51,7 +51,9 @@ def answer_sentence(event: Event, *, with_line: bool = True) -> str:
         case Event.Status.LOCATED:
             far = f" ({distance_words(event, far=True)})" if event.far_distance is not None else ""
             towers = f": {event.towers}" if event.towers else ""
-            return f"{fault}{on_line}, {distance_words(event)}{far}, give or take {margin_words(event)}{towers}."
+            return (
+                f"{fault}{on_line}, {distance_words(event)}{far}, give or take {margin_words(event)}{towers}."
+            )
         case Event.Status.EXTERNAL:
             return f"{fault} outside {line}" + (f", behind {event.beyond}." if event.beyond else ".")
         case Event.Status.NO_FAULT:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.conf import settings
@@ -81,9 +82,13 @@ class Event(models.Model):
     distance = models.FloatField(null=True, blank=True)
     low = models.FloatField(null=True, blank=True)
     high = models.FloatField(null=True, blank=True)
-    far_station = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="The terminal past the fault.")
+    far_station = models.CharField(
+        max_length=NAME_LENGTH, blank=True, help_text="The terminal past the fault."
+    )
     far_distance = models.FloatField(null=True, blank=True, help_text="From `far_station`.")
-    beyond = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="An external fault lies behind it.")
+    beyond = models.CharField(
+        max_length=NAME_LENGTH, blank=True, help_text="An external fault lies behind it."
+    )
     towers = models.TextField(blank=True, help_text="Such as: towers 212 to 219, start at 215.")
     fault_current_a = models.FloatField(null=True, blank=True)
     clearing_time_ms = models.FloatField(null=True, blank=True)
@@ -131,7 +136,7 @@ class Event(models.Model):
         """The stored line, records and setups as they are now, read and ready for the library."""
         from faultweb.events.inputs import inputs_of_event
 
-        return inputs_of_event(self)
+        return replace(inputs_of_event(self), shot=self.current_analysis.shot if self.current_analysis else 1)
 
 
 class Placement(models.Model):
@@ -142,7 +147,8 @@ class Placement(models.Model):
 
         CLOCK = "clock", "The clocks agree"
         WAVEFORM = "waveform", "The waveforms agree"
-        ZONE = "zone", "The clocks are a time zone apart"
+        ZONE = "zone", "The waveforms agree, and the clocks are a time zone apart"
+        ZONE_ALONE = "zone_alone", "The clocks are exactly a time zone apart"
         ARRIVAL = "arrival", "It has no usable date, and came with the others"
         HAND = "hand", "Put here by hand"
 
@@ -150,18 +156,24 @@ class Placement(models.Model):
     line = models.ForeignKey(Line, on_delete=models.PROTECT, related_name="placements", db_index=False)
     terminal = models.ForeignKey(Terminal, on_delete=models.PROTECT, related_name="placements")
     feed = models.ForeignKey(Feed, on_delete=models.PROTECT, related_name="placements")
-    event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.PROTECT, related_name="placements")
+    # A parallel circuit's record has no event until one of the line's own records shows the same fault.
+    event = models.ForeignKey(
+        Event, null=True, blank=True, on_delete=models.PROTECT, related_name="placements"
+    )
     shot = models.PositiveSmallIntegerField(default=1, help_text="Above 1 for the record of a reclose.")
-    basis = models.CharField(max_length=8, choices=Basis, blank=True)
+    basis = models.CharField(max_length=16, choices=Basis, blank=True)
     placed_at = models.DateTimeField(default=timezone.now)
-    paired = models.BooleanField(default=False, help_text="False until its event has been looked for.")
+    paired = models.BooleanField(
+        default=True, help_text="False from a change of its time until it is paired again."
+    )
 
     # What pairing needs to know without reading the file again.
     occurred_at = models.DateTimeField()
     quarter_hour_s = models.FloatField(help_text="Seconds past the quarter hour, which no time zone changes.")
     survey = models.JSONField(default=dict)
     verdicts = models.JSONField(
-        default=dict, help_text="Whether the waveforms show the same fault, by the id of an earlier placement."
+        default=dict,
+        help_text="Whether the waveforms show the same fault, by the other record's fingerprint.",
     )
 
     class Meta:
@@ -185,7 +197,11 @@ class Analysis(models.Model):
     overrides = models.JSONField(default=dict)
     setups = models.JSONField(default=dict, help_text="Each recorder's setup, by the id of its feed.")
     records = models.JSONField(
-        default=list, help_text="For each: record, name, fingerprint, feed, terminal, is_parallel and shot."
+        default=list,
+        help_text="For each: record, name, fingerprint, feed, terminal, is_parallel, shot and basis.",
+    )
+    shot = models.PositiveSmallIntegerField(
+        default=1, help_text="The `shot` of the records that gave the answer."
     )
     is_trial = models.BooleanField(default=False, help_text="The line or setups were not the stored ones.")
     version = models.CharField(max_length=32)

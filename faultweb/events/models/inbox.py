@@ -31,12 +31,22 @@ class InboxItem(models.Model):
     name = models.CharField(max_length=FILE_NAME_LENGTH)
     reason = models.TextField()
     files = models.JSONField(default=dict, blank=True, help_text="The hash of each file that was not read.")
-    record = models.ForeignKey(Record, null=True, blank=True, on_delete=models.CASCADE, related_name="questions")
+    record = models.ForeignKey(
+        Record, null=True, blank=True, on_delete=models.CASCADE, related_name="questions"
+    )
     terminal = models.ForeignKey(Terminal, null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
-    candidates = models.JSONField(default=list, blank=True, help_text="Ids of the terminals that could be meant.")
+    candidates = models.JSONField(
+        default=list, blank=True, help_text="Ids of the terminals that could be meant."
+    )
     destination = models.JSONField(default=dict, blank=True, help_text="Where the sender said it belongs.")
     event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
     other_event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    topic = models.CharField(
+        max_length=FILE_NAME_LENGTH,
+        blank=True,
+        db_index=True,
+        help_text="Finds the item again: the files' name without its ending, or the two records in doubt.",
+    )
     origin = models.CharField(max_length=16, choices=Record.Origin, default=Record.Origin.API)
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.ForeignKey(
@@ -64,10 +74,13 @@ class InboxItem(models.Model):
 class WatchedFile(models.Model):
     """A file in a watched folder that was taken in. Sources are never touched, so this is the only mark."""
 
-    folder = models.CharField(max_length=1024, db_index=True)
+    folder = models.CharField(max_length=1024)
     path = models.TextField(help_text="Within the folder.")
     size = models.BigIntegerField()
     modified_ns = models.BigIntegerField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["folder", "path"], name="one_mark_for_a_file"),)
 
     def __str__(self) -> str:
         return self.path

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.core.files.base import ContentFile
@@ -11,11 +10,9 @@ from django.core.files.storage import default_storage
 from django.db import models
 from django.urls import reverse
 
+import locator.records
 from faultweb.network.models import Recorder
 from locator.errors import InputError
-
-if TYPE_CHECKING:
-    from locator.records import Record as LocatorRecord
 
 FILE_NAME_LENGTH = 255
 
@@ -64,14 +61,11 @@ class Record(models.Model):
         max_length=32, blank=True, help_text="The first sample's time as written. Blank: no usable date."
     )
     utc_offset_s = models.IntegerField(null=True, help_text="The clock's offset from UTC, if the file says.")
-    occurred_at = models.DateTimeField(
-        help_text="The fault's inception, else the trigger. With no usable date, the time of receipt."
-    )
-    inception_s = models.FloatField(default=0, help_text="From the first sample to `occurred_at`.")
+    occurred_at = models.DateTimeField(help_text="The trigger. With no usable date, the time of receipt.")
+    trigger_s = models.FloatField(default=0, help_text="From the first sample to `occurred_at`.")
     duration_s = models.FloatField(default=0)
     samples = models.BigIntegerField(default=0)
     is_wave = models.BooleanField(default=False, help_text="Sampled fast enough to show travelling waves.")
-    voltage_kv = models.FloatField(null=True, help_text="Between phases, in the first cycle.")
     relay = models.JSONField(null=True, help_text="The relay's own summary and settings.")
     warnings = models.JSONField(default=list)
     origin = models.CharField(max_length=16, choices=Origin, default=Origin.API)
@@ -93,11 +87,9 @@ class Record(models.Model):
         """The files as they came, by name."""
         return {file.name: StoredFile(sha256=file.stored_id).read() for file in self.files.all()}
 
-    def load(self) -> LocatorRecord:
+    def load(self) -> locator.records.Record:
         """Read the samples from storage. No recorder's setup is applied."""
-        from locator.records import read_records
-
-        outcome = read_records(self.contents())
+        outcome = locator.records.read_records(self.contents(), only=self.key)
         for record in outcome.records:
             if record.key == self.key:
                 return record
@@ -109,12 +101,13 @@ class Record(models.Model):
 class RecordFile(models.Model):
     """One of a record's files, under the name that it came with."""
 
-    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="files")
+    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="files", db_index=False)
     stored = models.ForeignKey(StoredFile, on_delete=models.PROTECT, related_name="+")
     name = models.CharField(max_length=FILE_NAME_LENGTH)
 
     class Meta:
         ordering = ("id",)
+        constraints = (models.UniqueConstraint(fields=["record", "name"], name="one_file_for_a_name"),)
 
     def __str__(self) -> str:
         return self.name

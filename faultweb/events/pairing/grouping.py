@@ -190,7 +190,9 @@ def _cheapest(costs: dict[tuple[int, int], float], rows: int, columns: int) -> d
     """The column for each row that gets one."""
     if len({row for row, _ in costs}) == len({column for _, column in costs}) == len(costs):
         return dict(costs.keys())
-    from scipy.optimize import linear_sum_assignment  # Slow to import, and needed only where there are rivals.
+    from scipy.optimize import (
+        linear_sum_assignment,
+    )  # Slow to import, and needed only where there are rivals.
 
     matrix = np.full((rows, columns), UNMATCHED_COST)
     for place, cost in costs.items():
@@ -260,14 +262,18 @@ def _join_across_zones(
 def _join_undated(shots: list[Shot], judge: Judge, grouping: Grouping) -> None:
     for undated in [shot for shot in shots if not shot.dated]:
         lone = undated.members[0]
-        gaps = {shot: min(abs(lone.arrived_s - member.arrived_s) for member in shot.members) for shot in shots}
+        gaps = {
+            shot: min(abs(lone.arrived_s - member.arrived_s) for member in shot.members) for shot in shots
+        }
         wanting = [
             shot
             for shot in sorted(shots, key=lambda shot: (not shot.was_with(undated), gaps[shot]))
             if shot.can_join(undated) and shot.terminals - undated.terminals and gaps[shot] <= ARRIVAL_GAP_S
         ]
         verdicts = {shot: _verdict(undated, shot, judge) for shot in wanting[:MOST_DISTANT_CANDIDATES]}
-        possible = [shot for shot in verdicts if verdicts[shot]] or [s for s in verdicts if verdicts[s] is None]
+        possible = [shot for shot in verdicts if verdicts[shot]] or [
+            s for s in verdicts if verdicts[s] is None
+        ]
         if len(possible) == 1 or (possible and possible[0].was_with(undated)):
             if not verdicts[possible[0]]:
                 grouping.doubts.append(Doubt("arrival", lone, possible[0].members[0]))

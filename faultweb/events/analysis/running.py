@@ -1,0 +1,80 @@
+"""From a claimed event to its stored analysis."""
+
+import logging
+import time
+from dataclasses import replace
+
+from django.db import Error as DatabaseError
+from django.db import transaction
+
+from faultweb import __version__
+from faultweb.events.analysis import claims
+from faultweb.events.analysis.pairing_notices import pairing_notices
+from faultweb.events.analysis.shots import locate_shots
+from faultweb.events.headline import headline
+from faultweb.events.inputs import LocatorInputs, inputs_of_event
+from faultweb.events.models import Analysis, Event
+from faultweb.events.signals import analysis_finished, event_changed
+from faultweb.network.models import Tower
+from locator.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+STORE_OUTAGE_WAIT_S = 5
+
+
+def analyse(claim: Event) -> None:
+    """End the claim with an answer or a cause. If the database goes away, the claim runs out instead."""
+    try:
+        _analyse(claim)
+    except InputError as error:
+        claims.fail(claim, str(error))
+    except FileNotFoundError:
+        claims.fail(claim, "A record's file is missing from the file store. Upload it again, then run again.")
+    except OSError as error:
+        logger.warning("Event %s waits for the file store: %s", claim.pk, error)
+        claims.postpone(claim, STORE_OUTAGE_WAIT_S)
+    except DatabaseError:
+        raise
+    except Exception as error:
+        logger.exception("The analysis of event %s failed.", claim.pk)
+        claims.fail(claim, f"The analysis met an error in Faultweb ({type(error).__name__}: {error}).")
+
+
+def _analyse(claim: Event) -> None:
+    started = time.perf_counter()
+    inputs = inputs_of_event(claim, claim.trial)
+    result, shot = locate_shots(inputs)
+    result = replace(result, warnings=(*result.warnings, *pairing_notices(inputs.entries)))
+    analysis = Analysis(
+        line_document=inputs.line_document,
+        overrides=inputs.overrides_document,
+        setups=inputs.setups,
+        records=inputs.entries,
+        shot=shot,
+        is_trial=bool(claim.trial),
+        version=__version__,
+        result=result.to_dict(),
+        evidence=result.evidence_to_dict(),
+        requested_by_id=claim.requested_by_id,
+        requested_at=claim.requested_at,
+        bulk=claim.bulk,
+        duration_s=time.perf_counter() - started,
+    )
+    _store(claim, analysis, inputs)
+
+
+def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
+    has_towers = Tower.objects.filter(line_id=claim.line_id).exists()
+    columns = headline(analysis.result, inputs.line, claim.line.to_locator() if has_towers else None)
+    with transaction.atomic():
+        event = claims.lock_if_wanted(claim)
+        if event is None:
+            return
+        previous = event.current_analysis
+        event.line = claim.line
+        analysis.event = event
+        analysis.save()
+        claims.settle(event, state=Event.State.DONE, error="", current_analysis=analysis, **columns)
+        event_changed.send(Event, event=event)
+        analysis_finished.send(Event, event=event, analysis=analysis, previous=previous)

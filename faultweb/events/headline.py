@@ -1,0 +1,59 @@
+"""The few columns of an event that lists, the board and mail are written from."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from faultweb.events.models import Analysis, Event
+from locator.line import Line, Point
+from locator.line.directions import directions
+
+
+def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -> dict[str, Any]:
+    """`line` is the one that was analysed. `route` has the towers, where they are wanted."""
+    location = result["location"] or {}
+    section = location.get("section", ("", ""))
+    far_station, far_distance = _far_end(line, location) if location else ("", None)
+    return {
+        "status": result["status"],
+        "fault_type": result["fault_type"] or "",
+        "origin": location.get("from", ""),
+        "section_from": section[0],
+        "section_to": section[1],
+        "unit": location.get("unit", ""),
+        "distance": location.get("distance"),
+        "low": location.get("low"),
+        "high": location.get("high"),
+        "far_station": far_station,
+        "far_distance": far_distance,
+        "beyond": result.get("beyond") or "",
+        "towers": tower_words(route, location) if route else "",
+        "fault_current_a": result.get("fault_current_a"),
+        "clearing_time_ms": result.get("clearing_time_ms"),
+        "reclose": result.get("reclose") or "",
+        "shot_count": len(result.get("shots", ())),
+        "warning_count": len(result["warnings"]),
+    }
+
+
+def as_of(analysis: Analysis) -> Event:
+    """An unsaved event with an earlier analysis's headline, for `wording`."""
+    line = analysis.event.line
+    columns = headline(analysis.result, Line.from_dict(analysis.line_document), line.to_locator())
+    return Event(line=line, state=Event.State.DONE, **columns)
+
+
+def tower_words(route: Line, location: Mapping[str, Any] | None) -> str:
+    return str(directions(route, location)["text"]) if location and route.towers else ""
+
+
+def _far_end(line: Line, location: Mapping[str, Any]) -> tuple[str, float | None]:
+    """The nearest terminal past the fault, as seen from the first. A feeder has none."""
+    point = Point(tuple(location["section"]), location["distance"])
+    section = line.section(point.section)
+    past = [
+        (line.distance_from(name, point), name)
+        for name in line.terminal_names[1:]
+        if any(leg.section is section for leg in line.path(line.root, name))
+    ]
+    distance, name = min(past, default=(None, ""))
+    return name, distance
