@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern] = []
+from faultweb.network.api import lines
+
+router = SimpleRouter()
+router.register("lines", lines.LineViewSet)
+
+urlpatterns = router.urls

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from faultweb.network.symbols import KEY, Shape
 from faultweb.ui.numbers import decimals_for
 from locator.line import Line, Point, Section, Terminal
+from locator.line.doubts import is_cable
 from locator.line.stretch import find_stretch
 
 TOP_PX = 58
@@ -145,16 +146,9 @@ def _draw_section(diagram: Diagram, section: Section) -> None:
         diagram.shapes.append(Shape("drop", start, diagram.y(section.start), title, start, y))
     if section.z0m:
         diagram.shapes.append(Shape("coupled", start, y + 7, "Coupled to a parallel circuit", end, y + 7))
-    diagram.shapes.append(Shape("cable" if _is_cable(section) else "overhead", start, y, title, end, y))
+    diagram.shapes.append(Shape("cable" if is_cable(section) else "overhead", start, y, title, end, y))
     if section.end not in line.terminal_names:
         diagram.mark("node", _node_point(line, section.end), section.end)
-
-
-def _is_cable(section: Section) -> bool:
-    """Overhead lines have a surge impedance above 200 ohm and cables below 70; only cables have a dielectric."""
-    if section.relative_permittivity:
-        return section.relative_permittivity > 1.5
-    return section.b1 > 0 and section.x1 / section.b1 < 110**2
 
 
 def _draw_terminal(diagram: Diagram, terminal: Terminal) -> None:

@@ -21,6 +21,14 @@ class LineQuerySet(models.QuerySet["Line"]):
     def active(self) -> LineQuerySet:
         return self.filter(archived_at__isnull=True)
 
+    def matching(self, words: str) -> LineQuerySet:
+        """The lines that have each word in their name or in a terminal's."""
+        lines = self
+        for word in words.replace("\0", " ").split()[:10]:
+            at_terminal = Terminal.objects.filter(name__icontains=word).values("line_id")
+            lines = lines.filter(models.Q(name__icontains=word) | models.Q(pk__in=at_terminal))
+        return lines
+
 
 class Line(models.Model):
     """A line. Deleting one archives it, so that its events and its log stay."""

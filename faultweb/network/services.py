@@ -66,11 +66,20 @@ def edit_line(
     *,
     renamed: Mapping[str, str] | None = None,
     action: str = "edited",
+    revision: int | None = None,
 ) -> Line:
-    """Apply `edit` to the stored line file under a lock, so that two edits at once can't undo each other."""
+    """Apply `edit` to the stored line file under a lock, so that two edits at once can't undo each other.
+
+    `revision` is the one that the author started from.
+    """
     line.refresh_from_db(from_queryset=Line.objects.select_for_update())
     if line.archived_at:
         raise InputError(f"{line.name} is archived; restore it before changing it")
+    if revision not in (None, line.revision):
+        raise InputError(
+            f"the line was changed meanwhile, and is at revision {line.revision}; fetch it again",
+            place="revision",
+        )
     before = line.to_file()
     after, renames = revised(before, edit(line.to_file()), renamed)
     before = LocatorLine.from_dict(before).to_dict()
@@ -78,10 +87,17 @@ def edit_line(
     if changed:
         line.revision += 1
         store(line, after, renames)
+        line.refresh_from_db()  # Drops the parts that were fetched with it.
         log_change(user, line, action, *_for_the_log(before, after, changed))
         affects_analysis = any(key not in _NOT_ANALYSED for key in changed)
-        line_changed.send(Line, line=line, user=user, affects_analysis=affects_analysis)
+        line_changed.send(
+            Line, line=line, user=user, affects_analysis=affects_analysis, before=before, renames=renames
+        )
     return line
+
+
+def without_markers(document: Document) -> Document:
+    return {key: value for key, value in document.items() if key not in MARKER_KEYS}
 
 
 def _comparable(document: Document, key: str) -> Any:
@@ -115,6 +131,7 @@ def set_archived(line: Line, archived: bool, user: Author = None) -> None:
             {"archived": not archived},
             {"archived": archived},
         )
+        line_changed.send(Line, line=line, user=user, affects_analysis=False)
 
 
 def check_setup(setup: RecorderSetup | Any) -> Document:

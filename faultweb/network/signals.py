@@ -3,6 +3,7 @@
 from django.dispatch import Signal
 
 # Arguments: `line`, `user`, and `affects_analysis`: false where only the name, towers or switches changed.
+# An edit of the line file also brings `before`, the file as it was, and `renames`, old to new node names.
 line_changed = Signal()
 
 # Arguments: `line`, `user`.

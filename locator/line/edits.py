@@ -8,6 +8,14 @@ from locator.line import Line
 
 Document = dict[str, Any]
 MARKER_KEYS = ("towers", "switches", "indicators")
+# What the application adds to a line file. They are passed over, so that what it gave can be sent back.
+STORED_KEYS = ("id", "revision", "created_at", "updated_at", "archived_at")
+
+
+def without_stored_keys(document: Any) -> Any:
+    if not isinstance(document, dict):
+        return document
+    return {key: value for key, value in document.items() if key not in STORED_KEYS}
 
 
 def find_renames(old: Line, new: Line) -> dict[str, str]:

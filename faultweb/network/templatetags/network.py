@@ -1,16 +1,22 @@
-"""Drawings of a line for any page. Each takes a stored line, the library's line, or a line file."""
+"""`{% load network %}`. Each drawing takes a stored line, the library's line, or a line file."""
 
+import cmath
 import json
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import template
 from django.conf import settings
+from django.urls import reverse
 
+from faultweb.accounts.models import User
 from faultweb.network.diagram import Place, draw
 from faultweb.network.models import Line
 from faultweb.network.sketch import sketch
+from faultweb.ui.numbers import MISSING
 from locator.line import Line as LocatorLine
+from locator.line.edits import MARKER_KEYS
 from locator.line.geojson import route_geojson
 
 register = template.Library()
@@ -55,3 +61,38 @@ def route_sketch(line: AnyLine, location: Place | None = None) -> dict[str, Any]
     model = _model(line)
     features = route_geojson(model, location)["features"]
     return sketch(features, model.length_unit) if features else {}
+
+
+@register.simple_tag
+def line_tabs(line: Line) -> list[tuple[str, str]]:
+    return [
+        ("Overview", line.get_absolute_url()),
+        *((key.title(), reverse("network:markers", args=[line.pk, key])) for key in MARKER_KEYS),
+        ("Map", reverse("network:map", args=[line.pk])),
+        ("History", reverse("network:history", args=[line.pk])),
+    ]
+
+
+@register.filter
+def open_to(line: Line, user: User) -> bool:
+    """Whether the user may change the line."""
+    return user.can_engineer and not line.archived_at
+
+
+@register.filter
+def rectangular(value: complex, unit: str = "") -> str:
+    """Ohms or siemens as "5.12 + j70.11". Zero means that it is not given."""
+    if not value:
+        return MISSING
+    value *= 1e6 if unit == "µS" else 1
+    return f"{value.real:.6g} {'−' if value.imag < 0 else '+'} j{abs(value.imag):.6g} {unit}".strip()
+
+
+@register.filter
+def polar(value: complex) -> str:
+    return f"{abs(value):.5g} ∠ {math.degrees(cmath.phase(value)):.1f}°"
+
+
+@register.filter
+def micro(value: float) -> str:
+    return f"{value * 1e6:.6g}" if value else MISSING

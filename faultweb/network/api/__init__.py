@@ -1,0 +1,1 @@
+"""The REST routes for lines, what stands on them, and their recorders."""

@@ -1,0 +1,1 @@
+"""The pages for lines, what stands on them, and their recorders."""
