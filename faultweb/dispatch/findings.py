@@ -150,7 +150,9 @@ def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, 
             note_change(finding)
 
 
-def _carried(finding: Finding, old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]) -> Point | None:
+def _carried(
+    finding: Finding, old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]
+) -> Point | None:
     """None where its section is gone: the finding then stays as it was written, and is no longer scored."""
     with suppress(InputError):
         old.section((finding.section_from, finding.section_to))

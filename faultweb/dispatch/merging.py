@@ -24,7 +24,9 @@ def _move_finding(source: Event, target: Event) -> None:
     if finding is None:
         return
     if Finding.objects.filter(event=target).exists():
-        words = f"Event {source.pk}, now merged into this one, had its own finding: {finding}. {finding.details}"
+        words = (
+            f"Event {source.pk}, now merged into this one, had its own finding: {finding}. {finding.details}"
+        )
         add_note(target, words.strip(), None)
         delete_finding(finding, None)
     else:

@@ -110,7 +110,9 @@ def scorecard(stored: Line) -> Scorecard:
 def _score(key: tuple[Any, ...], errors: list[float]) -> MethodScore:
     sizes = [abs(error) for error in errors]
     method, terminal, sequence, variant = key
-    return MethodScore(method, terminal, sequence, variant, len(errors), median(sizes), max(sizes), median(errors))
+    return MethodScore(
+        method, terminal, sequence, variant, len(errors), median(sizes), max(sizes), median(errors)
+    )
 
 
 def _method_scores(line: LocatorLine, findings: list[Finding]) -> list[MethodScore]:

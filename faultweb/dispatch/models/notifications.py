@@ -27,7 +27,10 @@ class Subscription(Recipient):
 
     address = models.EmailField(unique=True)
     time_zone = models.CharField(
-        max_length=64, blank=True, validators=[validate_zone], help_text="Times in the mail are in it. Empty means the server's zone."
+        max_length=64,
+        blank=True,
+        validators=[validate_zone],
+        help_text="Times in the mail are in it. Empty means the server's zone.",
     )
 
     class Meta:

@@ -52,7 +52,9 @@ def announce(event: Event, analysis: Analysis) -> None:
     told = Announcement.objects.filter(event=event).first()
     if not (really_changed(told.answer, answer) if told else answer["location"]):
         return
-    news = News(event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1)
+    news = News(
+        event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1
+    )
     told = told or Announcement(event=event)
     told.answer, told.revision = answer, news.revision
     told.save()

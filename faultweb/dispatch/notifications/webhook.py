@@ -68,9 +68,7 @@ def _connect(url: Url, listed: Sequence[Network]) -> socket.socket:
     port = url.port or (443 if url.scheme == "https" else 80)
     refusals: list[RefusedAddressError] = []
     failures: list[OSError] = []
-    for family, kind, _, _, target in socket.getaddrinfo(
-        host_of(url), port, type=socket.SOCK_STREAM
-    ):
+    for family, kind, _, _, target in socket.getaddrinfo(host_of(url), port, type=socket.SOCK_STREAM):
         try:
             check_address(ip_address(target[0]), listed)
             return _open(family, kind, target)

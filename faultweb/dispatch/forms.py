@@ -1,0 +1,98 @@
+"""Forms for the board and for working an event."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from faultweb.dispatch.models import Finding
+from faultweb.dispatch.models.work import CAUSE_LENGTH, TEXT_LENGTH
+from faultweb.dispatch.workflow import Workflow
+from faultweb.events.filters import LARGEST_ID, EventFilter, IdFilter
+from faultweb.events.models import Event
+from faultweb.network.models import NAME_LENGTH, Line, Terminal
+from locator.line import Line as LocatorLine
+
+
+class BoardFilter(EventFilter):
+    SHOWN = ("q", "line", "station", "date_from", "date_to", "fault_type", "status", "workflow")
+
+    older = IdFilter(method="leave_to_the_board", min_value=0, max_value=LARGEST_ID)
+
+    def leave_to_the_board(self, events: QuerySet[Event], _name: str, _id: int) -> QuerySet[Event]:
+        return events
+
+    @property
+    def older_than(self) -> Event | None:
+        self.is_valid()
+        pk = self.form.cleaned_data.get("older")
+        return Event.with_merged.filter(pk=pk).first() if pk else None
+
+    @property
+    def is_filtering(self) -> bool:
+        return any(self.data.get(name) for name in self.filters)
+
+    @property
+    def shown_fields(self) -> list[forms.BoundField]:
+        return [self.form[name] for name in self.SHOWN]
+
+    def offer_choices(self) -> None:
+        fields = self.form.fields
+        stations = Terminal.objects.order_by("name").values_list("name", "name").distinct()
+        fields["line"].widget = forms.Select(choices=[("", "Any"), *Line.objects.values_list("pk", "name")])
+        fields["station"].widget = forms.Select(choices=[("", "Any"), *stations])
+        fields["q"].widget = forms.SearchInput({"placeholder": "Line, station or number"})
+        for field in fields.values():
+            field.help_text = ""
+
+
+class WorkflowForm(forms.Form):
+    workflow = forms.ChoiceField(choices=Workflow.choices)
+    expected = forms.ChoiceField(choices=Workflow.choices, required=False)
+
+
+class StepForm(WorkflowForm):
+    event = forms.ModelMultipleChoiceField(Event.with_merged.all())
+
+
+class NoteForm(forms.Form):
+    text = forms.CharField(label="Add a note", max_length=TEXT_LENGTH, widget=forms.Textarea({"rows": 2}))
+
+
+class FindingForm(forms.Form):
+    """It starts empty: a place filled in from the answer would be accepted unread, and flatter the answer."""
+
+    tower = forms.CharField(
+        max_length=NAME_LENGTH, required=False, widget=forms.TextInput({"list": "tower-names"})
+    )
+    distance = forms.FloatField(min_value=0, required=False)
+    measured_from = forms.ChoiceField(label="Measured from", required=False)
+    section = forms.ChoiceField(required=False)
+    cause = forms.CharField(max_length=CAUSE_LENGTH, widget=forms.TextInput({"list": "usual-causes"}))
+    details = forms.CharField(max_length=TEXT_LENGTH, required=False, widget=forms.Textarea({"rows": 2}))
+
+    def __init__(self, data: Any, line: LocatorLine, finding: Finding | None) -> None:
+        self._sections = {section.end: section.key for section in line.sections}
+        super().__init__(data, initial=_written(finding) if finding else None, auto_id="finding-%s")
+        self.fields["distance"].label = f"{'Or distance' if line.towers else 'Distance'}, {line.length_unit}"
+        self._offer("measured_from", [(name, name) for name in line.terminal_names])
+        self._offer(
+            "section", [("", "Any"), *((end, " to ".join(key)) for end, key in self._sections.items())]
+        )
+        if not line.towers:
+            del self.fields["tower"]
+        if len(line.leaves) == 1:
+            del self.fields["section"]
+
+    def _offer(self, name: str, choices: list[tuple[str, str]]) -> None:
+        self.fields[name].choices = choices  # type: ignore[attr-defined]
+
+    def clean_section(self) -> tuple[str, str] | None:
+        return self._sections.get(self.cleaned_data["section"])
+
+
+def _written(finding: Finding) -> dict[str, Any]:
+    place = {"distance": round(finding.distance, 4), "section": finding.section_to}
+    return {"cause": finding.cause, "details": finding.details} | (
+        {"tower": finding.tower} if finding.tower else place
+    )

@@ -1,0 +1,1 @@
+"""Lightning strikes: reading them, keeping them, and matching them to events."""
