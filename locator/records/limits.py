@@ -15,6 +15,8 @@ MAX_DIGITAL_CHANNELS = 10_000
 MAX_SAMPLE_RATES = 10_000
 MAX_SAMPLES = 20_000_000
 MAX_VALUES = 120_000_000
+# Nothing measured is this large, and the squares of what is smaller are still finite.
+LARGEST_VALUE = 1e60
 
 
 def check_bytes(size: int, limit: int, what: str) -> None:

@@ -75,6 +75,8 @@ class Record:
     Where the file's date can't be, `date_known` is false and only the time of day is the file's.
     `time` and `trigger_s` count seconds from the first sample. `synchronised` is false where the
     format can't hold the time finely enough to compare phase angles between two records.
+    `filtered` values hold only the fundamental. `prefault_assumed` marks a prefault that nobody measured.
+    `sources` names the given files that it came from, and `key` tells it from other records in them.
     """
 
     time: Floats
@@ -92,6 +94,7 @@ class Record:
     frequency_hz: float | None = None
     filtered: bool = False
     samples_per_cycle: int | None = None
+    prefault_assumed: bool = False
     relay: RelayReport | None = None
     header_text: str = ""
     warnings: list[str] = field(default_factory=list)

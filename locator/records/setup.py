@@ -54,7 +54,9 @@ class RecorderSetup(BaseModel):
         for roles in (CURRENT_ROLES, VOLTAGE_ROLES, DELTA_ROLES):
             missing = [role for role in roles if role not in named]
             if 0 < len(missing) < len(roles):
-                raise ValueError(f"{', '.join(roles)} go together, and {' and '.join(missing)} has no channel")
+                raise ValueError(
+                    f"{', '.join(roles)} go together, and {' and '.join(missing)} has no channel"
+                )
         if "VA" in named and "VAB" in named:
             raise ValueError("give VA, VB, VC or VAB, VBC, VCA, not both")
         return named

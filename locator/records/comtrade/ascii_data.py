@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from locator.errors import InputError, excerpt
 from locator.records import limits
 from locator.records.comtrade.config import AnalogSpec, Config
-from locator.records.comtrade.samples import Samples, rows_to_keep, packed_digitals
+from locator.records.comtrade.samples import Samples, packed_digitals, rows_to_keep
 from locator.records.record import Floats
 from locator.text import finite_number, narrow
 
 BLOCK_BYTES = 1 << 18
 MISSING_MARKS = (99_999, 999_999)
-LARGEST_VALUE = 1e60
 
 _ROW_START = re.compile(rb"\s*\d+ *,[ \d.eE+-]*,")
 
@@ -93,7 +92,9 @@ class _Table:
             return None
         dtype = np.float64 if b"." in block else np.int64
         try:
-            rows = np.loadtxt(io.BytesIO(block), dtype, delimiter=",", comments=None, ndmin=2, encoding="latin-1")
+            rows = np.loadtxt(
+                io.BytesIO(block), dtype, delimiter=",", comments=None, ndmin=2, encoding="latin-1"
+            )
         except ValueError:
             return None
         return rows if rows.shape[1] == self.width else None
@@ -138,8 +139,8 @@ class _Table:
 
 
 def _scale_in_place(values: Floats, spec: AnalogSpec) -> None:
-    if not -LARGEST_VALUE < values.min() <= values.max() < MISSING_MARKS[0]:
-        values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
+    if not -limits.LARGEST_VALUE < values.min() <= values.max() < MISSING_MARKS[0]:
+        values[~(np.abs(values) < limits.LARGEST_VALUE)] = np.nan
         for mark in reversed(MISSING_MARKS):
             # In a channel that really ranges past the mark, the mark is a value like any other.
             if not (np.abs(values) > mark).any() and not (spec.largest > mark and _near(values, mark)):

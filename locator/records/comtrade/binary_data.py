@@ -55,7 +55,9 @@ def _rows(data: bytes, config: Config) -> tuple[NDArray[np.void], list[str]]:
     other_type = "BINARY32" if config.data_type == "BINARY" else "BINARY"
     other = _view(data, config, other_type)
     if other_type == "BINARY" and _counts_up(other):
-        return other, [f"The data are declared {config.data_type} but are {other_type}, and were read as such."]
+        return other, [
+            f"The data are declared {config.data_type} but are {other_type}, and were read as such."
+        ]
     if len(rows) == config.declared_samples and not _counts_up(other):
         return rows, []
     raise InputError(

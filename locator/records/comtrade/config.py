@@ -12,7 +12,9 @@ from locator.text import decode_text, finite_number, printable, split_lines
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 
-_COUNTS = re.compile(r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A)
+_COUNTS = re.compile(
+    r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A
+)
 _DATE_LINE = re.compile(r"\s*\d+\s*[/.-]\s*\d+\s*[/.-]\s*\d+\s*[, ]")
 
 
@@ -68,7 +70,11 @@ class _Lines:
     def __init__(self, text: str) -> None:
         lines = split_lines(text.replace("\0", "").split("\x1a")[0])
         self._lines = [(n, line) for n, line in enumerate(lines, 1) if n == 1 or line.strip()]
-        if len(self._lines) > 2 and not self._lines[0][1].strip() and not _COUNTS.fullmatch(self._lines[1][1]):
+        if (
+            len(self._lines) > 2
+            and not self._lines[0][1].strip()
+            and not _COUNTS.fullmatch(self._lines[1][1])
+        ):
             del self._lines[0]
         self._next = 0
 
@@ -142,7 +148,9 @@ def _read_counts(lines: _Lines, config: Config) -> tuple[int, int]:
     if analog + digital == 0:
         raise lines.error("the record has no channels")
     if analog + digital != int(match[1]):
-        config.warnings.append(f"The header counts {match[1]} channels, but {analog} analog and {digital} digital.")
+        config.warnings.append(
+            f"The header counts {match[1]} channels, but {analog} analog and {digital} digital."
+        )
     return analog, digital
 
 

@@ -17,10 +17,14 @@ from locator.records.record import AnalogChannel, DigitalChannel, Record, distin
 from locator.records.sel.header import read_relay_report
 from locator.text import decode_text, narrow
 
-_SECTION = re.compile(rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I)
+_SECTION = re.compile(
+    rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I
+)
 
 
-def read_comtrade(cfg: bytes, dat: bytes, hdr: bytes = b"", *, cfg_name: str = "", dat_name: str = "") -> Record:
+def read_comtrade(
+    cfg: bytes, dat: bytes, hdr: bytes = b"", *, cfg_name: str = "", dat_name: str = ""
+) -> Record:
     try:
         config = parse_config(cfg)
     except InputError as error:
@@ -60,14 +64,22 @@ def _read_samples(dat: bytes, config: Config) -> Samples:
     _accumulate_counts(config)
     is_text = looks_like_ascii_data(dat)
     if is_text and config.data_type != "ASCII":
-        config.warnings.append(f"The data are declared {config.data_type} but are text, and were read as such.")
+        config.warnings.append(
+            f"The data are declared {config.data_type} but are text, and were read as such."
+        )
         config.data_type = "ASCII"
     if config.data_type == "ASCII" and dat[1:4] == b"\0\0\0":
         config.warnings.append("The data are declared ASCII but are binary, and were read as such.")
         config.data_type = "BINARY"
     samples = read_ascii(dat, config) if config.data_type == "ASCII" else read_binary(dat, config)
-    if len(samples.numbers) < 2 and len(samples.numbers) != config.declared_samples or not len(samples.numbers):
-        raise InputError(f"the data are cut off: {len(samples.numbers)} of {config.declared_samples:,} samples are there")
+    if (
+        (len(samples.numbers) < 2
+        and len(samples.numbers) != config.declared_samples)
+        or not len(samples.numbers)
+    ):
+        raise InputError(
+            f"the data are cut off: {len(samples.numbers)} of {config.declared_samples:,} samples are there"
+        )
     return samples
 
 
@@ -97,7 +109,9 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         frequency_hz=config.frequency_hz,
         time=time,
         analog=_analog_channels(config, samples),
-        digital=[DigitalChannel(name, bits) for name, bits in zip(config.digital, samples.digital, strict=True)],
+        digital=[
+            DigitalChannel(name, bits) for name, bits in zip(config.digital, samples.digital, strict=True)
+        ],
         relay=read_relay_report(header_text, config.device),
         header_text=header_text,
         warnings=warnings,

@@ -45,5 +45,7 @@ def rows_to_keep(numbers: NDArray[Any], declared: int) -> tuple[int, list[str]]:
     counting = numbers[declared:] == numbers[declared - 1 : -1] + 1
     extra = len(counting) if counting.all() else int(counting.argmin())
     if extra:
-        return declared + extra, [f"The data hold {declared + extra:,} samples, though {declared:,} are declared."]
+        return declared + extra, [
+            f"The data hold {declared + extra:,} samples, though {declared:,} are declared."
+        ]
     return declared, [f"What follows the {declared:,} declared samples is not data, and was left out."]

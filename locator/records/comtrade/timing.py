@@ -37,7 +37,9 @@ def read_clock(config: Config) -> Clock:
     (start_day, trigger_day), warnings = _days(start_date, trigger_date, config.revision)
     date_known = start_day is not None and start is not None
     if not date_known:
-        warnings.append(f"The start time {excerpt(config.start)} can't be, so the recorder's clock was not set.")
+        warnings.append(
+            f"The start time {excerpt(config.start)} can't be, so the recorder's clock was not set."
+        )
     if start_day is None or trigger_day is None:
         trigger_day = start_day = start_day or 0
     start_ns = start_day + (start.ns if start else 0)
@@ -103,7 +105,9 @@ def _positions(numbers: NDArray[Any]) -> tuple[Floats, list[str]]:
     return np.arange(count, dtype=np.float64), []
 
 
-def _from_rates(rates: list[tuple[float, int]], positions: Floats, stamps: NDArray[Any], unit_s: float) -> Floats:
+def _from_rates(
+    rates: list[tuple[float, int]], positions: Floats, stamps: NDArray[Any], unit_s: float
+) -> Floats:
     """The step between two stretches belongs to either; the stamps tell which this recorder meant."""
     periods = np.array([1 / rate for rate, _ in rates])
     ends = np.array([last for _, last in rates], np.float64)
@@ -130,7 +134,9 @@ def _compare_with_stamps(time: Floats, stamps: NDArray[Any], config: Config) -> 
     return ["The time stamps disagree with the declared sample rate. The rate was used."]
 
 
-def _from_stamps(stamps: NDArray[Any], unit_s: float, config: Config, clock: Clock) -> tuple[Floats, list[str]]:
+def _from_stamps(
+    stamps: NDArray[Any], unit_s: float, config: Config, clock: Clock
+) -> tuple[Floats, list[str]]:
     time = stamps.astype(np.float64)
     known = (np.abs(time) < 1e18) & (time != NO_STAMP)
     if np.count_nonzero(known) < 2:
@@ -163,7 +169,9 @@ def _forward_steps(stamps: Floats) -> tuple[Floats, list[str]]:
     if (steps > 0).all():
         return steps, []
     if (steps >= 0).all() and np.count_nonzero(steps == 0) > len(steps) / 20:
-        return np.full(len(steps), steps.mean()), ["The time stamps are coarser than the samples, and were evened out."]
+        return np.full(len(steps), steps.mean()), [
+            "The time stamps are coarser than the samples, and were evened out."
+        ]
     wrong = steps <= 0
     count = np.count_nonzero(wrong)
     # One bad stamp makes a step back and, beside it, a leap forward.

@@ -1,0 +1,81 @@
+"""Rough figures about a set's signals: enough to tell channels apart, not to locate with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.records.channels.sets import PhaseSet, Term
+from locator.records.channels.units import unit_scale
+from locator.records.record import Floats, Record
+
+MOST_POINTS = 8_000
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Peak values in amperes or volts. `change` is the most that a cycle differs from the one before."""
+
+    first_cycle: float
+    peak: float
+    change: float
+    alternates: bool
+
+
+def summed(terms: tuple[Term, ...], rows: slice = slice(None), out: Floats | None = None) -> Floats:
+    """One phase in amperes or volts."""
+    (sign, channel), *others = terms
+    values: Floats = np.multiply(channel.values[rows], sign * unit_scale(channel), out=out)
+    for sign, channel in others:
+        values += channel.values[rows] * (sign * unit_scale(channel))
+    return values
+
+
+class Gauge:
+    """Measures the sets of one record, on every few samples where it has very many."""
+
+    def __init__(self, record: Record) -> None:
+        self.period_s = 1 / (record.frequency_hz or 60.0)
+        per_cycle = record.sample_rate_hz * self.period_s
+        self.rows = slice(None, None, max(1, min(len(record.time) // MOST_POINTS, int(per_cycle // 16))))
+        self.time = record.time[self.rows]
+        self.cycle = max(int(np.searchsorted(self.time, self.period_s * 0.999)), 1)
+        self.has_cycles = record.duration_s >= 2 * self.period_s and self.cycle >= 4
+        self._measured: dict[PhaseSet, Measures] = {}
+
+    def samples(self, phase_set: PhaseSet) -> Floats:
+        return np.nan_to_num(np.stack([summed(terms, self.rows) for terms in phase_set.phases]), copy=False)
+
+    def __call__(self, phase_set: PhaseSet) -> Measures:
+        if phase_set not in self._measured:
+            self._measured[phase_set] = self._measure(self.samples(phase_set))
+        return self._measured[phase_set]
+
+    def _measure(self, values: Floats) -> Measures:
+        low, high = values.min(axis=1), values.max(axis=1)
+        peak = float(max(-low.min(), high.max()))
+        if not self.has_cycles:
+            return Measures(peak, peak, float((high - low).max()), alternates=True)
+        # Where a recorder slows down it stores magnitudes, which are no waveform to compare with.
+        slow = np.flatnonzero(np.diff(self.time[self.cycle :]) > self.period_s / 3)
+        fast = values[:, : self.cycle + int(slow[0]) + 1] if len(slow) else values
+        time = self.time[: fast.shape[1]]
+        earlier = np.stack([np.interp(time[self.cycle :] - self.period_s, time, phase) for phase in fast])
+        return Measures(
+            first_cycle=float(np.median(np.abs(self.phasors(values)))),
+            peak=peak,
+            change=float(np.abs(fast[:, self.cycle :] - earlier).max(initial=0)),
+            alternates=peak == 0 or bool((low < 0).any() and (high > 0).any()),
+        )
+
+    def phasors(self, values: Floats) -> NDArray[np.complex128]:
+        """Each row's fundamental in the first cycle, as a peak value."""
+        turning = np.exp(-2j * np.pi * self.time[: self.cycle] / self.period_s)
+        return np.asarray(values[:, : self.cycle] @ turning * (2 / self.cycle), np.complex128)
+
+    def alike(self, one: PhaseSet, other: PhaseSet) -> bool:
+        """Whether two sets carry the same signals, as two buses do while their coupler is closed."""
+        ours, theirs = self.samples(one), self.samples(other)
+        return bool(np.linalg.norm(ours - theirs) <= 0.05 * np.linalg.norm(ours))

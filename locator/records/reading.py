@@ -1,0 +1,218 @@
+"""From files to records: tells formats by content, opens archives, and pairs COMTRADE's parts."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from locator.errors import InputError
+from locator.records import limits
+from locator.records.archives import Allowance, looks_like_zip, unpack
+from locator.records.comtrade.config import looks_like_config
+from locator.records.comtrade.reader import read_comtrade
+from locator.records.formats import detect_format, head_of, unknown_format
+from locator.records.record import Record
+from locator.text import printable
+
+LONGEST_KEY = 2_000
+COMPANIONS = ("dat", "hdr", "inf", "dmf", "rio", "xrio", "des")
+
+_COMTRADE_NAME = re.compile(rf"(.*)\.(cfg|{'|'.join(COMPANIONS)})(?:\.txt)?", re.IGNORECASE | re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`sources` names the given files at fault. They are `incomplete` if their other part may yet come."""
+
+    error: InputError
+    sources: tuple[str, ...]
+    incomplete: bool = False
+
+
+@dataclass
+class ReadOutcome:
+    """`skipped` names the files in archives that are no records, where others beside them are."""
+
+    records: list[Record] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _File:
+    """`path` runs through any archives, and `source` is the given file that it starts with."""
+
+    path: str
+    source: str
+    data: bytes
+
+    @property
+    def in_archive(self) -> bool:
+        return self.path != self.source
+
+
+def read_records(
+    files: Mapping[str, bytes] | Iterable[tuple[str, bytes]], only: str | None = None
+) -> ReadOutcome:
+    """Every record in the files, given by name. A bad file is a failure, and costs the others nothing.
+
+    With `only`, the key of a record, nothing else in an archive is unpacked.
+    """
+    named = files.items() if isinstance(files, Mapping) else files
+    reading = _Reading(only)
+    reading.read_folder([_File(name, name, data) for name, data in named], depth=0)
+    if only is not None:
+        reading.outcome.records = [record for record in reading.outcome.records if record.key == only]
+    return reading.outcome
+
+
+def read_path(path: str | os.PathLike[str]) -> ReadOutcome:
+    """Every record in a file. Any part of a COMTRADE record brings the others that lie beside it."""
+    path = Path(path)
+    try:
+        stem = _split(path.name)[0]
+        files = {path.name: _file_content(path)}
+        if _split(path.name)[1] or looks_like_config(head_of(files[path.name])):
+            parts = [
+                p for p in sorted(path.parent.iterdir()) if _split(p.name)[0] == stem and _split(p.name)[1]
+            ]
+            files |= {part.name: _file_content(part) for part in parts if part.name != path.name}
+    except OSError as error:
+        raise InputError(f"it can't be opened: {error.strerror}", file=str(path)) from None
+    return read_records(files)
+
+
+def read_record(path: str | os.PathLike[str]) -> Record:
+    """The one record in a file of any format."""
+    outcome = read_path(path)
+    if not outcome.records:
+        raise outcome.failures[0].error
+    if len(outcome.records) > 1:
+        names = ", ".join(record.name for record in outcome.records[:5])
+        cause = f"it holds {len(outcome.records)} records ({names}); read_path returns them all"
+        raise InputError(cause, file=Path(path).name)
+    return outcome.records[0]
+
+
+def _file_content(path: Path) -> bytes:
+    try:
+        limits.check_bytes(path.stat().st_size, limits.MAX_FILE_BYTES, "the file")
+    except InputError as error:
+        raise error.in_file(path.name) from None
+    return path.read_bytes()
+
+
+def _split(path: str) -> tuple[str, str]:
+    """What the parts of one COMTRADE record share, and which part this is by its name."""
+    match = _COMTRADE_NAME.fullmatch(path)
+    if match:
+        return match[1].casefold(), match[2].lower()
+    return re.sub(r"\.[^./]*$", "", path).casefold(), ""
+
+
+class _Reading:
+    def __init__(self, only: str | None) -> None:
+        self.only = only
+        self.outcome = ReadOutcome()
+        self.allowance = Allowance()
+
+    def read_folder(self, files: list[_File], depth: int) -> None:
+        parts: dict[str, list[tuple[str, _File]]] = defaultdict(list)
+        unknown = []
+        found_before = len(self.outcome.records)
+        # Data and headers can hold anything, so beside a .cfg they are not tried as other formats.
+        configured = {stem for stem, part in (_split(file.path) for file in files) if part == "cfg"}
+        for file in files:
+            stem, part = _split(file.path)
+            try:
+                limits.check_bytes(len(file.data), limits.MAX_FILE_BYTES, "the file")
+                head = head_of(file.data)
+                if looks_like_zip(head):
+                    self._read_archive(file, depth + 1)
+                elif looks_like_config(head) and not head.lstrip().startswith(b"---"):
+                    parts[stem].append(("cfg", file))
+                elif part in COMPANIONS and stem in configured:
+                    parts[stem].append((part, file))
+                elif known := detect_format(head):
+                    self._keep(known.read(file.data), file, [file])
+                elif part:
+                    parts[stem].append((part, file))
+                else:
+                    unknown.append(file)
+            except InputError as error:
+                self._fail(error, [file])
+        for record_parts in parts.values():
+            self._read_comtrade(record_parts)
+        for file in unknown:
+            if file.in_archive and len(self.outcome.records) > found_before:
+                self.outcome.skipped.append(file.path)
+            else:
+                self._fail(unknown_format(head_of(file.data)), [file])
+
+    def _read_archive(self, archive: _File, depth: int) -> None:
+        limits.check_count(depth, limits.MAX_ARCHIVE_DEPTH, "archives one inside another")
+        files, failures_before = [], len(self.outcome.failures)
+        for name, content in unpack(
+            archive.data, self.allowance, lambda n: self._wants(f"{archive.path}/{n}")
+        ):
+            path = f"{archive.path}/{name}"
+            if isinstance(content, InputError):
+                self._fail(content, [_File(path, archive.source, b"")])
+            else:
+                files.append(_File(path, archive.source, content))
+        if any(file.path == f"{archive.path}/[Content_Types].xml" for file in files):
+            raise InputError("this is no record, but an Office document; save a sheet of waveforms as CSV")
+        if not files and self.only is None and len(self.outcome.failures) == failures_before:
+            raise InputError("the archive is empty")
+        self.read_folder(files, depth)
+
+    def _wants(self, path: str) -> bool:
+        return self.only is None or self.only.casefold().startswith(
+            printable(_split(path)[0], LONGEST_KEY // 2)
+        )
+
+    def _read_comtrade(self, parts: list[tuple[str, _File]]) -> None:
+        files, by_part = [file for _, file in parts], dict(parts)
+        if len(by_part) < len(parts):
+            self._fail(InputError("several files have this name, so they can't be paired"), files)
+        elif "cfg" in by_part and not looks_like_config(head_of(by_part["cfg"].data)):
+            self._fail(_bad_config(by_part["cfg"]), files)
+        elif missing := [f".{part}" for part in ("cfg", "dat") if part not in by_part]:
+            lone = by_part.get("cfg") or by_part.get("dat") or files[0]
+            cause = (
+                f"its {' and '.join(missing)} file is missing; send the files of a COMTRADE record together"
+            )
+            error = InputError(cause if lone.data else "the file is empty", file=printable(lone.path, 400))
+            self._fail(error, files, incomplete=not lone.in_archive and bool(lone.data))
+        else:
+            cfg, dat = by_part["cfg"], by_part["dat"]
+            hdr = by_part["hdr"].data if "hdr" in by_part else b""
+            names = {"cfg_name": printable(cfg.path, 400), "dat_name": printable(dat.path, 400)}
+            try:
+                self._keep([read_comtrade(cfg.data, dat.data, hdr, **names)], cfg, files)
+            except InputError as error:
+                self._fail(error, files)
+
+    def _keep(self, records: list[Record], main: _File, files: list[_File]) -> None:
+        name = printable(main.path.rpartition("/")[2], 240)
+        for number, record in enumerate(records, 1):
+            suffix = f" #{number}" if len(records) > 1 else ""
+            key = printable(main.path, LONGEST_KEY) + suffix
+            self.outcome.records.append(replace(record, name=name + suffix, key=key, sources=_sources(files)))
+
+    def _fail(self, error: InputError, files: list[_File], *, incomplete: bool = False) -> None:
+        named = error.in_file(printable(files[0].path, 400))
+        self.outcome.failures.append(Failure(named, _sources(files), incomplete))
+
+
+def _bad_config(cfg: _File) -> InputError:
+    cause = 'it is cut off, or no COMTRADE configuration: line 2 should count the channels, as in "12,8A,4D"'
+    return InputError(cause if cfg.data.strip() else "the file is empty", file=printable(cfg.path, 400))
+
+
+def _sources(files: list[_File]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(file.source for file in files))

@@ -1,0 +1,170 @@
+"""SEL's printed event reports, from the quarter-cycle ones of the 1980s on. A capture may hold several."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.errors import InputError, excerpt
+from locator.records.clock import NS_PER_S, parse_date, parse_time_of_day
+from locator.records.record import Record
+from locator.records.sel.capture import captured_lines
+from locator.records.sel.settings import nominal_frequency_hz, parse_settings
+from locator.records.sel.summary import largest_phase_current_a, parse_summary, relay_report
+from locator.records.sel.text_table import SampleTable, column_names, read_table
+from locator.records.sel.waveforms import scaled_channels
+from locator.text import finite_number, printable
+
+# A report with no trigger marker holds this many cycles before its trigger.
+PREFAULT_CYCLES = 4
+HEADER_LINES = 40
+
+_STAMP = re.compile(
+    r"Date {0,4}: {0,8}([\d/.-]{5,10})\s{1,60}Time {0,4}: {0,8}([\d:.,]{3,20})", re.IGNORECASE
+)
+_RAW_COMMAND = re.compile(r"^=?>*\s*EVE\w*(\s+\w+){0,4}?\s+R(AW)?\b|\b(raw|unfiltered) (event|data)", re.I)
+_PROMPT = re.compile(r"\s*=>*(\s|[A-Za-z]{3}|$)")
+_UNIT_IN_NAME = re.compile(r"(.+?)(?:\((\w+)\)|(KV))?")
+
+
+@dataclass(frozen=True)
+class _Span:
+    """A report's lines, counted from 0."""
+
+    start: int
+    heading: int
+    end: int
+
+
+def looks_like_text_report(head: bytes) -> bool:
+    if b"\0\0\0" in head[:16]:
+        return False
+    lines = captured_lines(head)
+    heading = next((index for index, line in enumerate(lines) if column_names(line)), None)
+    if heading is None:
+        return False
+    above = "\n".join(lines[max(heading - HEADER_LINES, 0) : heading]).lower()
+    return bool(_STAMP.search(above)) or "currents" in above
+
+
+def read_text_reports(data: bytes) -> list[Record]:
+    lines = captured_lines(data)
+    records, errors = [], []
+    for span in _spans(lines):
+        try:
+            records.append(_read_report(lines, span))
+        except InputError as error:
+            errors.append(error)
+    if not records:
+        raise errors[0] if errors else InputError("the report has no table of samples")
+    records[0].warnings.extend(f"Another report in this file can't be read: {error}." for error in errors[:5])
+    return records
+
+
+def _spans(lines: list[str]) -> list[_Span]:
+    """A report starts at a dated line with a table under it. Later tables under that date are its own."""
+    found: list[tuple[int, int]] = []
+    stamp = None
+    for index, line in enumerate(lines):
+        if _STAMP.search(line[:300]):
+            stamp = index
+        elif (stamp is not None or not found) and (names := column_names(line)) and len(names) > 2:
+            found.append((max(index - HEADER_LINES, 0) if stamp is None else stamp, index))
+            stamp = None
+    ends = [start for start, _ in found[1:]] + [len(lines)]
+    return [_Span(start, heading, end) for (start, heading), end in zip(found, ends, strict=False)]
+
+
+def _read_report(lines: list[str], span: _Span) -> Record:
+    table = read_table(lines, span.heading, span.end)
+    header, trailer = lines[span.start : span.heading], lines[table.last_line : span.end]
+    fields, settings = parse_summary(trailer), parse_settings(header + trailer)
+    relay = relay_report(fields, settings, " ".join(header))
+    frequency_hz = (relay and relay.settings.frequency_hz) or _measured_frequency_hz(table, fields) or 60.0
+    time = np.arange(table.columns.shape[1]) / (table.per_cycle * frequency_hz)
+    trigger_row = PREFAULT_CYCLES * table.per_cycle if table.trigger_row is None else table.trigger_row
+    trigger_s = float(time[min(trigger_row, len(time) - 1)])
+    trigger_ns, warnings = _trigger_ns(header, settings.get("DATE_F", "MDY"))
+    if not fields and not settings.keys() - {"FID", "CID", "BFID"}:
+        warnings.append("The report ends without its summary and settings, so it may be cut off.")
+    banner = " ".join(line for line in header if not _STAMP.search(line))[-1500:].lower()
+    names, units = _names_and_units(table, banner)
+    analog, filtered = scaled_channels(
+        names,
+        units,
+        table.columns,
+        table.per_cycle,
+        said_raw=any(_RAW_COMMAND.search(line[:80]) for line in lines[max(span.start - 6, 0) : span.heading]),
+        secondary=bool(re.search(r"\b(a|amps?) sec", banner)),
+        summary_current_a=largest_phase_current_a(fields),
+    )
+    station, device = _identity(header)
+    return Record(
+        format="SEL text report",
+        station=station,
+        device=device,
+        start_ns=(trigger_ns or 0) - round(trigger_s * NS_PER_S) if trigger_ns is not None else 0,
+        date_known=trigger_ns is not None,
+        synchronised=False,
+        trigger_s=trigger_s,
+        frequency_hz=frequency_hz,
+        filtered=filtered,
+        samples_per_cycle=table.per_cycle,
+        time=time,
+        analog=analog,
+        relay=relay,
+        header_text="\n".join([*header[:3], *trailer]).strip("\n"),
+        warnings=table.warnings + warnings,
+    )
+
+
+def _measured_frequency_hz(table: SampleTable, fields: dict[str, str]) -> float | None:
+    if "FREQ" in table.names:
+        return nominal_frequency_hz(float(table.columns[table.names.index("FREQ"), 0]))
+    text = fields.get("FREQUENCY") or fields.get("FREQ") or ""
+    return nominal_frequency_hz(finite_number(text.partition(" ")[0]))
+
+
+def _trigger_ns(header: list[str], order: str) -> tuple[int | None, list[str]]:
+    stamp = _STAMP.search(header[0][:300]) if header else None
+    if not stamp:
+        return None, ["The report has no date and time."]
+    order = order if order in ("MDY", "DMY", "YMD") else "MDY"
+    time = parse_time_of_day(stamp[2])
+    for tried in (order, "DMY", "YMD"):
+        day = parse_date(stamp[1], tried)
+        if day is not None and time:
+            unusual = tried != order and not stamp[1][:4].isdigit()
+            return day + time.ns, [f"The date {stamp[1]} was read in the order {tried}."] if unusual else []
+    return None, [
+        f"The time {excerpt(stamp[1] + ' ' + stamp[2])} can't be, so the relay's clock was not set."
+    ]
+
+
+def _identity(header: list[str]) -> tuple[str, str]:
+    """The old relays have one name. The later ones have the relay's, with the station's under it."""
+    stamp = _STAMP.search(header[0][:300]) if header else None
+    if not stamp:
+        return "", ""
+    first = printable(header[0][: stamp.start()])
+    below = next((line for line in header[1:3] if line.strip()), "")
+    second = printable(re.split(r"Serial Num|Time Source", below)[0])
+    if not second or re.search(r"FID ?=|currents|voltages|event", second, re.I) or _PROMPT.match(second):
+        return first, ""
+    return second, first
+
+
+def _names_and_units(table: SampleTable, banner: str) -> tuple[list[str], list[str]]:
+    in_volts = "kv" not in banner and re.search(r"\(v\)|\bv (pri|sec)|volts", banner)
+    names, units = [], []
+    for column in table.names:
+        match = _UNIT_IN_NAME.fullmatch(column)
+        name, stated = (match[1], match[2] or match[3]) if match else (column, None)
+        usual = (
+            "A" if name.lstrip("3").startswith("I") else "V" if in_volts or name.startswith("VDC") else "kV"
+        )
+        names.append(name)
+        units.append("Hz" if name == "FREQ" else stated.replace("KV", "kV") if stated else usual)
+    return names, units

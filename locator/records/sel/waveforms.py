@@ -1,0 +1,87 @@
+"""What SEL's text and compressed reports share: rows at a fixed number a cycle, scaled to RMS."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from locator.records.channels.units import parse_unit
+from locator.records.record import AnalogChannel, Floats, distinct_names
+
+ROWS_PER_CYCLE = (4, 8, 12, 16, 24, 32, 64, 128)
+PHASE_CURRENTS = ("IA", "IB", "IC")
+# Columns in amperes or volts that are levels, not waveforms.
+LEVELS = ("VDC", "VBAT")
+
+
+def rows_per_cycle(columns: Floats) -> int | None:
+    """From the first rows, where half a cycle on each value is its own negative. None if they are noise."""
+    votes = []
+    for count in ROWS_PER_CYCLE:
+        half, early = count // 2, np.nan_to_num(columns[:, : count + count // 2])
+        if early.shape[1] > count:
+            size = np.abs(early).max(axis=1)
+            miss = np.abs(early[:, half:] + early[:, :-half]).max(axis=1)
+            votes.append((int(np.count_nonzero((size > 0) & (miss < 0.15 * size))), -count))
+    agreeing, count = max(votes, default=(0, 0))
+    return -count if agreeing >= 2 else None
+
+
+def is_filtered(phases: Floats, per_cycle: int) -> bool:
+    """No report says whether it is raw. Past 8 rows a cycle it is taken to be, unless it is too smooth.
+
+    A full-cycle filter spreads each change over a cycle. That bounds how far three rows in turn can
+    be from a sinusoid, at about 0.3 to 0.6 of the change times the square of the step.
+    """
+    if per_cycle <= 8:
+        return True
+    values, step = np.nan_to_num(phases), 2 * math.pi / per_cycle
+    if values.shape[1] <= 2 * per_cycle or not len(values):
+        return False
+    bend = np.abs(values[:, 2:] + values[:, :-2] - 2 * math.cos(step) * values[:, 1:-1]).max(axis=1)
+    change = np.abs(values[:, per_cycle:] - values[:, :-per_cycle]).max(axis=1)
+    disturbed = change > 0.3 * np.abs(values).max(axis=1)
+    return bool(disturbed.any() and (bend[disturbed] < 0.6 * step**2 * change[disturbed]).all())
+
+
+def crest_factor(currents: Floats, per_cycle: int, summary_current_a: float | None) -> float:
+    """What a raw report's rows are multiplied by: √2, unless they are √2 times the summary's already."""
+    if not summary_current_a or not len(currents) or currents.shape[1] <= per_cycle:
+        return math.sqrt(2)
+    turning = np.exp(2j * np.pi * np.arange(per_cycle) / per_cycle) * 2 / per_cycle
+    largest = max(np.abs(np.convolve(np.nan_to_num(row), turning, "valid")).max() for row in currents)
+    return 1.0 if 1.33 < largest / summary_current_a < 1.7 else math.sqrt(2)
+
+
+def analog_channels(
+    names: list[str], units: list[str], columns: Floats, *, crest: float, secondary: bool
+) -> list[AnalogChannel]:
+    channels = []
+    for name, unit, values in zip(distinct_names(names, "Analog"), units, columns, strict=True):
+        is_waveform = parse_unit(unit) is not None and not name.upper().startswith(LEVELS)
+        scaled = values * crest if is_waveform else values
+        channels.append(AnalogChannel(name, unit, scaled, secondary=secondary and is_waveform))
+    return channels
+
+
+def phase_rows(names: list[str], columns: Floats, wanted: tuple[str, ...]) -> Floats:
+    return columns[[index for index, name in enumerate(names) if name.upper().rstrip("WY") in wanted]]
+
+
+def scaled_channels(
+    names: list[str],
+    units: list[str],
+    columns: Floats,
+    per_cycle: int,
+    *,
+    said_raw: bool,
+    secondary: bool,
+    summary_current_a: float | None,
+) -> tuple[list[AnalogChannel], bool]:
+    """The columns as true instantaneous values, and whether the relay had filtered them."""
+    phases = phase_rows(names, columns, (*PHASE_CURRENTS, "VA", "VB", "VC", "VAB", "VBC", "VCA"))
+    filtered = not (said_raw and per_cycle > 4) and is_filtered(phases, per_cycle)
+    currents = phase_rows(names, columns, PHASE_CURRENTS)
+    crest = crest_factor(currents, per_cycle, None if filtered else summary_current_a)
+    return analog_channels(names, units, columns, crest=crest, secondary=secondary), filtered
