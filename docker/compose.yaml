@@ -65,6 +65,8 @@ services:
   postgres:
     image: postgres:15
     restart: unless-stopped
+    # Free within a minute the locks of a worker whose machine has gone. The default is two hours.
+    command: [postgres, --tcp_keepalives_idle=15, --tcp_keepalives_interval=5, --tcp_keepalives_count=3]
     environment:
       POSTGRES_USER: faultweb
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set it in .env}

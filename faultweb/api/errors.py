@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from rest_framework import status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler, set_rollback
@@ -11,6 +12,8 @@ from locator.errors import InputError
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Answer bad input with 400, its cause in `detail`, and each place at fault in `problems`."""
+    if isinstance(error, ValidationError):
+        error = InputError(" ".join(error.messages))
     if isinstance(error, InputError):
         set_rollback()
         problems = [{"place": problem.place, "cause": problem.cause} for problem in error.problems]

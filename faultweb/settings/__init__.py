@@ -1,4 +1,4 @@
-"""Django's settings, read from the environment. docs/deployment.md lists every variable."""
+"""Django's settings, read from the environment. docs/operations.md lists every variable."""
 
 from faultweb.settings.application import *  # noqa: F403
 from faultweb.settings.data import *  # noqa: F403

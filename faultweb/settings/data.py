@@ -19,13 +19,15 @@ def _database() -> dict[str, Any]:
         else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "faultweb.sqlite3"}
     )
     if database["ENGINE"].endswith("sqlite3"):
-        options = {
+        options: dict[str, Any] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         }
     else:
-        options = {"connect_timeout": 5}
+        # Notice within about half a minute that the server's machine has gone, which closes no connection.
+        options = {"keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3}
+        options |= {"connect_timeout": 5, "tcp_user_timeout": 30_000}
     database["OPTIONS"] = options | database.get("OPTIONS", {})
     return {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True} | database
 

@@ -7,20 +7,25 @@ from urllib.parse import urlsplit
 
 from csp.constants import NONE, SELF, UNSAFE_INLINE
 from django.core.exceptions import ImproperlyConfigured
+from django.core.files import locks
 from django.http.request import split_domain_port
 
 from faultweb.settings.environment import DATA_DIR, env
 
 
 def _kept_secret_key() -> str:
-    """The key in the data folder, made on first use."""
-    path = DATA_DIR / "secret_key"
-    if not path.exists():
-        draft = path.with_name(f"secret_key.{os.getpid()}")
-        draft.touch(mode=0o600)
-        draft.write_text(secrets.token_urlsafe(50))
-        draft.replace(path)
-    return path.read_text().strip()
+    """The key in the data folder, made on first use. Processes that start together get the same one."""
+    try:
+        descriptor = os.open(DATA_DIR / "secret_key", os.O_RDWR | os.O_CREAT, 0o600)
+        with os.fdopen(descriptor, "r+") as file:
+            locks.lock(file, locks.LOCK_EX)
+            if not (key := file.read().strip()):
+                file.write(key := secrets.token_urlsafe(50))
+                file.flush()
+            locks.unlock(file)
+    except OSError as error:
+        raise ImproperlyConfigured(f"The data folder (FAULTWEB_DATA_DIR) can't be used: {error}") from error
+    return key
 
 
 SECRET_KEY = env.str("FAULTWEB_SECRET_KEY", "") or _kept_secret_key()
@@ -60,12 +65,28 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_CALLABLE = "faultweb.operations.refusals.locked_out"
 
+FAULTWEB_TILE_URL = env.str("FAULTWEB_TILE_URL", "")
+FAULTWEB_TILE_ATTRIBUTION = env.str("FAULTWEB_TILE_ATTRIBUTION", "")
+
+
+def _tile_origins() -> list[str]:
+    """The one other host that a page may ask for anything, and only if the administrator names it."""
+    if not FAULTWEB_TILE_URL:
+        return []
+    tiles = urlsplit(FAULTWEB_TILE_URL)
+    if tiles.scheme not in ("http", "https") or not tiles.hostname or "{z}" not in FAULTWEB_TILE_URL:
+        raise ImproperlyConfigured(
+            "FAULTWEB_TILE_URL must look like https://maps.example.com/{z}/{x}/{y}.png."
+        )
+    return [f"{tiles.scheme}://{tiles.netloc.replace('{s}', '*')}"]
+
+
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
         "script-src": [SELF],
         "style-src": [SELF, UNSAFE_INLINE],  # Plotly styles its figures inline.
-        "img-src": [SELF, "data:", "blob:"],
+        "img-src": [SELF, "data:", "blob:", *_tile_origins()],
         "object-src": [NONE],
         "base-uri": [NONE],
         "form-action": [SELF],

@@ -68,6 +68,11 @@ class Redis(Server):
                 return client.ping()
         return False
 
+    def size(self, queue):
+        """How many messages wait in a Celery queue, which has a list for each priority."""
+        with redis.Redis.from_url(self.url) as client:
+            return sum(map(client.llen, client.keys(f"{queue}*")))
+
 
 class Postgres(Server):
     """Without `durable` it survives the death of its processes, though not of the machine."""

@@ -1,8 +1,14 @@
 """Fixtures for the servers that tests start. Each skips, by name, where its program is missing."""
 
+import environ
 import pytest
+from django.db import connections
 
 from tests.support.servers import S3, Missing, Postgres, Redis
+
+
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="keep the test database in PostgreSQL")
 
 
 def or_skip(kind, *args):
@@ -47,3 +53,16 @@ def postgres_url(postgres_server):
 def s3_server():
     with S3() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(request, django_db_modify_db_settings_parallel_suffix):
+    if not request.config.getoption("--postgres"):
+        yield
+        return
+    with or_skip(Postgres) as server:
+        database = connections.settings["default"]
+        database |= environ.Env.db_url_config(server.url()) | {"OPTIONS": {}}
+        database["TEST"]["NAME"] = "test"
+        del connections["default"]
+        yield
