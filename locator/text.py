@@ -38,16 +38,20 @@ def narrow(data: bytes) -> bytes:
 
 
 def decode_text(data: bytes) -> str:
-    """Decode UTF-8, UTF-16, Western (Latin-1), Cyrillic (CP1251, CP866) or Chinese (GBK) text."""
-    encoding = wide_encoding(data)
-    if encoding:
-        return data.decode(encoding, "replace")
+    return data.decode(text_encoding(data), "replace")
+
+
+def text_encoding(data: bytes) -> str:
+    """UTF-8, UTF-16, Western (Latin-1), Cyrillic (CP1251, CP866) or Chinese (GBK)."""
+    if encoding := wide_encoding(data):
+        return encoding
     try:
-        return data.decode()
+        data.decode()
     except UnicodeDecodeError as error:
-        if error.start > 0 and error.reason == "unexpected end of data" and not data[: error.start].isascii():
-            return data.decode(errors="replace")
-        return data.decode(_legacy_encoding(data[error.start : error.start + _SAMPLE_BYTES]), "replace")
+        is_cut_off = error.reason == "unexpected end of data" and not data[: error.start].isascii()
+        if not is_cut_off:
+            return _legacy_encoding(data[error.start : error.start + _SAMPLE_BYTES])
+    return "utf-8"
 
 
 def _legacy_encoding(sample: bytes) -> str:
@@ -85,6 +89,8 @@ def split_lines(text: str) -> list[str]:
     """Split at CRLF, LF or bare CR, and at nothing else (unlike `str.splitlines`)."""
     if "\r" not in text:
         return text.split("\n")
+    if text.count("\r") == text.count("\n") == text.count("\r\n"):
+        return text.split("\r\n")
     return _LINE_END.split(re.sub(r"\r{3,}", "\r\r", text))
 
 

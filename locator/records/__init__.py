@@ -2,6 +2,7 @@
 
 from locator.records.channels.choice import CircuitCandidate, find_circuits
 from locator.records.channels.circuit import Circuit, select_circuit
+from locator.records.export import export_comtrade, export_csv
 from locator.records.phasors import TypedPhasors, parse_phasors, record_from_phasors
 from locator.records.reading import Failure, ReadOutcome, read_path, read_record, read_records
 from locator.records.record import AnalogChannel, DigitalChannel, Record
@@ -22,6 +23,8 @@ __all__ = [
     "RelaySettings",
     "RelaySummary",
     "TypedPhasors",
+    "export_comtrade",
+    "export_csv",
     "find_circuits",
     "parse_phasors",
     "read_path",

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from locator.errors import InputError
+from locator.records.comtrade.ascii_data import looks_like_ascii_data
 from locator.records.comtrade.reader import looks_like_combined, read_combined
 from locator.records.phasors import looks_like_phasors, read_phasors
 from locator.records.record import Record
 from locator.records.sel.cev import looks_like_cev, read_cev
 from locator.records.sel.text_report import looks_like_text_report, read_text_reports
+from locator.records.waveform_csv.reader import looks_like_waveform_csv, read_waveform_csv
 from locator.text import narrow
 
 HEAD_BYTES = 64 * 1024
@@ -28,6 +30,7 @@ FORMATS = (
     Format("typed phasors", looks_like_phasors, read_phasors),
     Format("SEL CEV", looks_like_cev, read_cev),
     Format("SEL text report", looks_like_text_report, read_text_reports),
+    Format("waveform CSV", looks_like_waveform_csv, read_waveform_csv),
 )
 
 _FOREIGN = {
@@ -48,6 +51,11 @@ def head_of(data: bytes) -> bytes:
 
 def detect_format(head: bytes) -> Format | None:
     return next((known for known in FORMATS if known.detect(head)), None)
+
+
+def looks_like_data(head: bytes) -> bool:
+    """COMTRADE data start by numbering their samples, which no format of one file does."""
+    return head[1:4] == b"\0\0\0" or looks_like_ascii_data(head)
 
 
 def unknown_format(head: bytes) -> InputError:

@@ -14,7 +14,7 @@ from locator.records import limits
 from locator.records.archives import Allowance, looks_like_zip, unpack
 from locator.records.comtrade.config import looks_like_config
 from locator.records.comtrade.reader import read_comtrade
-from locator.records.formats import detect_format, head_of, unknown_format
+from locator.records.formats import detect_format, head_of, looks_like_data, unknown_format
 from locator.records.record import Record
 from locator.text import printable
 
@@ -74,13 +74,8 @@ def read_path(path: str | os.PathLike[str]) -> ReadOutcome:
     """Every record in a file. Any part of a COMTRADE record brings the others that lie beside it."""
     path = Path(path)
     try:
-        stem = _split(path.name)[0]
         files = {path.name: _file_content(path)}
-        if _split(path.name)[1] or looks_like_config(head_of(files[path.name])):
-            parts = [
-                p for p in sorted(path.parent.iterdir()) if _split(p.name)[0] == stem and _split(p.name)[1]
-            ]
-            files |= {part.name: _file_content(part) for part in parts if part.name != path.name}
+        files |= {part.name: _file_content(part) for part in _other_parts(path, files[path.name])}
     except OSError as error:
         raise InputError(f"it can't be opened: {error.strerror}", file=str(path)) from None
     return read_records(files)
@@ -96,6 +91,17 @@ def read_record(path: str | os.PathLike[str]) -> Record:
         cause = f"it holds {len(outcome.records)} records ({names}); read_path returns them all"
         raise InputError(cause, file=Path(path).name)
     return outcome.records[0]
+
+
+def _other_parts(path: Path, content: bytes) -> list[Path]:
+    stem, own_part = _split(path.name)
+    if not own_part and not looks_like_config(head_of(content)):
+        return []
+    wanted = {"cfg", "dat", "hdr"} - {own_part or "cfg"}
+    with os.scandir(path.parent) as entries:
+        names = [entry.name for entry in entries if entry.name.casefold().startswith(stem)]
+    found = {part: name for name in sorted(names) for other, part in [_split(name)] if other == stem}
+    return [path.with_name(name) for part, name in found.items() if part in wanted]
 
 
 def _file_content(path: Path) -> bytes:
@@ -133,9 +139,9 @@ class _Reading:
                 head = head_of(file.data)
                 if looks_like_zip(head):
                     self._read_archive(file, depth + 1)
-                elif looks_like_config(head) and not head.lstrip().startswith(b"---"):
+                elif looks_like_config(head):
                     parts[stem].append(("cfg", file))
-                elif part in COMPANIONS and stem in configured:
+                elif (part in COMPANIONS and stem in configured) or (part == "dat" and looks_like_data(head)):
                     parts[stem].append((part, file))
                 elif known := detect_format(head):
                     self._keep(known.read(file.data), file, [file])

@@ -74,7 +74,8 @@ class Chooser:
             return [line_current]
         sums = [_add(one, other) for one, other in combinations(sets, 2) if _two_breakers(one, other)]
         if len(sets) == 2 and sums:
-            return sums + sets
+            # A wave is timed, not measured, so any input that carries it will do.
+            return sums if sums[0].stem.startswith("TW") else sums + sets
         return sorted(sets + sums[:MOST_SETS_TO_COMBINE], key=lambda s: -self.gauge(s).change)
 
     @cached_property

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,15 @@ from numpy.typing import NDArray
 from locator.errors import InputError, excerpt
 from locator.records import limits
 from locator.records.comtrade.config import AnalogSpec, Config
-from locator.records.comtrade.samples import Samples, packed_digitals, rows_to_keep
+from locator.records.comtrade.fixed_width import aligned_integers
+from locator.records.comtrade.samples import NO_STAMP, Samples, packed_digitals, rows_to_keep
 from locator.records.record import Floats
 from locator.text import finite_number, narrow
 
 BLOCK_BYTES = 1 << 18
 MISSING_MARKS = (99_999, 999_999)
 
+_NO_STAMP_ROW = re.compile(rb" *\d+,,")
 _ROW_START = re.compile(rb"\s*\d+ *,[ \d.eE+-]*,")
 
 
@@ -54,7 +57,7 @@ def _capacity(data: bytes, end: int, config: Config) -> int:
 
 def _blocks(data: bytes, end: int) -> Iterator[bytes]:
     # A small file goes in small blocks too, or the block's working copies would outweigh the record.
-    size = min(max(end // 16, 1 << 14), BLOCK_BYTES)
+    size = min(max(end // 20, 1 << 14), BLOCK_BYTES)
     start = 0
     while start < end:
         stop = data.find(b"\n", start + size, end) + 1 or end
@@ -77,20 +80,34 @@ class _Table:
         self.damage: list[str] = []
 
     def add(self, block: bytes) -> None:
-        rows = self._clean_rows(block)
-        if rows is None:
-            rows = self._damaged_rows(block)
-        span = slice(self.count, self.count + len(rows))
-        self.counters[:, span] = rows[:, :2].T
-        self.analog[:, span] = rows[:, 2 : self.numeric].T
-        self.octets[span] = np.packbits(rows[:, self.numeric : self.width] > 0, axis=1, bitorder="little")
-        self.count += len(rows)
-        self.lines += block.count(b"\n")
+        columns: NDArray[Any] | None = aligned_integers(block, self.width)
+        if columns is not None:
+            self.lines += columns.shape[1]
+        else:
+            rows = self._clean_rows(block)
+            columns = (self._damaged_rows(block) if rows is None else rows).T
+            self.lines += block.count(b"\n")
+        span = slice(self.count, self.count + columns.shape[1])
+        self.counters[:, span] = columns[:2]
+        self.analog[:, span] = columns[2 : self.numeric]
+        self.octets[span] = np.packbits(columns[self.numeric :] > 0, axis=0, bitorder="little").T
+        self.count += columns.shape[1]
 
-    def _clean_rows(self, block: bytes) -> NDArray[np.generic] | None:
-        if not block.strip():
+    def _clean_rows(self, block: bytes) -> NDArray[Any] | None:
+        """The rows by numpy's parser, which empty fields and a comma at each line's end would stop."""
+        if block.count(b",", 0, block.find(b"\n")) == self.width:
+            block = block.replace(b",\r\n", b"\n").replace(b",\n", b"\n")
+        if _NO_STAMP_ROW.match(block):
+            rows = self._parse(block.replace(b",,", b",%d," % NO_STAMP))
+            if rows is not None and not (rows[:, 2:] == NO_STAMP).any():
+                return rows
+        rows = self._parse(block)
+        return self._parse(block.replace(b",,", b",nan,").replace(b",,", b",nan,")) if rows is None else rows
+
+    def _parse(self, block: bytes) -> NDArray[Any] | None:
+        if block.isspace():
             return None
-        dtype = np.float64 if b"." in block else np.int64
+        dtype = np.float64 if b"." in block or b"n" in block or b"e" in block or b"E" in block else np.int64
         try:
             rows = np.loadtxt(
                 io.BytesIO(block), dtype, delimiter=",", comments=None, ndmin=2, encoding="latin-1"

@@ -101,6 +101,8 @@ class _Lines:
 
 
 def looks_like_config(head: bytes) -> bool:
+    if head[:100].lstrip().startswith(b"---"):
+        return False
     lines = split_lines(head[:1000].decode("latin-1"))[1:5]
     return any(_COUNTS.fullmatch(line[:80]) for line in [line for line in lines if line.strip()][:2])
 
@@ -195,7 +197,7 @@ def _rejoin_name(fields: list[str]) -> list[str]:
 
 
 def _read_digital(lines: _Lines, number: int) -> str:
-    fields = lines.fields(f"digital channel {number}")
+    fields = lines.take("its last digital channel").split(",", 2)
     if len(fields) < 2:
         raise lines.error(f"expected digital channel {number}; line 2 counts more channels than are listed")
     return printable(fields[1])

@@ -10,12 +10,13 @@ from locator.records import limits
 from locator.records.clock import NS_PER_S
 from locator.records.comtrade import timing
 from locator.records.comtrade.ascii_data import looks_like_ascii_data, read_ascii
-from locator.records.comtrade.binary_data import read_binary
+from locator.records.comtrade.binary_data import read_binary, row_type
 from locator.records.comtrade.config import Config, parse_config
 from locator.records.comtrade.samples import Samples
 from locator.records.record import AnalogChannel, DigitalChannel, Record, distinct_names
+from locator.records.relay import RelayReport
 from locator.records.sel.header import read_relay_report
-from locator.text import decode_text, narrow
+from locator.text import decode_text, narrow, printable
 
 _SECTION = re.compile(
     rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I
@@ -61,7 +62,6 @@ def read_combined(data: bytes) -> list[Record]:
 def _read_samples(dat: bytes, config: Config) -> Samples:
     if not dat:
         raise InputError("the data file is empty")
-    _accumulate_counts(config)
     is_text = looks_like_ascii_data(dat)
     if is_text and config.data_type != "ASCII":
         config.warnings.append(
@@ -71,11 +71,10 @@ def _read_samples(dat: bytes, config: Config) -> Samples:
     if config.data_type == "ASCII" and dat[1:4] == b"\0\0\0":
         config.warnings.append("The data are declared ASCII but are binary, and were read as such.")
         config.data_type = "BINARY"
+    _accumulate_counts(config, dat)
     samples = read_ascii(dat, config) if config.data_type == "ASCII" else read_binary(dat, config)
-    if (
-        (len(samples.numbers) < 2
-        and len(samples.numbers) != config.declared_samples)
-        or not len(samples.numbers)
+    if (len(samples.numbers) < 2 and len(samples.numbers) != config.declared_samples) or not len(
+        samples.numbers
     ):
         raise InputError(
             f"the data are cut off: {len(samples.numbers)} of {config.declared_samples:,} samples are there"
@@ -83,10 +82,18 @@ def _read_samples(dat: bytes, config: Config) -> Samples:
     return samples
 
 
-def _accumulate_counts(config: Config) -> None:
+def _accumulate_counts(config: Config, dat: bytes) -> None:
     """Each rate should name its last sample. Some recorders write how many samples it has."""
     ends = [last for _, last in config.rates]
-    if any(later <= earlier for earlier, later in pairwise(ends)):
+    if len(ends) < 2:
+        return
+    if config.data_type == "ASCII":
+        found = dat.count(b"\n")
+    else:
+        found = len(dat) // row_type(config.data_type, len(config.analog), len(config.digital)).itemsize
+    if any(later < earlier for earlier, later in pairwise(ends)) or abs(found - sum(ends)) <= 1 < abs(
+        found - ends[-1]
+    ):
         config.rates = [(rate, last) for (rate, _), last in zip(config.rates, accumulate(ends), strict=True)]
 
 
@@ -98,10 +105,11 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
     if not 0 <= trigger_s <= time[-1]:
         trigger_s = 0.0
     header_text = decode_text(hdr[: limits.MAX_HEADER_BYTES]).replace("\0", "").rstrip("\x1a")
+    relay = read_relay_report(header_text, config.device)
     return Record(
         format=f"COMTRADE {config.revision} {config.data_type}",
         station=config.station,
-        device=config.device,
+        device=_device(config, relay),
         start_ns=clock.start_ns,
         date_known=clock.date_known,
         utc_offset_s=timing.utc_offset_s(config, clock, cfg_name.rpartition("/")[2]),
@@ -112,10 +120,18 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         digital=[
             DigitalChannel(name, bits) for name, bits in zip(config.digital, samples.digital, strict=True)
         ],
-        relay=read_relay_report(header_text, config.device),
+        relay=relay,
         header_text=header_text,
         warnings=warnings,
     )
+
+
+def _device(config: Config, relay: RelayReport | None) -> str:
+    """SEL puts the firmware there, which is the same on a station's other lines and changes with upgrades."""
+    relay_id = relay.raw_settings.get("RID") if relay else None
+    if relay and relay_id and config.device.startswith("FID="):
+        return printable(f"{relay_id} ({relay.model})")
+    return config.device
 
 
 def _analog_channels(config: Config, samples: Samples) -> list[AnalogChannel]:

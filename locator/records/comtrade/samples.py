@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from locator.records.record import Bits, Floats
+
+NO_STAMP = 0xFFFFFFFF
+
+_SHIFTS = np.arange(8, dtype=np.uint8)[:, None]
 
 
 @dataclass
@@ -26,13 +30,15 @@ class Samples:
 
 def packed_digitals(octets: NDArray[np.uint8], count: int) -> list[Callable[[], Bits]]:
     """A decoder for each channel of rows packed eight to a byte, lowest bit first."""
-    return [partial(_bit, octets, index) for index in range(count)]
 
+    @cache
+    def eight_channels(octet: int) -> Bits:
+        return ((np.ascontiguousarray(octets[:, octet]) >> _SHIFTS) & 1).view(np.int8)
 
-def _bit(octets: NDArray[np.uint8], index: int) -> Bits:
-    bits = octets[:, index >> 3] >> np.uint8(index & 7)
-    bits &= np.uint8(1)
-    return bits.view(np.int8)
+    def channel(index: int) -> Bits:
+        return eight_channels(index >> 3)[index & 7]  # type: ignore[no-any-return]
+
+    return [partial(channel, index) for index in range(count)]
 
 
 def rows_to_keep(numbers: NDArray[Any], declared: int) -> tuple[int, list[str]]:

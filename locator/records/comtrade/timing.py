@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 from locator.errors import InputError, excerpt
 from locator.records.clock import NS_PER_DAY, NS_PER_S, parse_date, parse_time_of_day, parse_utc_offset
 from locator.records.comtrade.config import Config
-from locator.records.comtrade.samples import Samples
+from locator.records.comtrade.samples import NO_STAMP, Samples
 from locator.records.record import Floats
 
-NO_STAMP = 0xFFFFFFFF
 COUNTER_SIZES = sorted([2**15, 2**16, 2**24, 2**31, 2**32, *(10**digits for digits in range(4, 14))])
 
 # IEEE C37.232 names a file "date,time,time code,station,...".

@@ -17,8 +17,8 @@ from locator.records.clock import NS_PER_S, midnight_ns
 from locator.records.record import Bits, DigitalChannel, Floats, Record
 from locator.records.sel.capture import report_bytes
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
-from locator.records.sel.summary import largest_phase_current_a, relay_report
-from locator.records.sel.waveforms import rows_per_cycle, scaled_channels
+from locator.records.sel.summary import relay_report
+from locator.records.sel.waveforms import Columns, rows_per_cycle
 from locator.text import decode_text, finite_number, printable, split_lines
 
 NO_VALUE = -99_999
@@ -153,15 +153,7 @@ def _build(report: _Report) -> Record:
     secondary = fields.get("PRIM_VAL", "YES").upper().startswith("N")
     used = [index for index, label in enumerate(report.labels) if label != "*"]
     names, units = _names_and_units([report.labels[index] for index in used], secondary)
-    analog, filtered = scaled_channels(
-        names,
-        units,
-        columns[used],
-        per_cycle,
-        said_raw=False,
-        secondary=secondary,
-        summary_current_a=largest_phase_current_a(fields),
-    )
+    printed = Columns(names, units, columns[used], per_cycle, secondary)
     settings = relay.raw_settings if relay else {}
     return Record(
         format="SEL CEV",
@@ -172,10 +164,10 @@ def _build(report: _Report) -> Record:
         synchronised=False,
         trigger_s=trigger_s,
         frequency_hz=frequency_hz,
-        filtered=filtered,
+        filtered=printed.look_filtered,
         samples_per_cycle=per_cycle,
         time=time,
-        analog=analog,
+        analog=printed.channels(relay, filtered=printed.look_filtered),
         digital=_digital_channels(report.bit_names, words),
         relay=relay,
         header_text=report.settings_text.strip(),

@@ -12,9 +12,9 @@ from locator.records.clock import NS_PER_S, parse_date, parse_time_of_day
 from locator.records.record import Record
 from locator.records.sel.capture import captured_lines
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
-from locator.records.sel.summary import largest_phase_current_a, parse_summary, relay_report
+from locator.records.sel.summary import parse_summary, relay_report
 from locator.records.sel.text_table import SampleTable, column_names, read_table
-from locator.records.sel.waveforms import scaled_channels
+from locator.records.sel.waveforms import Columns
 from locator.text import finite_number, printable
 
 # A report with no trigger marker holds this many cycles before its trigger.
@@ -89,23 +89,16 @@ def _read_report(lines: list[str], span: _Span) -> Record:
     trigger_ns, warnings = _trigger_ns(header, settings.get("DATE_F", "MDY"))
     if not fields and not settings.keys() - {"FID", "CID", "BFID"}:
         warnings.append("The report ends without its summary and settings, so it may be cut off.")
-    banner = " ".join(line for line in header if not _STAMP.search(line))[-1500:].lower()
-    names, units = _names_and_units(table, banner)
-    analog, filtered = scaled_channels(
-        names,
-        units,
-        table.columns,
-        table.per_cycle,
-        said_raw=any(_RAW_COMMAND.search(line[:80]) for line in lines[max(span.start - 6, 0) : span.heading]),
-        secondary=bool(re.search(r"\b(a|amps?) sec", banner)),
-        summary_current_a=largest_phase_current_a(fields),
-    )
+    columns = _columns(table, header)
+    echoed = lines[max(span.start - 6, 0) : span.heading]
+    said_raw = table.per_cycle > 4 and any(_RAW_COMMAND.search(line[:80]) for line in echoed)
+    filtered = columns.look_filtered and not said_raw
     station, device = _identity(header)
     return Record(
         format="SEL text report",
         station=station,
         device=device,
-        start_ns=(trigger_ns or 0) - round(trigger_s * NS_PER_S) if trigger_ns is not None else 0,
+        start_ns=0 if trigger_ns is None else trigger_ns - round(trigger_s * NS_PER_S),
         date_known=trigger_ns is not None,
         synchronised=False,
         trigger_s=trigger_s,
@@ -113,7 +106,7 @@ def _read_report(lines: list[str], span: _Span) -> Record:
         filtered=filtered,
         samples_per_cycle=table.per_cycle,
         time=time,
-        analog=analog,
+        analog=columns.channels(relay, filtered=filtered),
         relay=relay,
         header_text="\n".join([*header[:3], *trailer]).strip("\n"),
         warnings=table.warnings + warnings,
@@ -156,7 +149,10 @@ def _identity(header: list[str]) -> tuple[str, str]:
     return second, first
 
 
-def _names_and_units(table: SampleTable, banner: str) -> tuple[list[str], list[str]]:
+def _columns(table: SampleTable, header: list[str]) -> Columns:
+    banner = " ".join(header[1:])[-1500:].lower()
+    # From the word on, since a station's name can hold a voltage too.
+    banner = banner[max(banner.find("currents"), 0) :]
     in_volts = "kv" not in banner and re.search(r"\(v\)|\bv (pri|sec)|volts", banner)
     names, units = [], []
     for column in table.names:
@@ -166,5 +162,6 @@ def _names_and_units(table: SampleTable, banner: str) -> tuple[list[str], list[s
             "A" if name.lstrip("3").startswith("I") else "V" if in_volts or name.startswith("VDC") else "kV"
         )
         names.append(name)
-        units.append("Hz" if name == "FREQ" else stated.replace("KV", "kV") if stated else usual)
-    return names, units
+        units.append(stated.replace("KV", "kV") if stated else {"FREQ": "Hz", "DT": "us"}.get(name, usual))
+    secondary = bool(re.search(r"\b(a|amps?) sec\b", banner))
+    return Columns(names, units, table.columns, table.per_cycle, secondary)

@@ -14,7 +14,7 @@ from locator.records.record import Floats
 from locator.records.sel.waveforms import ROWS_PER_CYCLE, rows_per_cycle
 
 _COLUMN = re.compile(
-    r"(K?\*)?(RES|[ABC]|3?I[A-Z0-9]{1,4}|3?V[A-Z0-9]{1,4}|FREQ)(\(\w{1,4}\))?", re.IGNORECASE
+    r"(K?\*)?(RES|[ABC]|3?I[A-Z0-9]{1,4}|3?V[A-Z0-9]{1,4}|FREQ|DT)(\(\w{1,4}\))?", re.IGNORECASE
 )
 _NUMBER = r"[+-]?(?:\d{1,9}(?:\.\d{1,6})?|\.\d{1,6})"
 # A number ends at a space, a marker or the next number's sign. Relay elements such as 1..... don't.

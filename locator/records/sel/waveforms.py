@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from locator.records.channels.units import parse_unit
 from locator.records.record import AnalogChannel, Floats, distinct_names
+from locator.records.relay import RelayReport, RelaySettings
 
 ROWS_PER_CYCLE = (4, 8, 12, 16, 24, 32, 64, 128)
 PHASE_CURRENTS = ("IA", "IB", "IC")
+PHASE_VOLTAGES = ("VA", "VB", "VC", "VAB", "VBC", "VCA")
 # Columns in amperes or volts that are levels, not waveforms.
 LEVELS = ("VDC", "VBAT")
 
@@ -54,34 +58,37 @@ def crest_factor(currents: Floats, per_cycle: int, summary_current_a: float | No
     return 1.0 if 1.33 < largest / summary_current_a < 1.7 else math.sqrt(2)
 
 
-def analog_channels(
-    names: list[str], units: list[str], columns: Floats, *, crest: float, secondary: bool
-) -> list[AnalogChannel]:
-    channels = []
-    for name, unit, values in zip(distinct_names(names, "Analog"), units, columns, strict=True):
-        is_waveform = parse_unit(unit) is not None and not name.upper().startswith(LEVELS)
-        scaled = values * crest if is_waveform else values
-        channels.append(AnalogChannel(name, unit, scaled, secondary=secondary and is_waveform))
-    return channels
+@dataclass(frozen=True)
+class Columns:
+    """A report's analog columns, as printed."""
 
+    names: list[str]
+    units: list[str]
+    values: Floats
+    per_cycle: int
+    secondary: bool
 
-def phase_rows(names: list[str], columns: Floats, wanted: tuple[str, ...]) -> Floats:
-    return columns[[index for index, name in enumerate(names) if name.upper().rstrip("WY") in wanted]]
+    def pick(self, wanted: tuple[str, ...]) -> Floats:
+        return self.values[[i for i, name in enumerate(self.names) if name.upper().rstrip("WY") in wanted]]
 
+    @cached_property
+    def look_filtered(self) -> bool:
+        return is_filtered(self.pick(PHASE_CURRENTS + PHASE_VOLTAGES), self.per_cycle)
 
-def scaled_channels(
-    names: list[str],
-    units: list[str],
-    columns: Floats,
-    per_cycle: int,
-    *,
-    said_raw: bool,
-    secondary: bool,
-    summary_current_a: float | None,
-) -> tuple[list[AnalogChannel], bool]:
-    """The columns as true instantaneous values, and whether the relay had filtered them."""
-    phases = phase_rows(names, columns, (*PHASE_CURRENTS, "VA", "VB", "VC", "VAB", "VBC", "VCA"))
-    filtered = not (said_raw and per_cycle > 4) and is_filtered(phases, per_cycle)
-    currents = phase_rows(names, columns, PHASE_CURRENTS)
-    crest = crest_factor(currents, per_cycle, None if filtered else summary_current_a)
-    return analog_channels(names, units, columns, crest=crest, secondary=secondary), filtered
+    def channels(self, relay: RelayReport | None, *, filtered: bool) -> list[AnalogChannel]:
+        """True instantaneous values, and primary ones wherever the ratios are known."""
+        settings = relay.settings if relay else RelaySettings()
+        summary_a = relay.summary.fault_current_a if relay and not filtered else None
+        crest = crest_factor(self.pick(PHASE_CURRENTS), self.per_cycle, summary_a)
+        channels = []
+        for name, unit, values in zip(
+            distinct_names(self.names, "Analog"), self.units, self.values, strict=True
+        ):
+            parsed = parse_unit(unit)
+            if parsed is None or name.upper().startswith(LEVELS):
+                channels.append(AnalogChannel(name, unit, values))
+                continue
+            ratio = settings.ct_ratio if parsed[0] == "I" else settings.vt_ratio
+            scale = crest * (ratio if self.secondary and ratio else 1)
+            channels.append(AnalogChannel(name, unit, values * scale, secondary=self.secondary and not ratio))
+        return channels
