@@ -1,3 +1,24 @@
-from django.urls import URLPattern
+from django.urls import path
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern] = []
+from faultweb.dispatch.api import feed, lightning, notifications, reports, work
+
+router = SimpleRouter()
+router.register("findings", work.FindingViewSet)
+router.register("notes", work.NoteViewSet)
+router.register("strike-files", lightning.StrikeFileViewSet)
+router.register("strikes", lightning.StrikeViewSet)
+router.register("subscriptions", notifications.SubscriptionViewSet)
+router.register("webhooks", notifications.WebhookViewSet)
+router.register("allowed-networks", notifications.AllowedNetworkViewSet)
+router.register("deliveries", notifications.DeliveryViewSet)
+
+urlpatterns = [
+    path("changes/", feed.FeedView.as_view(), name="changes"),
+    path("events/<int:pk>/workflow/", work.WorkflowView.as_view(), name="event-workflow"),
+    path("events/<int:pk>/where-to-go/", reports.WhereToGoView.as_view(), name="event-where-to-go"),
+    path("events/<int:pk>/lightning/", lightning.EventLightningView.as_view(), name="event-lightning"),
+    path("lines/<int:pk>/scorecard/", reports.ScorecardView.as_view(), name="line-scorecard"),
+    path("exports/events.<slug:kind>", reports.EventExportView.as_view(), name="event-export"),
+    *router.urls,
+]

@@ -40,7 +40,7 @@ SLACK = 1e-6
 def find_place(
     line: LocatorLine,
     *,
-    tower: str = "",
+    tower: str | None = "",
     distance: float | None = None,
     measured_from: str = "",
     section: Sequence[str] | None = None,

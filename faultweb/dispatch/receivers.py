@@ -1,7 +1,10 @@
 """What the desk does when lines and events change. All of it runs in the change's own transaction."""
 
+import logging
 from typing import Any
 
+from django.db import transaction
+from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from faultweb.dispatch.feed import note_change
@@ -11,7 +14,9 @@ from faultweb.dispatch.notifications.announcing import announce
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed, events_merged
 from faultweb.network.models import Line
-from faultweb.network.signals import line_changed, line_created
+from faultweb.network.signals import line_changed
+
+logger = logging.getLogger(__name__)
 
 
 @receiver(event_changed)
@@ -21,7 +26,11 @@ def on_event_changed(event: Event, **_: Any) -> None:
 
 @receiver(analysis_finished)
 def on_analysis_finished(event: Event, analysis: Analysis, **_: Any) -> None:
-    announce(event, analysis)
+    try:
+        with transaction.atomic():
+            announce(event, analysis)
+    except Exception:  # The answer must reach the board even if no message can be made of it.
+        logger.exception("Event %s could not be announced.", event.pk)
 
 
 @receiver(events_merged)
@@ -29,8 +38,13 @@ def on_events_merged(source: Event, target: Event, **_: Any) -> None:
     carry_over(source, target)
 
 
-@receiver([line_created, line_changed])
+@receiver(post_save, sender=Line)
+def on_line_saved(instance: Line, raw: bool, **_: Any) -> None:
+    if not raw:
+        note_change(instance)
+
+
+@receiver(line_changed)
 def on_line_changed(line: Line, **edit: Any) -> None:
-    note_change(line)
     if edit.get("before"):
         carry_findings(line, edit["before"], edit["renames"])

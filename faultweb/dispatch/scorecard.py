@@ -12,11 +12,17 @@ from django.db.models import OuterRef, Subquery
 from faultweb.dispatch.models import Finding
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
-from locator.line import Line as LocatorLine
 from locator.line import METRES_PER_UNIT, Point
+from locator.line import Line as LocatorLine
 from locator.line.patrol import plan_patrol
 from locator.line.stretch import TOLERANCE, find_stretch
+from locator.methods import METHOD_LABELS
 
+LABELS = METHOD_LABELS | {
+    "relay": "The relay's own reading",
+    "wave_two_end": "Travelling wave, two ends",
+    "wave_one_end": "Travelling wave, one end",
+}
 RECENT_EVENTS = 1000
 # Faults count as one place within a few spans, or within what a good answer can tell apart on a long line.
 SAME_PLACE_M = 500.0
@@ -45,6 +51,12 @@ class MethodScore:
     largest_error: float
     bias: float
     """The median of the signed errors."""
+
+    @property
+    def label(self) -> str:
+        name = LABELS.get(self.method) or self.method.replace("_", " ").capitalize()
+        form = ", ".join(filter(None, (self.sequence, self.variant))).replace("_", " ")
+        return name + (f" from {self.terminal}" if self.terminal else "") + (f" ({form})" if form else "")
 
 
 @dataclass(frozen=True)

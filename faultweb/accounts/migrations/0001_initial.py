@@ -4,10 +4,11 @@ import django.contrib.auth.validators
 import django.core.serializers.json
 import django.db.models.deletion
 import django.utils.timezone
-import faultweb.accounts.models
-import faultweb.accounts.zones
 from django.conf import settings
 from django.db import migrations, models
+
+import faultweb.accounts.models
+import faultweb.accounts.zones
 
 
 class Migration(migrations.Migration):

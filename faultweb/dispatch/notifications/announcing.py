@@ -61,7 +61,7 @@ def announce(event: Event, analysis: Analysis) -> None:
     for webhook in subscribed(Webhook.objects.all(), event.line_id):
         queue_message(webhook, news.topic, payload_for(news), event)
     # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
-    if news.revision == 1 or event.workflow != Event.Workflow.CLOSED:
+    if not (analysis.bulk and event.workflow == Event.Workflow.CLOSED):
         for subscription in subscribed(Subscription.objects.all(), event.line_id):
             queue_message(subscription, news.topic, mail_for(news, subscription.time_zone), event)
 

@@ -10,12 +10,11 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.urls import reverse
 
+from faultweb.dispatch.wording import place_words, reclose_words
 from faultweb.events.models import Analysis, Event
 from faultweb.events.wording import answer_sentence, distance_words, margin_words
 from faultweb.network.services import where_to_go
 from faultweb.ui.numbers import quantity
-
-RECLOSE_WORDS = {"held": "held", "failed": "failed", "": "none recorded"}
 
 
 @dataclass
@@ -89,12 +88,8 @@ def _correction(previous: Mapping[str, Any] | None) -> str:
         return ""
     words = "This replaces the earlier message about this event"
     if place := previous.get("location"):
-        words += f", which said {previous['fault_type']}, {_place_words(place)}"
+        words += f", which said {previous['fault_type']}, {place_words(place)}"
     return words + "."
-
-
-def _place_words(place: Mapping[str, Any]) -> str:
-    return f"{place['distance']:.1f} {place['unit']} from {place['from']} ({place['low']:.1f} to {place['high']:.1f})"
 
 
 def _facts(news: News, zone: str) -> Iterator[tuple[str, str]]:
@@ -106,7 +101,7 @@ def _facts(news: News, zone: str) -> Iterator[tuple[str, str]]:
     if len(news.analysis.line_document["sections"]) > 1:
         yield "Section", f"{event.section_from} to {event.section_to}"
     for other in news.analysis.result.get("alternatives", []):
-        yield "Also possible", f"{_place_words(other)}, on {' to '.join(other['section'])}"
+        yield "Also possible", f"{place_words(other)}, on {' to '.join(other['section'])}"
     if directions["latitude"] is not None:
         yield "Position", f"{directions['latitude']:.5f}, {directions['longitude']:.5f}"
     yield "To isolate", directions["switches_text"]
@@ -114,7 +109,7 @@ def _facts(news: News, zone: str) -> Iterator[tuple[str, str]]:
         yield "Fault current", quantity(event.fault_current_a, "A")
     if event.clearing_time_ms is not None:
         yield "Cleared in", f"{event.clearing_time_ms:.0f} ms"
-    yield "Reclose", RECLOSE_WORDS[event.reclose]
+    yield "Reclose", reclose_words(event)
 
 
 TEST_TEXT = "This is a test message from Faultweb. No fault has occurred."

@@ -13,6 +13,8 @@ from faultweb.events.models import Event
 from faultweb.queue import Priority, enqueue
 from locator.errors import InputError
 
+PAYLOAD_VERSION = 1
+
 
 def queue_message(
     recipient: Subscription | Webhook, topic: str, content: Mapping[str, Any], event: Event | None = None
@@ -20,7 +22,12 @@ def queue_message(
     delivery = Delivery(message_id=uuid.uuid4(), recipient=str(recipient), event=event, topic=topic)
     if isinstance(recipient, Webhook):
         delivery.channel, delivery.webhook = Delivery.Channel.WEBHOOK, recipient
-        delivery.content = {"id": str(delivery.message_id), "type": topic, **content}
+        delivery.content = {
+            "version": PAYLOAD_VERSION,
+            "id": str(delivery.message_id),
+            "type": topic,
+            **content,
+        }
     else:
         delivery.channel, delivery.subscription = Delivery.Channel.MAIL, recipient
         delivery.content = content

@@ -6,8 +6,8 @@ from django import template
 from django.utils import timezone
 from django.utils.timesince import timesince
 
-from faultweb.dispatch.workflow import Workflow
 from faultweb.dispatch.wording import place_words, reclose_words
+from faultweb.dispatch.workflow import Workflow
 from faultweb.events import wording
 from faultweb.events.models import Event
 

@@ -1,0 +1,64 @@
+"""Keeping and removing lists of strikes."""
+
+import hashlib
+from collections.abc import Iterator
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.dispatch.lightning.matching import WINDOW, Match, match_event
+from faultweb.dispatch.lightning.reading import read_strikes
+from faultweb.dispatch.models import Strike, StrikeFile
+from faultweb.events.models import Event
+from locator.line import Line
+from locator.tables import MAX_SHEET_BYTES
+from locator.text import printable
+
+MOST_EVENTS_MATCHED = 300
+
+
+def import_strikes(
+    file: UploadedFile, user: User, time_zone: str = "", date_order: str = ""
+) -> tuple[StrikeFile, bool]:
+    """The stored list, and whether it is new. The same strikes twice are stored once."""
+    name = printable(file.name or "")
+    found = read_strikes(file.read(MAX_SHEET_BYTES + 1), name, time_zone, date_order)
+    strikes = sorted(found.strikes, key=lambda strike: strike[:3])
+    digest = hashlib.sha256(repr([tuple(strike) for strike in strikes]).encode()).hexdigest()
+    facts = {
+        "name": name,
+        "strike_count": len(strikes),
+        "skipped_count": found.in_clouds,
+        "first_at": strikes[0].occurred_at,
+        "last_at": strikes[-1].occurred_at,
+    }
+    with transaction.atomic():
+        stored, is_new = StrikeFile.objects.get_or_create(
+            digest=digest, defaults=facts | {"imported_by": user.username}
+        )
+        if is_new:
+            Strike.objects.bulk_create((Strike(file=stored, **strike._asdict()) for strike in strikes), 5000)
+            log_change(user, stored, "imported", None, {"strikes": len(strikes)})
+    return stored, is_new
+
+
+@transaction.atomic
+def delete_strikes(file: StrikeFile, user: User) -> None:
+    log_change(user, file, "deleted", {"strikes": file.strike_count}, None)
+    file.delete()
+
+
+def events_during(file: StrikeFile) -> list[Event]:
+    during = Event.objects.filter(occurred_at__range=(file.first_at - WINDOW, file.last_at + WINDOW))
+    return list(during.select_related("line")[:MOST_EVENTS_MATCHED])
+
+
+def best_matches(events: list[Event]) -> Iterator[tuple[Event, Match]]:
+    lines: dict[int, Line] = {}
+    for event in events:
+        if event.line_id not in lines:
+            lines[event.line_id] = event.line.to_locator()
+        if matches := match_event(event, lines[event.line_id]).matches:
+            yield event, matches[0]

@@ -1,0 +1,70 @@
+"""Forms for mail subscriptions, webhooks and private addresses."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.db.models import Q
+
+from faultweb.accounts.zones import zone_names
+from faultweb.dispatch.models import AllowedNetwork, Subscription, Webhook
+from faultweb.dispatch.notifications.recipients import validate_network, validate_webhook_url
+from faultweb.network.models import Line
+
+
+class RecipientForm(forms.ModelForm[Any]):
+    lines = forms.ModelMultipleChoiceField(
+        Line.objects.none(),
+        required=False,
+        widget=forms.CheckboxSelectMultiple({"class": "line-choices"}),
+        help_text="Tick none to be told about every line, also those added later.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # An archived line stays on offer where it is ticked: dropping the last one would mean every line.
+        ticked = [line.pk for line in self.initial.get("lines", [])]
+        offered = Line.objects.filter(Q(archived_at=None) | Q(pk__in=ticked))
+        self.fields["lines"].queryset = offered  # type: ignore[attr-defined]
+
+
+def _zone_choices() -> list[tuple[str, str]]:
+    return [("", f"The server's ({settings.TIME_ZONE})"), *((name, name) for name in zone_names())]
+
+
+class SubscriptionForm(RecipientForm):
+    time_zone = forms.ChoiceField(
+        choices=_zone_choices, required=False, help_text="Times in the mail are in it."
+    )
+
+    class Meta:
+        model = Subscription
+        fields = ("address", "time_zone", "lines", "active")
+
+
+class WebhookForm(RecipientForm):
+    url = forms.CharField(
+        label="URL", max_length=2000, validators=[validate_webhook_url], widget=forms.URLInput
+    )
+    renew_secret = forms.BooleanField(
+        required=False, label="Make a new secret", help_text="The receiver must then be given it."
+    )
+
+    class Meta:
+        model = Webhook
+        fields = ("name", "url", "lines", "active")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            del self.fields["renew_secret"]
+
+
+class AllowedNetworkForm(forms.ModelForm[AllowedNetwork]):
+    class Meta:
+        model = AllowedNetwork
+        fields = ("network", "note")
+
+    def clean_network(self) -> str:
+        validate_network(self.cleaned_data["network"])
+        return str(self.cleaned_data["network"])
