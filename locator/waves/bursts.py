@@ -13,8 +13,9 @@ FAINTEST_BURST = 0.03
 # A leader or corona stirs the line for some microseconds before it flashes over, by up to a tenth as much.
 ONSET_SHARE = 0.15
 NOISE_BLOCKS = 32
-MIN_BLOCKS_BEFORE = 8
-MAX_RUNS = 400
+# A front can be timed only against some record before it and after it.
+EDGE_BLOCKS = 8
+MAX_PEAKS = 60
 
 
 class Burst(NamedTuple):
@@ -29,57 +30,61 @@ def search_width_s(trace: Trace, travel_s: float) -> float:
 
 
 def find_bursts(trace: Trace, travel_s: float) -> list[Burst]:
-    """Each burst follows a quiet longer than a round trip, within which any echo would have come."""
+    """Each burst stands far above all in the round trip before it, which no echo of an earlier wave can."""
     block = round(search_width_s(trace, travel_s) / trace.step_s)
     time_s, phases = trace.averaged(trace.first_s, trace.last_s, block)
     if len(time_s) < 2 * NOISE_BLOCKS:
         return []
     modes = trace.to_modes(phases)
     change = modes[:, 2:] - modes[:, :-2]
-    power, time_s = np.einsum("ij,ij->j", change, change), time_s[1:-1]
-    threshold = max(MIN_SIGNAL_TO_NOISE**2 * _noise_power(power), FAINTEST_BURST**2 * power.max())
+    size = np.sqrt(np.einsum("ij,ij->j", change, change))[:-EDGE_BLOCKS]
+    time_s = time_s[1:-1]
+    noise = MIN_SIGNAL_TO_NOISE * _noise(size)
     round_trip = max(NOISE_BLOCKS, round(2.2 * travel_s / (block * trace.step_s)))
 
-    starts, quiet_from = [], 0
-    for first, last in _runs(np.flatnonzero(power > threshold)):
-        if _is_spike(trace, time_s[first], time_s[last], block):
-            power[first : last + 1] = 0
+    found: list[tuple[float, float]] = []
+    left = size.copy()
+    for _ in range(MAX_PEAKS):
+        peak = int(np.argmax(left))
+        if left[peak] <= max(noise, FAINTEST_BURST * found[0][1] if found else 0):
+            break
+        onset = _onset(trace, time_s, size, peak, max(noise, ONSET_SHARE * size[peak]), round_trip)
+        if onset is None:
+            left[max(peak - 3, 0) : peak + 4] = 0
             continue
-        if first >= max(quiet_from, MIN_BLOCKS_BEFORE):
-            starts.append(first)
-        quiet_from = last + round_trip
-
-    found = []
-    for first in starts:
-        stretch = power[first : first + round_trip]
-        onset = first + int(np.argmax(stretch > max(threshold, ONSET_SHARE**2 * stretch.max())))
-        found.append((float(time_s[onset]), float(np.sqrt(stretch.max()))))
-    steepest = max((size for _, size in found), default=0.0)
-    return [Burst(onset_s, size / steepest) for onset_s, size in found if size > 0]
+        before = size[max(onset - round_trip, 0) : max(onset - 2, 0)]
+        if onset >= EDGE_BLOCKS and before.max() < 2 * ONSET_SHARE * size[peak] + noise / 2:
+            found.append((float(time_s[onset]), float(size[peak])))
+        left[max(onset - round_trip, 0) : peak + round_trip] = 0
+    return sorted(Burst(onset_s, steepest / found[0][1]) for onset_s, steepest in found)
 
 
-def _noise_power(power: Real) -> float:
-    """From the quieter stretches, since most of a record may lie after the fault."""
-    stretches = power[: len(power) // NOISE_BLOCKS * NOISE_BLOCKS].reshape(-1, NOISE_BLOCKS).mean(axis=1)
-    return float(np.quantile(stretches, 0.2))
+def _noise(size: Real) -> float:
+    """From the quieter stretches, since most of a record may lie after the fault.
+
+    A record with no noise at all still has the slope of the power-frequency wave, or rounding.
+    """
+    stretches = size[: len(size) // NOISE_BLOCKS * NOISE_BLOCKS].reshape(-1, NOISE_BLOCKS)
+    return max(float(np.sqrt(np.quantile(np.mean(stretches**2, axis=1), 0.1))), 1e-9 * float(size.max()))
 
 
-def _runs(indices: np.ndarray) -> list[tuple[int, int]]:
-    """The first and last of each group of nearby indices."""
-    if len(indices) == 0:
-        return []
-    breaks = np.flatnonzero(np.diff(indices) > MIN_BLOCKS_BEFORE)
-    firsts, lasts = indices[np.r_[0, breaks + 1]], indices[np.r_[breaks, -1]]
-    return list(zip(firsts[:MAX_RUNS].tolist(), lasts[:MAX_RUNS].tolist(), strict=True))
+def _onset(trace: Trace, time_s: Real, size: Real, peak: int, level: float, round_trip: int) -> int | None:
+    """Where the burst that holds a peak begins. Spikes met on the way are erased from `size`."""
+    block = round((time_s[1] - time_s[0]) / trace.step_s)
+    first = max(peak - round_trip, 0)
+    for index in first + np.flatnonzero(size[first : peak + 1] > level)[:MAX_PEAKS]:
+        if size[index] > level:
+            if not _is_spike(trace, float(time_s[index]), block):
+                return int(index)
+            size[max(index - 1, 0) : index + 5] = 0
+    return None
 
 
-def _is_spike(trace: Trace, first_s: float, last_s: float, block: int) -> bool:
+def _is_spike(trace: Trace, time_s: float, block: int) -> bool:
     """Interference is gone in a sample or two. A wave leaves a step, or at least a long pulse."""
     block_s = block * trace.step_s
-    if last_s - first_s > 5 * block_s:
-        return False
-    modes = trace.to_modes(trace.averaged(first_s - 6 * block_s, last_s + 6 * block_s, block)[1])
-    if modes.shape[1] < 10:
+    modes = trace.to_modes(trace.averaged(time_s - 6 * block_s, time_s + 10 * block_s, block)[1])
+    if modes.shape[1] < 12:
         return False
     departure = np.linalg.norm(modes - np.median(modes[:, :4], axis=1, keepdims=True), axis=0)
-    return int(np.sum(departure > 0.3 * departure.max())) <= 3
+    return int(np.sum(departure > 0.15 * departure.max())) <= 2

@@ -21,6 +21,10 @@ MIN_CONTRAST = 1.4
 CLEAR_CONTRAST = 2.5
 # A reflection under a fiftieth of the first front can't be told from those of towers and transpositions.
 FAINTEST_ECHO = 0.02
+# Skin effect holds a front's foot back by 1.1 times its rise: so the erfc of Nabwani's equation 119 has it.
+SKIN_LAG = 1.1
+# The two aerial modes differ in speed by some tenths of a percent, and a reflection mixes them.
+MODE_SPREAD = 0.0025
 MAX_ECHOES = 16
 MAX_LOBES = 40
 
@@ -53,9 +57,7 @@ class Aftermath(NamedTuple):
     """The sign that the first front had in this mode."""
 
 
-def aftermath(
-    trace: Trace, front: Front, mode: Real, width_s: float, longest_s: float
-) -> Aftermath | None:
+def aftermath(trace: Trace, front: Front, mode: Real, width_s: float, longest_s: float) -> Aftermath | None:
     reach_s = 3 * (width_s + front.rise_s)
     time_s, modes = trace.slope(front.time_s - 12 * reach_s, front.time_s + longest_s, width_s)
     start, end = np.searchsorted(time_s, [front.time_s - reach_s, front.time_s + 2 * reach_s])
@@ -134,9 +136,12 @@ def _measured(after: Aftermath, delay_s: Real, slope: Real) -> Echo:
     low = np.flatnonzero(lobe < 0.35)
     peak = first_peak(lobe, int(low[-1]) + 1 if len(low) else 0)
     edge_s, rise_s = leading_edge(delay_s, lobe, peak)
-    before = np.abs(lobe[(delay_s < edge_s - rise_s) & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))])
+    before = np.abs(
+        lobe[(delay_s < edge_s - rise_s / 2) & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))]
+    )
     clutter = max(float(before.max()) if len(before) else 1.0, 2 * after.noise / abs(height), 1e-3)
     edge_s, rise_s = leading_edge(delay_s, lobe, peak, floor=clutter)
     # The more a front is blurred, the less its edge can be compared with the first front's.
-    sigma_s = math.hypot(0.4 * rise_s, rise_s - after.rise_s, 2 * rise_s * clutter)
-    return Echo(edge_s, sigma_s, rise_s, height, 1 / clutter)
+    blur_s = max(rise_s - after.rise_s, 0.0)
+    sigma_s = math.hypot(0.5 * rise_s, blur_s, 2 * rise_s * clutter, MODE_SPREAD * edge_s)
+    return Echo(edge_s - SKIN_LAG * max(blur_s - after.rise_s / 2, 0.0), sigma_s, rise_s, height, 1 / clutter)

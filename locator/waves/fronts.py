@@ -1,7 +1,8 @@
 """The arrival time of a burst's first front, finer than a sample.
 
-A front is timed on the leading edge of its smoothed derivative. The peak comes later by an amount that
-depends on the distance travelled and on how the CT cables ring, and so differs from end to end.
+A front is timed at the foot of its smoothed derivative, where the leading edge, carried down, meets zero.
+The peak comes later by an amount that depends on the distance travelled and on how the CT cables ring, and
+so differs from end to end.
 """
 
 import math
@@ -25,13 +26,11 @@ UPPER_SHARE = 0.6
 class Front:
     time_s: float
     rise_s: float
-    """From the edge to three fifths of the steepest slope."""
+    """From a fifth to three fifths of the steepest slope."""
     width_s: float
     """The smoothing that it was timed with."""
     height: float
     noise: float
-    direction: Real
-    """A unit vector among the aerial modes."""
 
     @property
     def signal_to_noise(self) -> float:
@@ -40,7 +39,7 @@ class Front:
     @property
     def sigma_s(self) -> float:
         """Where on a slow edge the wave "arrives" is a matter of definition, and noise shifts the edge too."""
-        return self.rise_s * math.hypot(0.3, 3 / self.signal_to_noise)
+        return self.rise_s * math.hypot(0.4, 4 / self.signal_to_noise)
 
 
 def smoothing_widths(trace: Trace, widest_s: float) -> list[float]:
@@ -77,7 +76,7 @@ def time_front(trace: Trace, near_s: float, search_s: float, width_s: float) -> 
         return None
     peak = first_peak(size, start + int(np.argmax(size[start:] > level)))
     time_s, rise_s = leading_edge(slope.time_s, size, peak, floor=2 * noise)
-    return Front(time_s, rise_s, width_s, float(size[peak]), noise, modes[:, peak] / size[peak])
+    return Front(time_s, rise_s, width_s, float(size[peak]), noise)
 
 
 def first_peak(size: Real, start: int) -> int:
@@ -88,7 +87,7 @@ def first_peak(size: Real, start: int) -> int:
 
 
 def leading_edge(time_s: Real, size: Real, peak: int, floor: float = 0.0) -> tuple[float, float]:
-    """When a lobe passed a fifth of its peak, and how long it took from there to three fifths.
+    """The foot of a lobe, and how long it took from a fifth to three fifths of its peak.
 
     Where noise or ringing (`floor`) hides the lower part, the edge is carried down from what shows.
     """
@@ -96,7 +95,8 @@ def leading_edge(time_s: Real, size: Real, peak: int, floor: float = 0.0) -> tup
     lower_s = _last_crossing(time_s, size, peak, share)
     upper_s = _last_crossing(time_s, size, peak, UPPER_SHARE)
     rise_s = (upper_s - lower_s) * (UPPER_SHARE - EDGE_SHARE) / (UPPER_SHARE - share)
-    return upper_s - rise_s, max(rise_s, float(time_s[1] - time_s[0]))
+    foot_s = upper_s - rise_s * UPPER_SHARE / (UPPER_SHARE - EDGE_SHARE)
+    return foot_s, max(rise_s, float(time_s[1] - time_s[0]))
 
 
 def _last_crossing(time_s: Real, size: Real, peak: int, share: float) -> float:

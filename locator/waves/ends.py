@@ -1,0 +1,209 @@
+"""What each terminal saw: its first front, the echoes after it, and its place on the common clock."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from locator.errors import InputError
+from locator.line import Line
+from locator.notices import Notice
+from locator.records.record import Record
+from locator.waves import phases
+from locator.waves.bursts import Burst, find_bursts, search_width_s
+from locator.waves.channels import is_wave_record, traces_of
+from locator.waves.clocks import ClockLink, Sighting, link, same_wave
+from locator.waves.echoes import Echo, aftermath, find_echoes
+from locator.waves.fronts import Front, sharpest_front, time_front
+from locator.waves.trace import Real, Trace
+from locator.waves.travel import longest_travel_s
+
+# With fewer samples than this in the line's travel time, a front says little about the place.
+MIN_SAMPLES_ALONG = 10
+ECHO_ROUND_TRIPS = 1.1
+# A substation clock is within a microsecond of UTC, and no recorder's is much worse than its sampling.
+CLOCK_SIGMA_S = 0.25e-6
+# CT cables are some 50 to 300 m long, and a wave runs along them at 0.7 of the speed of light.
+UNKNOWN_CABLE_SIGMA_S = 0.3e-6
+
+Picks = Sequence[float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    terminal: str
+    record: Record
+    trace: Trace
+    front: Front
+    bursts: tuple[Burst, ...]
+    reach_s: float
+    """The travel time to the farthest end of the line."""
+    cable_s: float
+    change: Real
+    picks: tuple[float | None, float | None, float | None]
+    """The engineer's: the first front, the fault's reflection and the far end's."""
+    mode: Real
+    polarity: float = 0.0
+    echoes: tuple[Echo, ...] = ()
+    clock: ClockLink | None = None
+    """To the first end that shares a clock with another."""
+
+    @property
+    def arrival_s(self) -> float:
+        """When the front reached the terminal itself, on the common clock."""
+        return self.front.time_s + (self.clock.start_gap_s if self.clock else 0.0) - self.cable_s
+
+    @property
+    def clock_sigma_s(self) -> float:
+        """What the clock and an unmeasured cable add to the error of `arrival_s`."""
+        cable_s = 0.0 if self.cable_s else min(UNKNOWN_CABLE_SIGMA_S, 0.003 * self.reach_s)
+        return math.hypot(min(CLOCK_SIGMA_S, 3 * self.trace.step_s), cable_s)
+
+    @property
+    def arrival_sigma_s(self) -> float:
+        return math.hypot(self.front.sigma_s, self.clock_sigma_s)
+
+    @property
+    def seen_for_s(self) -> float:
+        """How long after the front echoes were looked for."""
+        return min(2 * ECHO_ROUND_TRIPS * self.reach_s, self.trace.last_s - self.front.time_s)
+
+
+def find_ends(
+    line: Line, records: Mapping[str, Sequence[Record]], picks: Mapping[str, Picks]
+) -> tuple[list[End], list[Notice]]:
+    """The terminals that show a front, in the line's order, and why any other with a wave record doesn't."""
+    sightings: dict[str, list[Sighting]] = {}
+    notices: list[Notice] = []
+    for terminal in line.terminal_names:
+        for record in filter(is_wave_record, records.get(terminal, ())):
+            sharing = [name for name in line.terminal_names if _holds(records.get(name, ()), record)]
+            seen = _sight(line, terminal, record, sharing, _three(picks.get(terminal, ()))[0])
+            if isinstance(seen, Notice):
+                notices.append(seen)
+            else:
+                sightings.setdefault(terminal, []).extend(seen)
+    ends = []
+    for terminal, sighting in same_wave(line, sightings).items():
+        bursts = tuple(each.burst for each in sightings[terminal] if each.record is sighting.record)
+        if end := _timed(line, sighting, bursts, _three(picks.get(terminal, ()))):
+            ends.append(end)
+        else:
+            notices.append(_no_front(terminal, sighting.record))
+    return _with_echoes(_on_one_clock(line, ends)), notices
+
+
+def _holds(records: Sequence[Record], record: Record) -> bool:
+    alike = (other for other in records if (other.start_ns, other.name) == (record.start_ns, record.name))
+    return any(other is record or other.fingerprint == record.fingerprint for other in alike)
+
+
+def _three(picks: Picks) -> tuple[float | None, float | None, float | None]:
+    first, fault, far = [*picks, None, None, None][:3]
+    return first, fault, far
+
+
+def _sight(
+    line: Line, terminal: str, record: Record, sharing: list[str], pick_s: float | None
+) -> list[Sighting] | Notice:
+    reach_s = longest_travel_s(line, terminal)
+    if reach_s * record.sample_rate_hz < MIN_SAMPLES_ALONG:
+        message = (
+            f"{record.name} is sampled too slowly for this line: a wave crosses it in "
+            f"{reach_s * record.sample_rate_hz:.1f} samples, and at least {MIN_SAMPLES_ALONG} are needed."
+        )
+        return Notice("wave_rate_too_slow", message, terminal, record.name)
+    try:
+        traces = traces_of(record, terminal, sharing)
+    except InputError as error:
+        return Notice("wave_no_channels", f"{error}.", terminal, record.name)
+    if not traces:
+        message = f"{record.name} has no three currents or voltages. Name them in the recorder's setup."
+        return Notice("wave_no_channels", message, terminal, record.name)
+    for trace in traces:
+        if bursts := find_bursts(trace, reach_s):
+            return [Sighting(terminal, record, trace, burst) for burst in bursts]
+    if pick_s is not None:
+        return [Sighting(terminal, record, traces[0], Burst(pick_s, 1.0))]
+    return _no_front(terminal, record)
+
+
+def _no_front(terminal: str, record: Record) -> Notice:
+    message = (
+        f"{record.name} shows no wave front above its noise. "
+        "A fault near a voltage zero launches none, or the record may have missed it."
+    )
+    return Notice("wave_no_front", message, terminal, record.name)
+
+
+def _timed(
+    line: Line,
+    sighting: Sighting,
+    bursts: tuple[Burst, ...],
+    picks: tuple[float | None, float | None, float | None],
+) -> End | None:
+    terminal, record, trace, burst = sighting
+    reach_s = longest_travel_s(line, terminal)
+    first_s = picks[0]
+    front = sharpest_front(
+        trace, burst.time_s if first_s is None else first_s, search_width_s(trace, reach_s)
+    )
+    if first_s is not None:
+        step_s = trace.step_s
+        front = replace(front, time_s=first_s) if front else Front(first_s, 2 * step_s, step_s, 1.0, 0.1)
+    if front is None:
+        return None
+    _check_picks(terminal, trace, front, picks)
+    change = phases.slow_change(trace, front.time_s, reach_s)
+    cable_s = line.terminal(terminal).cable_delay_us * 1e-6
+    return End(
+        terminal, record, trace, front, bursts, reach_s, cable_s, change, picks, phases.fault_mode(change)
+    )
+
+
+def _check_picks(terminal: str, trace: Trace, front: Front, picks: Picks) -> None:
+    place = f"wave_picks_s.{terminal}"
+    if any(pick is not None and not trace.first_s <= pick <= trace.last_s for pick in picks):
+        cause = f"a pick lies outside the record, which runs from {trace.first_s:.9g} to {trace.last_s:.9g} s"
+        raise InputError(cause, place=place)
+    if any(pick is not None and pick <= front.time_s for pick in picks[1:]):
+        raise InputError("a reflection must come after the first front", place=place)
+
+
+def _on_one_clock(line: Line, ends: list[End]) -> list[End]:
+    sightings = [Sighting(end.terminal, end.record, end.trace, Burst(end.front.time_s, 1.0)) for end in ends]
+    anchor = next((a for a, b in combinations(sightings, 2) if link(line, a, b)), None)
+    if anchor is None:
+        return ends
+    ends = [
+        replace(end, clock=ClockLink(0, 0.0) if seen is anchor else link(line, anchor, seen))
+        for end, seen in zip(ends, sightings, strict=True)
+    ]
+    # Smoothing moves a front's foot earlier, so fronts that are compared must be smoothed alike.
+    width_s = max(end.front.width_s for end in ends if end.clock)
+    return [_smoothed(end, width_s) if end.clock and end.picks[0] is None else end for end in ends]
+
+
+def _smoothed(end: End, width_s: float) -> End:
+    if end.front.width_s == width_s:
+        return end
+    near_s = end.front.time_s + 2 * end.front.rise_s
+    front = time_front(end.trace, near_s, search_width_s(end.trace, end.reach_s), width_s)
+    return replace(end, front=front or end.front)
+
+
+def _with_echoes(ends: list[End]) -> list[End]:
+    """Polarities can be compared only in one mode, so each end's is turned to point as the first end's does."""
+    finished = []
+    for end in ends:
+        like = next(other.mode for other in ends if len(other.mode) == len(end.mode))
+        mode = end.mode * (np.sign(end.mode @ like) or 1.0)
+        width_s = max(end.front.width_s, search_width_s(end.trace, end.reach_s))
+        after = aftermath(end.trace, end.front, mode, width_s, 20 * width_s)
+        # Modes more than 30 degrees apart belong to different phases, and their signs say nothing.
+        polarity = after.polarity if after and mode @ like > math.cos(math.pi / 6) else 0.0
+        echoes = tuple(find_echoes(end.trace, end.front, mode, end.seen_for_s))
+        finished.append(replace(end, mode=mode, polarity=polarity, echoes=echoes))
+    return finished

@@ -1,0 +1,81 @@
+"""Whether a wave came from outside, and only passed through the line."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from locator.line import Line
+from locator.waves.echoes import Echo
+from locator.waves.ends import End
+from locator.waves.travel import travel_s, travel_sigma_s
+
+# Polarities are misread, or a CT is reversed, about one time in twenty.
+POLARITY_ODDS = 20.0
+# An echo this large is no tower's, and no swell in the ringing.
+CLEAR_ECHO = 0.08
+
+
+class Passage(NamedTuple):
+    """`entered` is the terminal that the source lies behind, where the clocks can tell."""
+
+    entered: str | None
+    by_polarity: bool
+    """Whether the currents show it too: into the line at one end, and out of it at the other."""
+    inside_s: float = 0.0
+    """How far inside the line, as a travel time, the source could still be."""
+
+
+def find_passage(line: Line, ends: Sequence[End]) -> Passage | None:
+    clocked = sorted((end for end in ends if end.clock), key=lambda end: end.arrival_s)
+    if len(clocked) < 2:
+        return _by_pattern(ends)
+    first, last = clocked[0], clocked[-1]
+    whole_s = travel_s(line, first.terminal, last.terminal)
+    short_s = whole_s - (last.arrival_s - first.arrival_s)
+    sigma_s = math.hypot(
+        travel_sigma_s(line, first.terminal, last.terminal), first.arrival_sigma_s, last.arrival_sigma_s
+    )
+    # Faults are spread along the line, but all that come from behind one end give the same difference.
+    inside = math.erfc(-short_s / sigma_s / math.sqrt(2)) / 2 / (2 * whole_s)
+    squared = (max(short_s, 0.0) / sigma_s) ** 2
+    outside = (
+        0.25
+        * (0.9 * math.exp(-squared / 2) + 0.05 * math.exp(-squared / 8))
+        / sigma_s
+        / math.sqrt(2 * math.pi)
+    )
+    agreement = _polarity_agreement(first, last)
+    if outside <= inside * POLARITY_ODDS**agreement:
+        return None
+    return Passage(first.terminal, agreement < 0, (max(short_s, 0.0) + 2 * sigma_s) / 2)
+
+
+def _polarity_agreement(one: End, other: End) -> float:
+    """1 where both currents flow into the line, -1 where one flows out. Voltages are alike either way."""
+    currents = one.trace.quantity == other.trace.quantity == "current"
+    return one.polarity * other.polarity if currents else 0.0
+
+
+def _by_pattern(ends: Sequence[End]) -> Passage | None:
+    """With no clock: a passing wave carries the same train of echoes to both ends.
+
+    A fault on the line gives both ends the same delays too, but each with opposite polarities.
+    """
+    if len(ends) != 2 or _polarity_agreement(*ends) >= 0:
+        return None
+    one, other = ends
+    likeness = sum(
+        math.copysign(min(a.weight, b.weight), a.size * b.size)
+        for a in one.echoes
+        for b in other.echoes
+        if abs(a.delay_s - b.delay_s) < 2 * math.hypot(a.sigma_s, b.sigma_s)
+    )
+    return Passage(None, True) if likeness > CLEAR_ECHO else None
+
+
+def round_trip_echo(line: Line, end: End, far: str) -> Echo | None:
+    """The clearest echo that has been to a far end and back."""
+    due_s = 2 * travel_s(line, end.terminal, far)
+    slack_s = 8 * travel_sigma_s(line, end.terminal, far) + 0.02 * due_s
+    near = [echo for echo in end.echoes if abs(echo.delay_s - due_s) < slack_s and echo.weight > CLEAR_ECHO]
+    return max(near, key=lambda echo: echo.weight, default=None)
