@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, URLResolver, path
 
-urlpatterns: list[URLPattern] = []
+from faultweb.bench.api import CorrectionsView, evidence_view
+from faultweb.bench.tables.catalogue import TABLES
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    *(
+        path(f"events/<int:pk>/evidence/{name}/", evidence_view(name).as_view(), name=f"evidence-{name}")
+        for name in TABLES
+    ),
+    path("events/<int:pk>/corrections/", CorrectionsView.as_view(), name="event-corrections"),
+]

@@ -18,6 +18,19 @@ def fixed(value: float | None, decimals: int) -> str:
     return f"{value:z.{decimals}f}"
 
 
+def signed(value: float | None, decimals: int) -> str:
+    """A difference, with its sign unless it rounds to nothing."""
+    text = fixed(value, decimals)
+    return f"+{text}" if text != MISSING and float(text) > 0 else text
+
+
+def rectangular(value: complex | None) -> str:
+    """Such as "5.12 + j70.11"."""
+    if not value:
+        return MISSING
+    return f"{value.real:.5g} {'-' if value.imag < 0 else '+'} j{abs(value.imag):.5g}"
+
+
 def significant(value: float | None, digits: int = 3) -> str:
     """The value to so many significant digits, with no exponent."""
     if value is None or not is_number(value):

@@ -61,7 +61,7 @@
     tabs.at(next).click();
   });
   addEventListener("hashchange", selectTabInAddress);
-  document.addEventListener("DOMContentLoaded", selectTabInAddress);
+  document.addEventListener("htmx:load", ({ target }) => target.querySelector("[role=tablist]") && selectTabInAddress());
 
   // A table that scrolls must be reachable by keyboard.
   const scrollWatcher = new ResizeObserver((entries) => {
@@ -78,7 +78,9 @@
     notice.textContent = text;
     notice.hidden = !text;
   }
-  document.addEventListener("htmx:sendError", () => tellConnection("The server can't be reached, so this page may be out of date."));
+  for (const failure of ["htmx:sendError", "htmx:timeout"]) {
+    document.addEventListener(failure, () => tellConnection("The server can't be reached, so this page may be out of date."));
+  }
   document.addEventListener("htmx:responseError", (event) =>
     tellConnection(`The server answered with error ${event.detail.xhr.status}, so this page may be out of date.`));
   document.addEventListener("htmx:afterRequest", (event) => event.detail.successful && tellConnection(""));

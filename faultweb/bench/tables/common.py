@@ -11,7 +11,6 @@ from locator.line.sequence import SEQUENCES, to_sequence
 from locator.plain import plain
 
 
-
 class Table(BaseModel):
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = plain(self.model_dump())
@@ -35,6 +34,15 @@ class PolarValue(Table):
     name: str = Field(description="A, B, C, zero, positive or negative.")
     magnitude: float | None = Field(description="RMS primary volts or amperes.")
     angle_deg: float | None
+
+    @property
+    def thousands(self) -> float | None:
+        return None if self.magnitude is None else self.magnitude / 1000
+
+    @property
+    def mark(self) -> str:
+        """What follows V or I in its name."""
+        return mark_of(self.name)
 
     @classmethod
     def of(cls, name: str, value: complex) -> Self:
@@ -62,6 +70,15 @@ class ThreePhase(Table):
         return self.phases + self.sequences
 
 
+def mark_of(name: str) -> str:
+    return str(SEQUENCES.index(name)) if name in SEQUENCES else name
+
+
+def scale_of(evidence: Evidence) -> dict[str, Any]:
+    """The fields of a `RuledTable`."""
+    return {"unit": evidence.ruler.unit, "origin": evidence.ruler.origin}
+
+
 def finite(value: Any) -> float | None:
     return float(value) if value is not None and np.isfinite(value) else None
 
@@ -73,5 +90,7 @@ def finite_list(values: ArrayLike) -> list[float | None]:
 def evidence_rows(evidence: Evidence) -> list[EvidenceRow]:
     return [
         EvidenceRow(row=int(row), time_ms=finite(time_ms), weight=float(weight))
-        for row, time_ms, weight in zip(evidence.rows, evidence.row_times_ms, evidence.data.weights, strict=True)
+        for row, time_ms, weight in zip(
+            evidence.rows, evidence.row_times_ms, evidence.data.weights, strict=True
+        )
     ]

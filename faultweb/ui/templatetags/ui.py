@@ -12,6 +12,8 @@ from faultweb.ui import numbers
 
 register = template.Library()
 register.filter("fixed", numbers.fixed)
+register.filter("signed", numbers.signed)
+register.filter("rectangular", numbers.rectangular)
 register.filter("significant", numbers.significant)
 register.filter("quantity", numbers.quantity)
 register.filter("duration", numbers.duration)
@@ -37,6 +39,12 @@ def when(moment: datetime | None, precision: str = "s") -> str:
     fraction = f".{local.microsecond // 1000:03d}" if precision == "ms" else ""
     text = f"{local:%Y-%m-%d %H:%M:%S}{fraction} {local:%Z}".strip()
     return format_html('<time class="num" datetime="{}">{}</time>', local.isoformat(), text)
+
+
+@register.filter
+def numbered(name: str, number: int) -> str:
+    """An id for one of several like elements."""
+    return f"{name}-{number}"
 
 
 @register.simple_tag(takes_context=True)

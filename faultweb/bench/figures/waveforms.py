@@ -1,0 +1,74 @@
+"""One record's currents over its voltages, with the chosen windows shaded."""
+
+import numpy as np
+
+from faultweb.bench.figures.common import (
+    ACCENT,
+    FAULT,
+    FAULT_SOFT,
+    MUTED,
+    PHASE_COLOURS,
+    WINDOW_SOFT,
+    Figure,
+    Trace,
+    axis,
+    curve,
+    figure,
+    label,
+    vertical_band,
+    vertical_line,
+)
+from faultweb.bench.tables.waveforms import RecordWaveforms, Waveform
+
+# Fixed, because the handles that drag the windows are laid over the plot by these figures.
+MARGIN = {"l": 54, "r": 12, "t": 48, "b": 42, "autoexpand": False}
+SPARSE_SAMPLES = 100
+
+
+def waveform_figure(record: RecordWaveforms) -> Figure:
+    both = len({channel.unit for channel in record.channels}) == 2
+    windows = [
+        (name, [edge * 1000 for edge in span], colour, shade)
+        for name, span, colour, shade in (
+            ("Prefault", record.prefault_s, ACCENT, WINDOW_SOFT),
+            ("Fault", record.fault_s, FAULT, FAULT_SOFT),
+        )
+        if span
+    ]
+    instants = [instant * 1000 for instant in (record.inception_s, record.clearing_s) if instant is not None]
+    lower_unit = record.channels[-1].unit if record.channels else "V"
+    return figure(
+        [_trace(channel, "y2" if both and channel.unit == "A" else "y") for channel in record.channels],
+        height=380 if both else 260,
+        margin=MARGIN,
+        hovermode="x unified",
+        hoversubplots="axis",
+        legend={"yref": "container", "y": 1, "yanchor": "top", "itemwidth": 30},
+        xaxis=axis(
+            "ms from the record's first sample",
+            range=[edge * 1000 for edge in record.focus_s],
+            hoverformat=".2f",
+            zeroline=False,
+        ),
+        yaxis=axis(f"k{lower_unit}", domain=[0, 0.48 if both else 1], fixedrange=True, hoverformat=".4~r"),
+        yaxis2=axis("kA", domain=[0.52, 1], visible=both, fixedrange=True, hoverformat=".4~r"),
+        shapes=[
+            *(vertical_band(low, high, shade) for _, (low, high), _, shade in windows),
+            *(vertical_line(instant, MUTED, "dot") for instant in instants),
+        ],
+        annotations=[
+            label(sum(span) / 2, 1, name, colour, yref="paper", yanchor="bottom")
+            for name, span, colour, _ in windows
+        ],
+    )
+
+
+def _trace(channel: Waveform, y_axis: str) -> Trace:
+    time_ms, values = np.array(channel.time_s, float) * 1000, np.array(channel.values, float) / 1000
+    phase = channel.name[1]
+    trace = curve(time_ms, values, channel.name, PHASE_COLOURS[phase], yaxis=y_axis)
+    trace["line"]["width"] = 1.3
+    if len(values) <= SPARSE_SAMPLES:
+        symbol = {"A": "circle", "B": "square", "C": "diamond"}[phase]
+        trace |= {"mode": "lines+markers", "marker": {"size": 4, "symbol": symbol}}
+    return trace

@@ -1,0 +1,1 @@
+"""The form that runs an analysis again, in three parts: choices, corrections and trial constants."""

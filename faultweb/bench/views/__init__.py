@@ -1,0 +1,1 @@
+"""The event page, its tabs and actions, the comparison of two analyses, and the report."""
