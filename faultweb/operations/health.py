@@ -1,5 +1,6 @@
 """Whether the parts of the installation work."""
 
+import shutil
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -73,9 +74,18 @@ def broker_state() -> str:
     return "ok"
 
 
+def free_disk_bytes() -> int:
+    return shutil.disk_usage(settings.FAULTWEB_DATA_DIR).free
+
+
+def disk_is_low() -> bool:
+    """Whether the data folder lacks room for one upload of the largest size."""
+    return free_disk_bytes() < settings.FAULTWEB_MAX_UPLOAD_BYTES
+
+
 def report() -> dict[str, Any]:
     """What /healthz says. Anyone may read it, so it holds states and no details."""
-    parts = {"database": "ok", "broker": broker_state()}
+    parts = {"database": "ok", "broker": broker_state(), "disk": "low" if disk_is_low() else "ok"}
     try:
         work = read_work()
     except DatabaseError:

@@ -11,7 +11,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from faultweb.events.models import Analysis, Event, InboxItem, Record
-from faultweb.operations.health import age_s, broker_state, read_work
+from faultweb.operations.health import age_s, broker_state, free_disk_bytes, read_work
 
 RECENT = timedelta(minutes=15)
 QUANTILES = (0.5, 0.95, 1.0)
@@ -44,6 +44,7 @@ def _parts() -> Iterator[Metric]:
     work = read_work()
     states = {"broker": broker_state() != "down", "workers": work.workers_up, "scheduler": work.scheduler_up}
     yield _gauge("up", "Whether a part works.", "part", {part: float(up) for part, up in states.items()})
+    yield GaugeMetricFamily("faultweb_disk_free_bytes", "Room in the data folder.", free_disk_bytes())
 
 
 def _queue() -> Iterator[Metric]:

@@ -1,4 +1,4 @@
-"""Apps, pages, the REST API, mail and logging."""
+"""Apps, pages, the REST API and logging."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -132,11 +132,16 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Upload relay event reports, and read where the fault is.",
     "VERSION": __version__,
     "OAS_VERSION": "3.1.0",
+    "ENUM_NAME_OVERRIDES": {"WorkflowEnum": "faultweb.events.models.Event.Workflow"},
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
 }
+
+_log_level = env.str("FAULTWEB_LOG_LEVEL", "").upper() or "INFO"
+if _log_level not in ("DEBUG", "INFO", "WARNING", "ERROR"):
+    raise ImproperlyConfigured("FAULTWEB_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR.")
 
 LOGGING = {
     "version": 1,
@@ -146,7 +151,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
-        "faultweb": {"level": env.str("FAULTWEB_LOG_LEVEL", "").upper() or "INFO"},
+        "faultweb": {"level": _log_level},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -2,17 +2,13 @@
 
 from typing import Any
 
-from django.core.exceptions import ImproperlyConfigured
-
-from faultweb.settings.environment import DATA_DIR, env, positive
+from faultweb.settings.environment import DATA_DIR, address, env, positive
 
 FAULTWEB_DATA_DIR = DATA_DIR
 
 
 def _database() -> dict[str, Any]:
-    url = env.str("DATABASE_URL", "")
-    if url and not url.startswith(("postgres://", "postgresql://", "sqlite://")):
-        raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
+    url = address("DATABASE_URL", "postgres", "postgresql", "sqlite")
     database = (
         env.db_url_config(url)
         if url
@@ -40,7 +36,7 @@ def _file_store() -> dict[str, Any]:
     bucket, _, prefix = env.str("FAULTWEB_S3_BUCKET", "").partition("/")
     if not bucket:
         return {"BACKEND": "faultweb.operations.storage.DurableStorage"}
-    endpoint = env.str("FAULTWEB_S3_ENDPOINT_URL", "") or None
+    endpoint = address("FAULTWEB_S3_ENDPOINT_URL", "https", "http") or None
     return {
         "BACKEND": "faultweb.operations.s3.BucketStorage",
         "OPTIONS": {"bucket_name": bucket, "location": prefix.strip("/"), "endpoint_url": endpoint},

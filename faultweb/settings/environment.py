@@ -16,6 +16,14 @@ def positive(name: str, default: int) -> int:
     return int(text)
 
 
+def address(name: str, *schemes: str) -> str:
+    """A URL of one of these kinds, or nothing. The refusal does not repeat it, as it may hold a password."""
+    url = env.str(name, "").strip()
+    if url and not url.startswith(tuple(f"{scheme}://" for scheme in schemes)):
+        raise ImproperlyConfigured(f"{name} must start with {' or '.join(f'{s}://' for s in schemes)}.")
+    return url
+
+
 _PACKAGE_DIR = Path(__file__).resolve().parent.parent
 # A wheel carries templates, static files and examples inside the package; a checkout keeps them beside it.
 RESOURCE_DIR = _PACKAGE_DIR if (_PACKAGE_DIR / "templates").is_dir() else _PACKAGE_DIR.parent

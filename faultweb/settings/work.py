@@ -1,13 +1,13 @@
 """Background work, its limits, and mail."""
 
-from faultweb.settings.environment import env, positive
+from faultweb.settings.environment import address, env, positive
 
 FAULTWEB_TASK_TIME_LIMIT_S = positive("FAULTWEB_TASK_TIME_LIMIT_S", 30)
 FAULTWEB_MAX_ATTEMPTS = 3
 FAULTWEB_SWEEP_INTERVAL_S = 5
 FAULTWEB_NOTIFICATION_THREADS = 8
 
-CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "")
+CELERY_BROKER_URL = address("CELERY_BROKER_URL", "redis", "rediss")
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True
@@ -31,7 +31,7 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_DB_REUSE_MAX = 1000  # Otherwise Celery opens a new database connection for every task.
 
-_email_url = env.str("EMAIL_URL", "")
+_email_url = address("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl", "consolemail")
 FAULTWEB_MAIL_ENABLED = bool(_email_url)
 if _email_url:
     vars().update(env.email_url_config(_email_url))

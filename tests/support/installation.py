@@ -22,6 +22,11 @@ def clean_environment():
     return {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
 
 
+def _cookies(response):
+    pairs = (header.strip().partition(";")[0] for header in response.headers.getlist("Set-Cookie"))
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
 class Installation:
     """A data folder and the processes that run on it. Use it in a `with`, which ends them all."""
 
@@ -81,6 +86,13 @@ class Installation:
     def password(self):
         """The administrator's, as the first start printed it."""
         return re.search(r"Password: (\S+)", self.server.output)[1]
+
+    def sign_in(self, password=None):
+        """The header that carries the administrator's session."""
+        csrf = _cookies(self.request("GET", "/sign-in/"))["csrftoken"]
+        form = {"username": "admin", "password": password or self.password, "csrfmiddlewaretoken": csrf}
+        answer = self.request("POST", "/sign-in/", {"Cookie": f"csrftoken={csrf}"}, fields=form)
+        return {"Cookie": f"faultweb_session={_cookies(answer)['faultweb_session']}"}
 
     def make_token(self, role="engineer"):
         token = self.run("token", "create", f"test-{role}", "--role", role).stdout.strip()

@@ -25,13 +25,13 @@ def is_listening(port):
     return False
 
 
-def wait_for(condition, what, limit_s=PATIENCE_S):
+def wait_for(condition, what, limit_s=PATIENCE_S, pause_s=0.1):
     """The first true value that `condition` returns."""
     deadline = time.monotonic() + limit_s
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {limit_s} s for {what}.")
-        time.sleep(0.1)
+        time.sleep(pause_s)
     return value
 
 

@@ -1,4 +1,4 @@
-"""A Redis, a PostgreSQL and an S3 server of our own, each on a free loopback port, to stop and start at will."""
+"""A Redis, a PostgreSQL and an S3 server of our own, on free loopback ports, to stop and start at will."""
 
 import contextlib
 import os
@@ -75,14 +75,14 @@ class Redis(Server):
 
 
 class Postgres(Server):
-    """Without `durable` it survives the death of its processes, though not of the machine."""
+    """With its default options it survives the death of its processes, though not of the machine."""
 
-    def __init__(self, *, durable=False):
+    def __init__(self, options=("--fsync=off",)):
         initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
         if not initdb:
             raise Missing("needs PostgreSQL (initdb)")
         self.programs = Path(initdb).resolve().parent
-        self.durable = durable
+        self.options = options
         # PostgreSQL refuses to run as root.
         self.account = {"user": "nobody"} if hasattr(os, "geteuid") and os.geteuid() == 0 else {}
 
@@ -98,7 +98,7 @@ class Postgres(Server):
 
     def launch(self):
         command = [self.programs / "postgres", "-D", "cluster", "-h", "127.0.0.1", "-p", self.port]
-        command += ["--unix_socket_directories=", f"--fsync={self.durable}"]
+        command += ["--unix_socket_directories=", *self.options]
         return Process(command, self.folder / "log", cwd=self.folder, **self.account)
 
     def answers(self):

@@ -9,6 +9,9 @@ from tests.support.servers import S3, Missing, Postgres, Redis
 
 def pytest_addoption(parser):
     parser.addoption("--postgres", action="store_true", help="keep the test database in PostgreSQL")
+    parser.addoption(
+        "--download", action="store_true", help="let the tests of installing fetch every package"
+    )
 
 
 def or_skip(kind, *args):

@@ -4,18 +4,24 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
-    dependencies = [
-    ]
+    dependencies = []
 
     operations = [
         migrations.CreateModel(
-            name='Heartbeat',
+            name="Heartbeat",
             fields=[
-                ('kind', models.CharField(choices=[('scheduler', 'Scheduler'), ('worker', 'Worker')], max_length=16, primary_key=True, serialize=False)),
-                ('at', models.DateTimeField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("scheduler", "Scheduler"), ("worker", "Worker")],
+                        max_length=16,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("at", models.DateTimeField()),
             ],
         ),
     ]

@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
@@ -50,9 +51,16 @@ def run_logged(job: queue.Job) -> None:
         logger.exception("%s%r failed.", job.task, job.args)
 
 
+def load_analysis_code() -> None:
+    """Before the first job, so that the first fault does not wait for it and no time limit counts it."""
+    import_module("faultweb.events.analysis.running")
+    import_module("locator.analysis")
+
+
 def serve_jobs(pipe: Connection) -> None:
     """Run each job that comes down the pipe. Send back the jobs that it queues, then None."""
     queue.send_jobs_to(pipe.send)
+    load_analysis_code()
     try:
         while True:
             pipe.send(None)

@@ -12,7 +12,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parts = ("database", "broker", "workers", "scheduler", "queue")
+        parts = ("database", "broker", "disk", "workers", "scheduler", "queue")
         parser.add_argument("part", nargs="?", choices=parts)
 
     def handle(self, *args: Any, part: str | None, **options: Any) -> None:

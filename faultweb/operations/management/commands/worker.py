@@ -7,6 +7,7 @@ from django.db import connections
 from faultweb.operations.management.arguments import positive
 from faultweb.operations.startup import prepare_database
 from faultweb.operations.work.brokered import keep_scheduler_running, require_broker, run_worker
+from faultweb.operations.work.children import load_analysis_code
 from faultweb.queue import Queue
 
 
@@ -37,4 +38,5 @@ class Command(BaseCommand):
         connections.close_all()  # The pool's processes must not inherit one.
         if not no_scheduler:
             keep_scheduler_running()
+        load_analysis_code()
         run_worker("analyses", [Queue.ANALYSES, Queue.BULK], "prefork", concurrency)
