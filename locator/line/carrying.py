@@ -31,6 +31,12 @@ class Phasors(NamedTuple):
     current: Complex
     parallel_residual: Complex | None = None
 
+    def turned(self, turn: complex | Complex) -> "Phasors":
+        """All multiplied by one number, or by one for each row."""
+        each = np.asarray(turn)[..., None]
+        parallel = None if self.parallel_residual is None else self.parallel_residual * turn
+        return Phasors(self.voltage * each, self.current * each, parallel)
+
 
 def exponential_terms(step: Complex) -> Complex:
     """The terms of exp(m step) by power of m, until those for the voltages vanish."""

@@ -1,6 +1,7 @@
 """A line: a tree of sections that grows from its first terminal."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from os import PathLike
@@ -50,6 +51,8 @@ class Line(Part):
     @classmethod
     def from_dict(cls, document: Any, *, file: str | None = None) -> Self:
         """Raises InputError with every problem, each placed as in `sections[0].length`."""
+        if not isinstance(document, Mapping | cls):
+            raise InputError("must be an object", file=file, place="line")
         try:
             line = cls.model_validate(document, by_name=False, by_alias=True)
         except ValidationError as error:
@@ -100,6 +103,10 @@ class Line(Part):
     @property
     def total_length(self) -> float:
         return sum(section.length for section in self.sections)
+
+    @property
+    def is_coupled(self) -> bool:
+        return any(section.z0m for section in self.sections)
 
     @property
     def root(self) -> str:
@@ -156,6 +163,20 @@ class Line(Part):
         if section is None or section.start != start:
             raise InputError(f"line {self.name!r} has no section from {start!r} to {end!r}")
         return section
+
+    def section_holding(self, point: Point) -> Section:
+        """The point's section. Raises InputError if the point is off it."""
+        section = self.section(point.section)
+        low, high = self.span(section)
+        if not low - 1e-6 <= point.distance <= high + 1e-6:
+            where = f"{point.distance:g} {self.length_unit}"
+            raise InputError(f"{where} is not on the section from {section.start} to {section.end}")
+        return section
+
+    def location_of(self, point: Point) -> dict[str, Any]:
+        """A point in the shape of a result's `location`."""
+        place = {"from": self.root, "section": list(point.section), "unit": self.length_unit}
+        return place | {"distance": point.distance}
 
     def node_distance(self, node: str) -> float:
         """The distance from the first terminal."""
@@ -255,7 +276,9 @@ def read_line(path: str | PathLike[str]) -> Line:
     """Reads a line file, which is JSON in UTF-8 or UTF-16."""
     name = Path(path).name
     try:
-        document = json.loads(Path(path).read_bytes())
+        document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeats)
+    except InputError as error:
+        raise error.in_file(name) from None
     except OSError as error:
         raise InputError(f"can't be read: {error.strerror}", file=str(path)) from None
     except json.JSONDecodeError as error:
@@ -264,3 +287,11 @@ def read_line(path: str | PathLike[str]) -> Line:
     except (ValueError, RecursionError):
         raise InputError("is not JSON text in UTF-8 or UTF-16", file=name) from None
     return Line.from_dict(document, file=name)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would keep the last of two values in silence, as when `x1` is typed for `x0`."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"gives {key!r} twice in one object")
+    return dict(pairs)

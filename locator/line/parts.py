@@ -125,6 +125,10 @@ class Terminal(Part):
         return source
 
     @property
+    def has_series_capacitor(self) -> bool:
+        return self.series is not None and self.series.x1 < 0
+
+    @property
     def source_z1(self) -> complex | None:
         return (self.source.z1 or None) if self.source else None
 
@@ -180,9 +184,9 @@ class Section(Part):
     @field_validator("r_matrix", "x_matrix", "b_matrix")
     @classmethod
     def _physical_matrix(cls, rows: Matrix | None, info: ValidationInfo) -> Matrix | None:
-        if info.field_name == "x_matrix" and "r_matrix" in info.data:
-            if (rows is None) != (info.data["r_matrix"] is None):
-                raise ValueError("give r_matrix and x_matrix together")
+        is_paired = info.field_name == "x_matrix" and "r_matrix" in info.data
+        if is_paired and (rows is None) != (info.data["r_matrix"] is None):
+            raise ValueError("give r_matrix and x_matrix together")
         if rows is None:
             return None
         matrix = np.array(rows)

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from locator.errors import Problem
+from locator.errors import InputError, Problem
 from locator.line.parts import Marker, Section, Terminal
+
+Model = TypeVar("Model", bound=BaseModel)
 
 LIGHT_M_PER_US = 299.792458
 # Listed lengths are route lengths, a little off the conductor's.
@@ -36,6 +38,14 @@ CAUSES = {
 }
 
 
+def checked(model: type[Model], document: Any) -> Model:
+    """The document as a model, or InputError with a problem for each field."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise InputError.many(field_problems(error)) from None
+
+
 def field_problems(error: ValidationError) -> list[Problem]:
     """One problem for each field, placed as in `sections[0].length`."""
     found = error.errors()
@@ -48,9 +58,9 @@ def field_problems(error: ValidationError) -> list[Problem]:
     ]
 
 
-def _place(location: Sequence[int | str]) -> str:
+def _place(location: Sequence[int | str]) -> str | None:
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in location)
-    return "".join(steps).removeprefix(".") or "line"
+    return "".join(steps).removeprefix(".") or None
 
 
 def _cause(item: Mapping[str, Any]) -> str:

@@ -4,13 +4,16 @@ from locator.methods.estimate import CannotLocate, MethodEstimate
 from locator.methods.feeder import Candidate, feeder_candidates
 from locator.methods.locus import impedance_locus, line_impedances
 from locator.methods.loops import LOOPS
-from locator.methods.profile import Curve, Station, profile_along, profile_at, row_phasors
+from locator.methods.names import METHOD_HELP, METHOD_LABELS
+from locator.methods.profile import Curve, Station, profile_along, profile_at
 from locator.methods.resistance import FaultPath, fault_path
-from locator.methods.runner import METHOD_LABELS, run_methods
+from locator.methods.rows import row_phasors
+from locator.methods.runner import run_methods
 from locator.methods.six_loops import six_loop_table
 
 __all__ = [
     "LOOPS",
+    "METHOD_HELP",
     "METHOD_LABELS",
     "Candidate",
     "CannotLocate",

@@ -7,7 +7,7 @@ from locator.line import Point
 from locator.line.sequence import Real
 
 
-class CannotLocate(Exception):  # noqa: N818
+class CannotLocate(Exception):
     """A method lacks something, or finds no place on the line. The message says which."""
 
     def __init__(self, reason: str, row_distances: Real | None = None) -> None:
@@ -26,13 +26,19 @@ class Reading(NamedTuple):
     def noting(self, note: str | None) -> "Reading":
         return self._replace(note=" ".join(filter(None, (self.note, note))) or None)
 
+    def on_coupled_line(self, compensated: bool) -> "Reading":
+        if compensated:
+            return self._replace(variant="mutual")
+        return self.noting("The parallel circuit's current is not allowed for.")
+
 
 @dataclass(frozen=True)
 class MethodEstimate:
     """A distance from the first terminal, or the reason why there is none.
 
     `terminal` is the end whose data a one-ended method used. `variant` tells apart forms of one
-    method, such as "mutual" for compensation with a parallel circuit's current. `note` qualifies
+    method: "mutual" for compensation with a parallel circuit's current, and "bypassed" for a second
+    reading with a series capacitor shorted. `note` qualifies
     a distance. `row_distances` has a value for each row of the fault data, NaN where the row gives none.
     """
 

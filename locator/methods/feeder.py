@@ -1,7 +1,8 @@
 """Every place on a feeder's main line and laterals that fits the reading, narrowed by fault indicators.
 
-Each branch is walked with its own constants: by the tapped-load method for one phase to ground, and otherwise by
-Takagi's, or by reactance where there is no prefault. Source: Zimmerman and Costello 2004, "Distribution systems".
+Each branch is walked with its own constants: by the tapped-load method for one phase to ground, and otherwise
+by Takagi's, or by reactance where there is no prefault. Source: Zimmerman and Costello 2004, "Distribution
+systems".
 """
 
 from dataclasses import dataclass

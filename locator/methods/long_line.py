@@ -3,8 +3,8 @@
     m = Re(atanh((Vs - Vr') / (Zc (Is + Ir'))) / g),    g = sqrt(Z1 Y1),    Zc = sqrt(Z1 / Y1)
 
 Vr' and Ir' are the far end's positive-sequence phasors, carried to the near end of the section as if it were
-sound. Primary units, currents into the line, both ends on one clock. It works for every type of fault and needs
-no iteration. Without capacitance it becomes Schweitzer's equation. It takes each section as transposed.
+sound. Primary units, currents into the line, both ends on one clock. It works for every type of fault and
+needs no iteration. Without capacitance it becomes Schweitzer's equation. It takes each section as transposed.
 Derived here from the telegrapher's equations.
 """
 

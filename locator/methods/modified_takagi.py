@@ -3,10 +3,10 @@
     m = Im(V conj(IR) exp(-jT)) / Im(Z1 I conj(IR) exp(-jT))
     T = angle of (Z0s + Z0 + Z0r) / ((1 - m) Z0 + Z0r)
 
-The residual current IR stands for the fault's, so no prefault is needed. T turns it into phase with the fault's
-current. It depends on m, and the two are solved together. Z0r is the far source's impedance from the line file,
-in primary ohms, and Z0s is measured as -V0 / I0. Without Z0r, T is 0, which is exact when the zero-sequence
-impedances share one angle. For two phases to ground, V and I are the sums of the two phases'.
+The residual current IR stands for the fault's, so no prefault is needed. T turns it into phase with the
+fault's current. It depends on m, and the two are solved together. Z0r is the far source's impedance from the
+line file, in primary ohms, and Z0s is measured as -V0 / I0. Without Z0r, T is 0, which is exact when the
+zero-sequence impedances share one angle. For two phases to ground, V and I are the sums of the two phases'.
 Source: Zimmerman and Costello 2004, equations 6 and 7.
 """
 

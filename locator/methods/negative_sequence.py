@@ -2,9 +2,9 @@
 
     |V2s - m Z1 I2s| = |V2r - (1 - m) Z1 I2r|
 
-The fault's negative-sequence voltage has one magnitude from either end, and squaring gives A m^2 + B m + C = 0.
-The papers write V2 as -Z2 I2, with Z2 the source's impedance. Primary units, with currents into the line. Load,
-fault type, fault resistance and zero sequence play no part, but the fault must be unbalanced.
+The fault's negative-sequence voltage has one magnitude from either end, and squaring gives A m^2 + B m + C =
+0. The papers write V2 as -Z2 I2, with Z2 the source's impedance. Primary units, with currents into the line.
+Load, fault type, fault resistance and zero sequence play no part, but the fault must be unbalanced.
 Source: Tziouvaras, Roberts and Benmouyal 1999, equations 1 to 8; Zimmerman and Costello 2004.
 """
 

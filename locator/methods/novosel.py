@@ -3,9 +3,9 @@
     V = m Z1 I + Rf dI (Zs + Z1 + Zload) / ((1 - m) Z1 + Zload)
     Zs = -dV / dI,    Zload = Vpre / Ipre - Z1
 
-This is Eriksson's quadratic with the load in place of the far source, and both impedances measured, in primary
-ohms. It is exact when all that lies beyond the fault is a constant impedance. A source at the far end breaks
-that assumption, which matters as soon as the fault has resistance.
+This is Eriksson's quadratic with the load in place of the far source, and both impedances measured, in
+primary ohms. It is exact when all that lies beyond the fault is a constant impedance. A source at the far end
+breaks that assumption, which matters as soon as the fault has resistance.
 The method is that of Novosel and others for radial lines; the equation is derived here by superposition.
 """
 

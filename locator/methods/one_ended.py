@@ -13,7 +13,7 @@ from locator.methods.delta_vt import measured_phasors, require_zero_sequence_vol
 from locator.methods.estimate import CannotLocate, Reading
 from locator.methods.indicators import contradicting_indicators
 from locator.methods.loops import loop_weights
-from locator.methods.route import Roots, Route, evaluate, quadratic_roots, settle
+from locator.methods.route import Roots, Route, evaluate, quadratic_roots, routes_from, settle
 from locator.signals.fault_data import FaultData
 
 SINGULAR = "Its equation is singular here, or has no root, over most of the fault window."
@@ -65,7 +65,7 @@ def with_infeed(at: LoopAt, local: Complex, voltage: Complex, z: complex, beyond
 
 
 class OneEnd:
-    """One terminal's view of a fault. With `mutual`, a parallel circuit's record is used where there is one."""
+    """One terminal's view of a fault. With `mutual`, a parallel circuit's record is used if there is one."""
 
     def __init__(self, data: FaultData, terminal: str, *, mutual: bool = True) -> None:
         self.data = data
@@ -76,7 +76,7 @@ class OneEnd:
         self.end = data.ends[terminal]
         self.legs = self.line.legs_outward(terminal)
         self.phasors = measured_phasors(self.terminal, self.end)
-        if not (mutual and any(section.z0m for section in self.line.sections)):
+        if not (mutual and self.line.is_coupled):
             self.phasors = self.phasors._replace(parallel_residual=None)
         self._loops: dict[bytes, list[Complex]] = {}
 
@@ -149,10 +149,7 @@ class OneEnd:
 
     @cached_property
     def routes(self) -> list[Route]:
-        """The path to each far end of the line, the longest first."""
-        ends = [leg.exit for leg in self.legs if len(self.line.legs_from(leg.exit)) == 1]
-        routes = [Route(self.line, self.line.path(self.terminal.name, end)) for end in ends]
-        return sorted(routes, key=lambda route: -route.length)
+        return routes_from(self.line, self.terminal.name)
 
     def readings(self, equation: Equation, loop: Complex | None = None) -> list[Reading]:
         """Every place that fits: at most one on each branch."""
@@ -169,8 +166,11 @@ class OneEnd:
                 found.setdefault(reading.point.section, reading)
         if not found:
             raise failures[0]
-        mutual = self.phasors.parallel_residual is not None and _holds_zero_sequence(loop)
-        return [reading._replace(variant="mutual" if mutual else None) for reading in found.values()]
+        if not (self.line.is_coupled and _holds_zero_sequence(loop)):
+            return list(found.values())
+        return [
+            reading.on_coupled_line(self.phasors.parallel_residual is not None) for reading in found.values()
+        ]
 
     def locate(self, equation: Equation, loop: Complex | None = None) -> Reading:
         return self.only_one(self.readings(equation, loop))

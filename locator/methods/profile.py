@@ -10,8 +10,9 @@ import numpy as np
 
 from locator.line import Phasors, Point, along_section, carry, through_lumps, walk
 from locator.line.sequence import Complex, Real
-from locator.methods.delta_vt import measured_phasors
 from locator.methods.route import Route
+from locator.methods.rows import row_phasors
+from locator.methods.switching import likeliest_state
 from locator.signals.fault_data import FaultData
 
 
@@ -35,28 +36,15 @@ class Curve(NamedTuple):
     current: Complex
 
 
-def row_phasors(data: FaultData, row: int | None = None) -> dict[str, Phasors]:
-    """Each end's phasors in one row, counted from 0 in the fault data, or weighted over the fault window."""
-
-    def pick(values: Complex) -> Complex:
-        return data.weighted(values) if row is None else np.asarray(values[row])
-
-    rows = {name: measured_phasors(data.line.terminal(name), end) for name, end in data.ends.items()}
-    return {
-        name: Phasors(pick(voltage), pick(current), None if parallel is None else pick(parallel))
-        for name, (voltage, current, parallel) in rows.items()
-    }
-
-
 def profile_at(data: FaultData, point: Point, row: int | None = None) -> list[Station]:
     """Bus, line and the point, from each end in turn."""
-    line, ends = data.line.in_phase_order(data.phases), row_phasors(data, row)
+    line, ends = data.line.in_phase_order(data.phases), _as_switched(data, row)
     return [
         Station(name, place, at.voltage, at.current)
-        for name, bus in ends.items()
+        for name, bus in row_phasors(data, row).items()
         for place, at in (
             ("bus", bus),
-            ("line", through_lumps(line.terminal(name), bus)),
+            ("line", through_lumps(line.terminal(name), ends[name])),
             ("point", carry(line, _on_one_clock(data, ends, name), name, point)),
         )
     ]
@@ -64,7 +52,7 @@ def profile_at(data: FaultData, point: Point, row: int | None = None) -> list[St
 
 def profile_along(data: FaultData, point: Point, row: int | None = None, samples: int = 41) -> list[Curve]:
     """From each end, through the point and on to the farthest end of the line, so that the curves cross."""
-    line, ends = data.line.in_phase_order(data.phases), row_phasors(data, row)
+    line, ends = data.line.in_phase_order(data.phases), _as_switched(data, row)
     curves = []
     for name in ends:
         beyond = [leg.exit for leg in line.branch(line.path_to(name, point)[-1])]
@@ -79,6 +67,11 @@ def profile_along(data: FaultData, point: Point, row: int | None = None, samples
         along, voltage, current = (np.concatenate(column) for column in zip(*parts, strict=True))
         curves.append(Curve(name, along, route.from_first_terminal(along), voltage, current))
     return curves
+
+
+def _as_switched(data: FaultData, row: int | None) -> dict[str, Phasors]:
+    state = likeliest_state(data)
+    return row_phasors(state.data if state else data, row)
 
 
 def _on_one_clock(data: FaultData, ends: dict[str, Phasors], terminal: str) -> dict[str, Phasors]:

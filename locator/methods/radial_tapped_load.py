@@ -3,8 +3,8 @@
     m Z1 = V / (IR (1 + k)),    k = (Z0 - Z1) / 3 Z1
 
 The phase current holds load that never reaches the fault, so the residual current IR takes its place. That
-assumes no load is a path for zero sequence. It is solved as m = Im(V / IR) / Im(Z1 (1 + k)), in which the fault's
-resistance drops out. Primary volts, amperes and ohms.
+assumes no load is a path for zero sequence. It is solved as m = Im(V / IR) / Im(Z1 (1 + k)), in which the
+fault's resistance drops out. Primary volts, amperes and ohms.
 Source: Schweitzer 1990, appendix I.
 """
 

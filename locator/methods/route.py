@@ -31,7 +31,8 @@ def settle(section: Section, weights: Real, step: Callable[[Real], Roots]) -> Ro
     """Solves a method's equation in one section, as fractions of its length.
 
     `step` applies the published, lumped equation to phasors carried to a trial place, and says how far on
-    the fault is. Without capacitance one step is exact. With it, the trial place is moved there until it rests.
+    the fault is. Without capacitance one step is exact. With it, the trial place is moved there until it
+    rests.
     """
     trial = np.full(len(weights), 0.5)
     for _ in range(MAX_ITERATIONS):
@@ -84,6 +85,9 @@ class Route:
     def length(self) -> float:
         return float(self.offsets[-1])
 
+    def point_at(self, along: float) -> Point:
+        return self.line.point_on_path(self.start, self.end, along)
+
     def along(self, fractions: Sequence[Real]) -> Real:
         """Each row's distance: in the first section that it does not pass, or else past the last."""
         found = self.offsets[-2] + fractions[-1] * self.legs[-1].section.length
@@ -116,7 +120,7 @@ class Route:
             if excess > END_ALLOWANCE * self.line.total_length:
                 raise CannotLocate(f"{note}, which is off the line.", rows)
             note += ", and is shown there."
-        return Reading(self.line.point_on_path(self.start, self.end, nearest), rows, note=note)
+        return Reading(self.point_at(nearest), rows, note=note)
 
     def _rival(self, roots: Sequence[Roots], weights: Real) -> str | None:
         for leg, offset, (_, other) in zip(self.legs, self.offsets, roots, strict=False):
@@ -125,3 +129,10 @@ class Route:
                 distance = f"{offset + fraction * leg.section.length:.4g} {self.line.length_unit}"
                 return f"Its equation has a second root on the line, {distance} from {self.start}."
         return None
+
+
+def routes_from(line: Line, terminal: str) -> list[Route]:
+    """The path to each far end of the line, the longest first."""
+    legs = line.legs_outward(line.terminal(terminal).name)
+    ends = [leg.exit for leg in legs if len(line.legs_from(leg.exit)) == 1]
+    return sorted((Route(line, line.path(terminal, end)) for end in ends), key=lambda route: -route.length)

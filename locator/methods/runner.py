@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -19,6 +20,8 @@ from locator.methods.one_ended import OneEnd
 from locator.methods.radial_tapped_load import radial_tapped_load
 from locator.methods.reactance import reactance
 from locator.methods.schweitzer import schweitzer
+from locator.methods.series_capacitor import capacitor_states
+from locator.methods.switching import likeliest_state
 from locator.methods.takagi import takagi
 from locator.methods.three_terminal import reduce_to_two_ends, three_terminal
 from locator.methods.two_ended import TwoEnds, all_ends
@@ -28,27 +31,41 @@ logger = logging.getLogger(__name__)
 
 ONE_ENDED = (reactance, takagi, modified_takagi, eriksson, novosel, radial_tapped_load)
 
-METHOD_LABELS = {
-    "reactance": "Reactance",
-    "takagi": "Takagi",
-    "modified_takagi": "Modified Takagi",
-    "eriksson": "Eriksson",
-    "novosel": "Novosel",
-    "radial_tapped_load": "Radial tapped load",
-    "mutual_compensation": "Mutual compensation",
-    "feeder_candidate": "Feeder candidate",
-    "schweitzer": "Schweitzer two-ended",
-    "negative_sequence": "Negative sequence",
-    "long_line": "Long line",
-    "three_terminal": "Three-terminal",
-}
-
 
 def run_methods(data: FaultData) -> list[MethodEstimate]:
     """Every method over every row, weighted over the fault window."""
     with np.errstate(all="ignore"):
-        one_ended = [estimate for terminal in data.ends for estimate in _from_one_end(data, terminal)]
-        return [*one_ended, *_on_laterals(data), *_from_all_ends(data)]
+        state = likeliest_state(data)
+        if state is None:
+            return list(_in_every_state(data))
+        found = _every_method(state.data)
+    return (
+        [_noting(each, f"With {state.words}, as both ends show.") for each in found]
+        if state.bypassed
+        else found
+    )
+
+
+def _in_every_state(data: FaultData) -> Iterator[MethodEstimate]:
+    """Where the records can't tell if a series capacitor was bypassed, both readings are listed."""
+    in_service, *others = capacitor_states(data)
+    for each in _every_method(in_service.data):
+        yield _noting(each, "With the series capacitor in service.")
+    for state in others:
+        for each in _every_method(state.data):
+            if each.point and (each.terminal is None or state.bypassed == (each.terminal,)):
+                yield replace(_noting(each, f"With {state.words}."), variant="bypassed")
+
+
+def _every_method(data: FaultData) -> list[MethodEstimate]:
+    one_ended = [estimate for terminal in data.ends for estimate in _from_one_end(data, terminal)]
+    return [*one_ended, *_on_laterals(data), *_from_all_ends(data)]
+
+
+def _noting(estimate: MethodEstimate, note: str) -> MethodEstimate:
+    return (
+        replace(estimate, note=" ".join(filter(None, (estimate.note, note)))) if estimate.point else estimate
+    )
 
 
 def attempt(
@@ -69,7 +86,7 @@ def _from_one_end(data: FaultData, terminal: str) -> Iterator[MethodEstimate]:
     end = OneEnd(data, terminal)
     for method in ONE_ENDED:
         yield attempt(method.__name__, partial(method, end), terminal)
-    coupled = any(section.z0m for section in data.line.sections)
+    coupled = data.line.is_coupled
     recorded = end.end.parallel_residual_a is not None
     if coupled != recorded and has_ground_current(data.fault_type):
         lacks = f"the parallel circuit's record at {terminal}" if coupled else "the line's r0m and x0m"

@@ -2,9 +2,9 @@
 
     m = Re((Vs - Vr + Z Ir) / (Z (Is + Ir)))
 
-The fault has one voltage, whichever end it is worked out from. V, I and Z are those of one sequence, in primary
-units, with both currents flowing into the line and both ends on one clock. Load, fault resistance and the sources
-play no part. Zero sequence also depends on Z0, and on a parallel circuit's current.
+The fault has one voltage, whichever end it is worked out from. V, I and Z are those of one sequence, in
+primary units, with both currents flowing into the line and both ends on one clock. Load, fault resistance and
+the sources play no part. Zero sequence also depends on Z0, and on a parallel circuit's current.
 Source: SEL-PROFILE manual, command S; Schweitzer 1990.
 """
 
@@ -27,11 +27,7 @@ def schweitzer(pair: TwoEnds, sequence: int) -> Reading:
         for name in (pair.near, pair.far):
             require_zero_sequence_voltage(data.line.terminal(name), data.ends[name])
     reading = pair.route.conclude(pair.roots(_equation, sequence), data.weights, NO_FAULT_CURRENT)
-    if sequence != ZERO or not any(section.z0m for section in data.line.sections):
-        return reading
-    if pair.compensated:
-        return reading._replace(variant="mutual")
-    return reading.noting("The parallel circuit's current is not allowed for.")
+    return reading.on_coupled_line(pair.compensated) if sequence == ZERO and data.line.is_coupled else reading
 
 
 def _equation(near: Side, far: Side) -> Roots:

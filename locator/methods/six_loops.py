@@ -1,4 +1,7 @@
-"""Every row against all six loops, for short and evolving faults. Source: SEL-PROFILE manual, XX, TT and MM."""
+"""Every row against all six loops, for short and evolving faults.
+
+Source: SEL-PROFILE manual, commands XX, TT and MM.
+"""
 
 from typing import Literal
 

@@ -38,7 +38,7 @@ def three_terminal(data: FaultData) -> Reading:
     if excess <= 1e-6 * route.length:
         return route.place(along, data.weights, NO_CROSSING)
     note = f"Reads {excess:.3g} {data.line.length_unit} past {route.end}, and is shown there."
-    tap = data.line.point_on_path(route.start, route.end, route.length)
+    tap = route.point_at(route.length)
     return Reading(tap, route.from_first_terminal(along), note=note)
 
 
@@ -60,8 +60,8 @@ def reduce_to_two_ends(data: FaultData) -> tuple[TwoEnds, int]:
     pairs = [pair for pair in combinations(ends, 2) if tap in pair or tap not in ends]
     sound, other = min(pairs, key=lambda pair: abs(size[pair[0]] - size[pair[1]]))
     (faulted,) = ends.keys() - {sound, other}
-    turn = np.exp(1j * np.angle(at_tap[sound] * at_tap[other].conj()))[:, None]
-    ends[other] = Phasors(ends[other].voltage * turn, ends[other].current * turn)
+    turn = np.exp(1j * np.angle(at_tap[sound] * at_tap[other].conj()))
+    ends[other] = ends[other].turned(turn)
     return TwoEnds(data, ends, faulted, sound, until=tap), sequence
 
 

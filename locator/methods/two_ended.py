@@ -20,7 +20,7 @@ THROUGH_CURRENT = 0.02
 
 
 class Side(NamedTuple):
-    """One sequence from one end, for each row at its trial place. Current and drop point away from that end."""
+    """One sequence from one end, for each row at its trial place. Current and drop point away from it."""
 
     voltage: Complex
     current: Complex
@@ -44,7 +44,7 @@ def all_ends(data: FaultData) -> dict[str, Phasors]:
 def require_alignment(data: FaultData) -> None:
     if adrift := [name for name, end in data.ends.items() if end.alignment_deg is None]:
         raise CannotLocate(
-            f"Needs the alignment angle of {' and '.join(adrift)}, from a prefault at each end or set by hand."
+            f"Needs the alignment angle of {' and '.join(adrift)}, from the prefault or set by hand."
         )
 
 
@@ -86,7 +86,7 @@ class TwoEnds:
         """A sound parallel circuit carries the same current at both ends, so one record of it is enough."""
         ends = dict(self.ends)
         near, far = ends[self.near].parallel_residual, ends[self.far].parallel_residual
-        if len(ends) > 2 or not any(section.z0m for section in self.line.sections):
+        if len(ends) > 2 or not self.line.is_coupled:
             return {name: at._replace(parallel_residual=None) for name, at in ends.items()}
         if near is None and far is not None:
             ends[self.near] = ends[self.near]._replace(parallel_residual=-far)

@@ -19,11 +19,17 @@ LEAST_CURRENT_A = 1.0
 
 
 def alignment_angle_deg(
-    line: Line, reference: End, other: End, by: Literal["voltage", "current"] = "voltage"
+    line: Line,
+    reference: End,
+    other: End,
+    by: Literal["voltage", "current"] = "voltage",
+    *,
+    column: int | None = None,
 ) -> float | None:
     """The angle to subtract from the other end's phasors, or None where the prefault can't give it.
 
-    Currents can be compared only where no third terminal joins between the two ends.
+    Currents can be compared only where no third terminal joins between the two ends. With `column`, that one
+    phase is compared in place of the positive sequence.
     """
     taps = line.taps_between(reference.terminal, other.terminal)
     if len(taps) > (1 if by == "voltage" else 0):
@@ -36,10 +42,10 @@ def alignment_angle_deg(
         pair, least = (near.voltage, far.voltage), LIVE_VOLTAGE * line.voltage_kv * 1e3 / np.sqrt(3)
     else:
         pair, least = (near.current, -far.current), LEAST_CURRENT_A
-    positive = to_sequence(pair)[:, POSITIVE]
-    if not np.all(np.abs(positive) > least):
+    compared = to_sequence(pair)[:, POSITIVE] if column is None else np.array(pair)[:, column]
+    if not np.all(np.abs(compared) > least):
         return None
-    return float(np.angle(positive[1] / positive[0], deg=True))
+    return float(np.angle(compared[1] / compared[0], deg=True))
 
 
 def _prefault_at(line: Line, end: End, node: str) -> Phasors | None:

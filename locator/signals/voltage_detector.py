@@ -2,8 +2,8 @@
 
 A clock samples twelve times a cycle, at each phase's zero crossings and peaks. At a zero the other two phases
 sum to nothing, at a peak they are equal, and each stays near its running average. A counter goes up for a
-miss and down for a pass, so a spike is forgotten and a fault is not. The clock follows the system while all is
-well, and holds its frequency when it is not.
+miss and down for a pass, so a spike is forgotten and a fault is not. The clock follows the system while all
+is well, and holds its frequency when it is not.
 Source: Ramchandani 1977, chapters II, IV and VI.
 
 The thesis names only solid faults at the bus itself. Here the type comes from the change in the sequence
@@ -29,6 +29,8 @@ PHASE_TOLERANCE = np.where(AT_PEAK, 0.15 * 0.5, 0.10 * np.sqrt(3) / 2)
 PAIR_TOLERANCE = 0.10
 COUNT_LIMITS = (3, 3, 3, 2)
 AVERAGING = 0.25
+# With fewer calm ticks in a cycle, the clock and the averages hold.
+CALM_TICKS = 9
 
 # The clock starts on voltages that are this near to balanced, and to the nominal frequency.
 START_DISTORTION = 0.15
@@ -60,7 +62,7 @@ class VoltageFault:
 @dataclass(frozen=True)
 class VoltageWatch:
     phases: str | None
-    """The rotation, "ABC" or "ACB". None if no cycle is steady enough to start from, so nothing can be said."""
+    """The rotation, "ABC" or "ACB". None if no cycle is steady enough to start from: no verdict."""
     fault: VoltageFault | None = None
 
 
@@ -95,10 +97,13 @@ class _Waves:
         return np.where(times_s <= self.time_s[-1], blend / np.sin(since + until), np.nan)
 
 
-def watch_voltages(time_s: Real, voltages_v: Real, frequency_hz: float) -> VoltageWatch:
-    """The first fault in instantaneous voltages shaped (3, samples), in any unit. NaN samples are passed over.
+def watch_voltages(
+    time_s: Real, voltages_v: Real, frequency_hz: float, sensitivity: float = 1.0
+) -> VoltageWatch:
+    """The first fault in instantaneous voltages shaped (3, samples), in any unit. NaN is passed over.
 
     It needs one steady cycle before the fault. Voltages that are switched off look like a three-phase fault.
+    The tolerances are the thesis's over `sensitivity`: at 1, a dip of under about 15% goes unseen.
     Behind delta VTs, give (VAB - VCA) / 3 and so on; two phases to ground are then named without the G.
     """
     if len(time_s) < 2:
@@ -109,7 +114,7 @@ def watch_voltages(time_s: Real, voltages_v: Real, frequency_hz: float) -> Volta
             return VoltageWatch(None)
         phases, clock, normal = found
         waves = _Waves(time_s, voltages_v[["ABC".index(name) for name in phases]], 1 / clock.period_s)
-        return VoltageWatch(phases, _watch(waves, clock, normal, phases))
+        return VoltageWatch(phases, _watch(waves, clock, normal, phases, sensitivity))
 
 
 def _first_steady_cycle(waves: _Waves) -> tuple[str, _Clock, Real] | None:
@@ -132,9 +137,8 @@ def _first_steady_cycle(waves: _Waves) -> tuple[str, _Clock, Real] | None:
     return None
 
 
-def _misses(sampled: Real, normal: Real) -> np.ndarray:
+def _misses(change: Real) -> np.ndarray:
     """For each tick and counter (A, B, C and the pair): 1 for a miss, -1 for a pass and 0 for no test."""
-    change = (sampled - normal) / np.abs(_phasors(normal)).mean()
     first, second = change[SAMPLED, TICK]
     pair = np.where(AT_PEAK, first - second, first + second)
     steps = np.zeros((4, TICKS))
@@ -147,32 +151,38 @@ def _phasors(cycle: Real) -> Complex:
     return cycle @ TURN.conj() * 2 / TICKS
 
 
-def _watch(waves: _Waves, clock: _Clock, normal: Real, phases: str) -> VoltageFault | None:
+def _watch(
+    waves: _Waves, clock: _Clock, normal: Real, phases: str, sensitivity: float
+) -> VoltageFault | None:
     counts, inception_s, missed_s = np.zeros(4), clock.start_s, -np.inf
     while clock.start_s < waves.time_s[-1]:
         ticks_s = clock.ticks()
         sampled = waves.at(ticks_s)
-        steps = _misses(sampled, normal)
-        if steps.max() <= 0 and not counts.any() and np.isfinite(sampled).all():
-            lead = np.vdot(_phasors(normal), _phasors(sampled))
-            normal = normal + AVERAGING * (waves.at(ticks_s - _delay_s(clock, lead)) - normal)
-            clock.advance(float(np.angle(lead)))
-            continue
-        for tick, step in enumerate(steps):
+        change = sensitivity * (sampled - normal) / np.abs(_phasors(normal)).mean()
+        steps = _misses(change)
+        for tick, step in enumerate(steps if steps.max() > 0 or counts.any() else ()):
             if step.max() > 0:
                 is_new = ticks_s[tick] - missed_s > clock.period_s / 2
                 inception_s, missed_s = ticks_s[tick] if is_new else inception_s, ticks_s[tick]
             counts = np.maximum(counts + step, 0)
             if (counts > COUNT_LIMITS).any():
-                kind = rename_phases(_fault_type(waves, clock, normal, tick), phases)
+                kind = rename_phases(_fault_type(waves, clock, normal, inception_s), phases)
                 recovered_s = _recovery_s(waves, clock, normal, tick)
                 return VoltageFault(float(inception_s), float(ticks_s[tick]), kind, recovered_s)
-        clock.advance()
+        is_calm = np.abs(change).max(axis=0) < PAIR_TOLERANCE
+        if is_calm.sum() >= CALM_TICKS:
+            normal = _follow(clock, normal, np.where(is_calm, sampled, normal))
+        else:
+            clock.advance()
     return None
 
 
-def _delay_s(clock: _Clock, lead: complex) -> float:
-    return float(clock.period_s * np.angle(lead) / (2 * np.pi))
+def _follow(clock: _Clock, normal: Real, sampled: Real) -> Real:
+    """Sets the clock by one cycle, and gives the new running averages."""
+    lead_rad = float(np.angle(np.vdot(_phasors(normal), _phasors(sampled))))
+    clock.advance(lead_rad)
+    on_time = sampled - lead_rad * np.roll(sampled, -TICKS // 4, axis=1)
+    return normal + AVERAGING * (on_time - normal)
 
 
 def _recovery_s(waves: _Waves, clock: _Clock, normal: Real, tick: int) -> float | None:
@@ -188,9 +198,9 @@ def _recovery_s(waves: _Waves, clock: _Clock, normal: Real, tick: int) -> float 
     return float(ticks_s[steady[0] + TICKS // 4]) if len(steady) else None
 
 
-def _fault_type(waves: _Waves, clock: _Clock, normal: Real, tick: int) -> str:
-    """From the cycle that begins with the ticks that counted, or as much of it as there is."""
-    ticks = np.arange(TICKS) + tick - min(COUNT_LIMITS)
+def _fault_type(waves: _Waves, clock: _Clock, normal: Real, inception_s: float) -> str:
+    """From the cycle after the first miss, because a weak fault may be declared only as it clears."""
+    ticks = TICK + 1 + round(TICKS * (inception_s - clock.start_s) / clock.period_s)
     change = waves.at(clock.start_s + clock.period_s * ticks / TICKS) - normal[:, ticks % TICKS]
     known = np.isfinite(change).all(axis=0)
     turn = TURN[ticks[known] % TICKS]

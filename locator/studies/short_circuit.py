@@ -1,8 +1,8 @@
 """A short-circuit solver on the line model, in phase coordinates with distributed capacitance.
 
 The unknowns are every node's voltage, the current entering every section, and each terminal's bus voltage and
-current. A fault is a current drawn part-way along a section, so the network is factorised once and any number of
-places then cost one small solve each. Phasors are RMS volts and amperes, in ABC rotation.
+current. A fault is a current drawn part-way along a section, so the network is factorised once and any number
+of places then cost one small solve each. Phasors are RMS volts and amperes, in ABC rotation.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -57,10 +57,10 @@ class ShortCircuit:
 class Network:
     """A line between its sources.
 
-    Each terminal with a source Z1 has an EMF behind it: 1 per unit, or as given in `emf_pu`. A source with no Z0
-    is given its Z1. Any other terminal is open, but for its load. `loads_mva` is three-phase P + jQ at nominal
-    voltage, by node: a constant impedance with no path to ground, behind the CTs if the node is a terminal.
-    With `parallel`, a twin circuit runs between the same buses, coupled by each section's Z0m.
+    Each terminal with a source Z1 has an EMF behind it: 1 per unit, or as given in `emf_pu`. A source with no
+    Z0 is given its Z1. Any other terminal is open, but for its load. `loads_mva` is three-phase P + jQ at
+    nominal voltage, by node: a constant impedance with no path to ground, behind the CTs if the node is a
+    terminal. With `parallel`, a twin circuit runs between the same buses, coupled by each section's Z0m.
     """
 
     def __init__(
@@ -160,6 +160,13 @@ class Network:
                 known[self._bus[terminal.name]] = emf_pu.get(terminal.name, 1) * nominal
         return known
 
+    def fault_at(
+        self, point: Point, fault_type: str, resistance_ohm: float = 0.0, ground_resistance_ohm: float = 0.0
+    ) -> ShortCircuit:
+        section = self.line.section_holding(point)
+        fraction = (point.distance - self.line.node_distance(section.start)) / section.length
+        return self.faults(section, fraction, fault_type, resistance_ohm, ground_resistance_ohm)
+
     def faults(
         self,
         section: Section,
@@ -170,8 +177,9 @@ class Network:
     ) -> ShortCircuit:
         """One fault at each fraction of a section's length.
 
-        `resistance_ohm` is to ground for one phase, between the phases for two without ground, and in each phase
-        otherwise. The phases of ABG, BCG, CAG and ABC then reach ground through `ground_resistance_ohm`.
+        `resistance_ohm` is to ground for one phase, between the phases for two without ground, and in each
+        phase otherwise. The phases of ABG, BCG, CAG and ABC then reach ground through
+        `ground_resistance_ohm`.
         """
         width, terms = self._width, self._terms[section.end]
         fraction: Real = np.atleast_1d(np.asarray(fractions, float))
@@ -234,11 +242,5 @@ def solve_fault(
     parallel: bool = False,
 ) -> ShortCircuit:
     """One fault at one point, as a ShortCircuit of one row. See `Network` and `Network.faults`."""
-    section = line.section(point.section)
-    fraction = (point.distance - line.node_distance(section.start)) / section.length
-    if not -1e-9 <= fraction <= 1 + 1e-9:
-        raise InputError(
-            f"{point.distance:g} {line.length_unit} is not on the section from {' to '.join(section.key)}"
-        )
     network = Network(line, emf_pu=emf_pu, loads_mva=loads_mva, parallel=parallel)
-    return network.faults(section, fraction, fault_type, resistance_ohm, ground_resistance_ohm)
+    return network.fault_at(point, fault_type, resistance_ohm, ground_resistance_ohm)
