@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from locator import records as reading
 from locator.errors import InputError
 from locator.line import METRES_PER_UNIT, Line
-from locator.records import Record
+from locator.records import Record, select_circuit
 from locator.records.relay import RelaySettings
 
 NOMINAL_KV = (
@@ -62,7 +61,7 @@ def line_from_records(
 ) -> LineDraft:
     """A two-ended line of one section. `length` and `length_unit` stand in for what the relay leaves out."""
     source, settings = _describing(records)
-    terminals = tuple(_terminal_name(record) for record in records)
+    terminals = tuple(station_in(record.station.strip() or record.name) for record in records)
     first, last = _two_ends(terminals, source)
     notes = list(_disagreements(records, source, settings))
     if not (length := length or settings.length):
@@ -122,15 +121,15 @@ def _disagreements(records: Sequence[Record], source: Record, settings: RelaySet
                 yield f"{words}. The values of {source.name} are used."
 
 
-def _terminal_name(record: Record) -> str:
+def station_in(heading: str) -> str:
     """The station in a heading such as "791 CENTER-JAMESTOWN AT CENTER" or "END S: ...", else all of it."""
-    heading = record.station.strip() or record.name
+    heading = heading.strip()
     found = _END_LABEL.match(heading) or _LINE_AT_STATION.match(heading)
     return _tidy(found["station"] if found else heading)
 
 
 def _tidy(name: str) -> str:
-    name = name.strip()[:80]
+    name = name.strip()[:90]
     return name.title() if re.fullmatch("[A-Z]{4,}( [A-Z]{3,})*", name) else name
 
 
@@ -168,10 +167,10 @@ def _measured_kv(records: Sequence[Record], frequency_hz: float) -> float:
 def _healthy_kv(record: Record, frequency_hz: float) -> float:
     """Phase to phase, in the first cycle; or at its highest, where the line starts out dead."""
     try:
-        circuit = reading.select_circuit(record, None)
+        circuit = select_circuit(record)
     except InputError:
         return 0.0
-    if circuit.voltages_v is None:
+    if circuit.voltages_v is None or not circuit.primary:
         return 0.0
     cycle = ((circuit.time_s - circuit.time_s[0]) * frequency_hz + 1e-6).astype(int)
     squares = np.nan_to_num(circuit.voltages_v**2).sum(axis=0) / (3 if circuit.delta else 1)
