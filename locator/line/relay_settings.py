@@ -67,7 +67,7 @@ def line_from_records(
     if not (length := length or settings.length):
         raise InputError("the relay's settings give no line length", file=source.name)
     frequency_hz = _frequency_hz(source, settings)
-    voltage_kv = settings.voltage_kv or _measured_kv(records, frequency_hz)
+    voltage_kv = settings.voltage_kv or measured_kv(records, frequency_hz)
     unit = length_unit or settings.length_unit
     if unit not in METRES_PER_UNIT:
         unit = _likelier_unit(_impedances(settings)[0].imag / length * 60 / frequency_hz, voltage_kv)
@@ -155,7 +155,7 @@ def _frequency_hz(record: Record, settings: RelaySettings) -> float:
     return min((16.7, 25.0, 50.0, 60.0), key=lambda nominal: abs(nominal - measured))
 
 
-def _measured_kv(records: Sequence[Record], frequency_hz: float) -> float:
+def measured_kv(records: Sequence[Record], frequency_hz: float) -> float:
     """The nominal voltage nearest to what the records show."""
     measured = max(_healthy_kv(record, frequency_hz) for record in records)
     if not measured:
