@@ -1,4 +1,4 @@
-"""What the board shows. Every query is bounded, so the board costs the same however many events are stored."""
+"""What the board shows. Every query is bounded, so it costs the same however many events are stored."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -57,9 +57,8 @@ def export_response(events: QuerySet[Event], kind: str) -> HttpResponse:
     if kind not in MEDIA_TYPES:
         raise Http404
     if (count := events.count()) > MOST_EVENTS[kind]:
-        raise InputError(
-            f"{count:,} events match, and one {kind.upper()} file takes {MOST_EVENTS[kind]:,}. Narrow the dates."
-        )
+        limit = f"one {kind.upper()} file takes {MOST_EVENTS[kind]:,}"
+        raise InputError(f"{count:,} events match, and {limit}. Narrow the dates.")
     content = (
         write_csv(_rows(events, as_text=True)) if kind == "csv" else write_xlsx({"Events": _rows(events)})
     )

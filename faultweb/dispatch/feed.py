@@ -1,9 +1,9 @@
 """Everything that changed since a client last asked.
 
-Neither ids nor times can serve as the cursor: on PostgreSQL a transaction may take an early id and commit after
-a later one, when the client has already moved past it. So a change writes its entry with no position, in its own
-transaction, and readers number the entries that have been committed, one reader at a time. An entry that commits
-late is numbered late. Writers never wait for each other or for a reader.
+Neither ids nor times can serve as the cursor: on PostgreSQL a transaction may take an early id and commit
+after a later one, when the client has already moved past it. So a change writes its entry with no position,
+in its own transaction, and readers number the entries that have been committed, one reader at a time. An
+entry that commits late is numbered late. Writers never wait for each other or for a reader.
 """
 
 from dataclasses import dataclass

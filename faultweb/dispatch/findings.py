@@ -11,13 +11,14 @@ from faultweb.accounts.models import User
 from faultweb.dispatch.feed import note_change
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.workflow import lock
-from faultweb.events.models import Event
+from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
 from locator.errors import InputError, excerpt
 from locator.line import Line as LocatorLine
 from locator.line import Point, Tower
 from locator.line.edits import carry_markers
 from locator.line.patrol import NEAR_M
+from locator.line.stretch import find_stretch
 
 USUAL_CAUSES = (
     "Lightning",
@@ -106,13 +107,28 @@ def _put(finding: Finding, line: LocatorLine, point: Point) -> None:
     finding.origin, finding.unit, finding.distance = line.root, line.length_unit, point.distance
 
 
+def _answer_now(event: Event) -> dict[str, Any] | None:
+    """Never a trial, whose inputs an engineer may have tuned to the known place."""
+    result = event.analyses.filter(is_trial=False).values_list("result", flat=True).first()
+    return result["location"] if result else None
+
+
+def note_first_answer(event: Event, analysis: Analysis) -> None:
+    """For a finding that was recorded before the event had any answer."""
+    finding = Finding.objects.filter(event=event, answer__isnull=True).first()
+    if finding and analysis.result["location"]:
+        finding.answer = analysis.result["location"]
+        finding.save(update_fields=["answer"])
+        note_change(finding)
+
+
 @transaction.atomic
 def save_finding(event: Event, user: User | None, *, cause: str, details: str = "", **place: Any) -> Finding:
-    """Record the event's finding or correct it. `place` is as for `find_place`; without it, the place stays."""
+    """Record or correct the finding. `place` is as for `find_place`; without it, the place stays."""
     event = lock(event)
     stored = Finding.objects.filter(event=event).first()
     before = stored and _facts(stored)
-    finding = stored or Finding(event=event, answer=event.location)
+    finding = stored or Finding(event=event, answer=_answer_now(event))
     if place or not stored:
         line = event.line.to_locator()
         point, finding.tower = find_place(line, **place)
@@ -135,7 +151,7 @@ def delete_finding(finding: Finding, user: User | None) -> None:
 
 
 def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, str]) -> None:
-    """After an edit, a finding follows its tower, or keeps its share of the way between stations."""
+    """After an edit, a finding follows its tower. A distance stays as the crew gave it, where it can."""
     findings = list(Finding.objects.filter(event__line=line))
     if not findings:
         return
@@ -147,6 +163,7 @@ def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, 
             _put(finding, new, point)
         if finding.location != was:
             finding.save()
+            log_change(None, finding.event, "moved the finding with its line", was, finding.location)
             note_change(finding)
 
 
@@ -154,6 +171,10 @@ def _carried(
     finding: Finding, old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]
 ) -> Point | None:
     """None where its section is gone: the finding then stays as it was written, and is no longer scored."""
+    section = [renames.get(node, node) for node in finding.section]
+    written = finding.location | {"from": renames.get(finding.origin, finding.origin), "section": section}
+    if written["from"] == new.root and (stretch := find_stretch(new, written)):
+        return stretch.point
     with suppress(InputError):
         old.section((finding.section_from, finding.section_to))
         (moved,) = carry_markers("findings", [finding.location | {"name": ""}], old, new, renames)

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.models.work import CAUSE_LENGTH, TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow
-from faultweb.events.filters import LARGEST_ID, EventFilter, IdFilter
+from faultweb.events.filters import EventFilter, IdFilter
 from faultweb.events.models import Event
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
 from locator.line import Line as LocatorLine
@@ -17,7 +17,7 @@ from locator.line import Line as LocatorLine
 class BoardFilter(EventFilter):
     SHOWN = ("q", "line", "station", "date_from", "date_to", "fault_type", "status", "workflow")
 
-    older = IdFilter(method="leave_to_the_board", min_value=0, max_value=LARGEST_ID)
+    older = IdFilter(method="leave_to_the_board")
 
     def leave_to_the_board(self, events: QuerySet[Event], _name: str, _id: int) -> QuerySet[Event]:
         return events

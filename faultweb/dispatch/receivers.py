@@ -4,17 +4,16 @@ import logging
 from typing import Any
 
 from django.db import transaction
-from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from faultweb.dispatch.feed import note_change
-from faultweb.dispatch.findings import carry_findings
+from faultweb.dispatch.findings import carry_findings, note_first_answer
 from faultweb.dispatch.merging import carry_over
 from faultweb.dispatch.notifications.announcing import announce
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed, events_merged
 from faultweb.network.models import Line
-from faultweb.network.signals import line_changed
+from faultweb.network.signals import line_changed, line_created
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +24,9 @@ def on_event_changed(event: Event, **_: Any) -> None:
 
 
 @receiver(analysis_finished)
-def on_analysis_finished(event: Event, analysis: Analysis, **_: Any) -> None:
+def on_analysis_finished(event: Event, analysis: Analysis, previous: Analysis | None, **_: Any) -> None:
+    if previous is None:
+        note_first_answer(event, analysis)
     try:
         with transaction.atomic():
             announce(event, analysis)
@@ -38,13 +39,8 @@ def on_events_merged(source: Event, target: Event, **_: Any) -> None:
     carry_over(source, target)
 
 
-@receiver(post_save, sender=Line)
-def on_line_saved(instance: Line, raw: bool, **_: Any) -> None:
-    if not raw:
-        note_change(instance)
-
-
-@receiver(line_changed)
+@receiver([line_created, line_changed])
 def on_line_changed(line: Line, **edit: Any) -> None:
+    note_change(line)
     if edit.get("before"):
         carry_findings(line, edit["before"], edit["renames"])

@@ -59,7 +59,7 @@ def find_layout(table: Table) -> Layout:
         columns["time"] = columns.pop("date")
     if missing := [role for role in ("time", "latitude", "longitude") if role not in columns]:
         raise InputError(
-            f"no column is headed {' or '.join(missing)}; a list of strikes needs time, latitude and longitude",
+            f"no column is headed {' or '.join(missing)}; strikes need time, latitude and longitude",
             place=f"row {header.number}",
         )
     return Layout(header, columns)

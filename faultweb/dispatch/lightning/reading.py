@@ -43,7 +43,7 @@ class StrikeList:
 
 
 def read_strikes(data: bytes, file: str, time_zone: str = "", date_order: str = "") -> StrikeList:
-    """`time_zone` is for times that state none; the default is UTC. Raises InputError naming row and column."""
+    """`time_zone` is for times that state none. Raises InputError, which names row and column."""
     try:
         table = _sheet_of_strikes(read_tables(data, file))
         found = _Reader(table, find_layout(table), time_zone, date_order).read()

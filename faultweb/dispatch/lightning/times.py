@@ -17,8 +17,9 @@ YEARS = range(1970, 2200)
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 _MOMENT = re.compile(
-    r"(?P<day>.{6,30}?)(?:T|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r" ?(?P<half>[AP]M)? ?(?P<utc>Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?",
+    r"(?P<day>.{6,30}?)(?:T|,? )(?P<hour>\d\d?):(?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)? ?(?P<half>[AP]M)? ?"
+    r"(?P<utc>Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?",
     re.ASCII | re.IGNORECASE,
 )
 # Seconds since 1970, or milli-, micro- or nanoseconds.

@@ -1,4 +1,4 @@
-"""Deciding when people are told: once when an event is located, and again only if the answer really changes."""
+"""When people are told: once when an event is located, and again only if the answer really changes."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar

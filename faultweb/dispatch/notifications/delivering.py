@@ -1,7 +1,7 @@
 """The worker's side: claiming a message, sending it, and noting how that went.
 
-No transaction is open while it waits on the network. A message arrives at least once: if the worker dies after
-sending, the claim runs out and the message goes again under the same id.
+No transaction is open while it waits on the network. A message arrives at least once: if the worker dies
+after sending, the claim runs out and the message goes again under the same id.
 """
 
 import json
