@@ -1,0 +1,116 @@
+"""Checking a line's constants against a known fault, accepting new ones, and seeing what they did."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from faultweb.accounts.roles import Role, check_role, require_role, user_of
+from faultweb.dispatch.models import Finding
+from faultweb.events.models import Event
+from faultweb.events.services import standing_event
+from faultweb.network.models import Line
+from faultweb.studies import changes
+from faultweb.studies.edit_forms import AcceptForm
+from faultweb.studies.forms import ConstantsForm
+from faultweb.studies.models import ConstantsChange
+from faultweb.studies.relays import relays_of
+from faultweb.studies.running import review_for
+from locator.errors import InputError
+from locator.studies.revising import CONSTANTS
+
+FINDINGS_SHOWN = 10
+EVENTS_SHOWN = 20
+EVENTS_A_PAGE = 50
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def constants(request: HttpRequest, pk: int) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    if request.method == "POST":
+        check_role(request, Role.ENGINEER)
+    chosen = request.GET.get("event", "")
+    if not chosen:
+        return render(request, "studies/known_faults.html", {"line": line, **_known_faults(line)})
+    event = standing_event(int(chosen)) if chosen.isdecimal() and len(chosen) < 18 else None
+    if event is None or event.line_id != line.pk:
+        raise Http404("The line has no such event.")
+    return _check(request, line, event)
+
+
+def _known_faults(line: Line) -> dict[str, Any]:
+    form = ConstantsForm(line.to_locator(route=False), QueryDict())
+    form.or_raise()
+    relays, rows = relays_of(line, form.line), []
+    findings = Finding.objects.filter(event__line=line).select_related("event__current_analysis")
+    for finding in findings[:FINDINGS_SHOWN]:
+        try:
+            rows.append({"finding": finding, "review": review_for(finding.event, form, relays)})
+        except InputError as error:
+            rows.append({"finding": finding, "reason": error.cause})
+    located = Event.objects.filter(line=line, status=Event.Status.LOCATED, finding=None)
+    return {
+        "findings": rows,
+        "events": located[:EVENTS_SHOWN],
+        "changes": ConstantsChange.objects.filter(line=line)[:EVENTS_SHOWN],
+    }
+
+
+def _check(request: HttpRequest, line: Line, event: Event) -> HttpResponse:
+    form = ConstantsForm(line.to_locator(), request.GET)
+    finding = Finding.objects.filter(event=event).first()
+    context: dict[str, Any] = {"line": line, "event": event, "form": form.for_page(), "finding": finding}
+    accept = None
+    if form.is_valid() and (finding or form.cleaned_data["point"] or "distance" in request.GET):
+        try:
+            review = review_for(event, form)
+        except InputError as error:
+            form.refuse(error)
+        else:
+            accept = AcceptForm(form.line, review.offer, line.revision, request.POST or None)
+            context |= {"review": review, "accept": accept, "place": form.line.location_of(review.point)}
+    if accept and accept.is_valid():
+        try:
+            revision = accept.cleaned_data["revision"]
+            return redirect(
+                changes.accept_constants(
+                    line, accept.changes(), user_of(request), event=event, revision=revision
+                )
+            )
+        except InputError as error:
+            accept.refuse(error)
+    is_refused = bool(form.errors or (accept and accept.errors))
+    return render(request, "studies/constants.html", context, status=400 if is_refused else 200)
+
+
+@require_safe
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    made = get_object_or_404(ConstantsChange.objects.select_related("line"), pk=pk)
+    model = made.line.to_locator(route=False)
+    page = Paginator(changes.events_around(made), EVENTS_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "line": made.line,
+        "change": made,
+        "in_force": changes.is_in_force(made, model),
+        "progress": changes.progress(made),
+        "page_obj": page,
+        "rows": changes.comparisons(list(page), model),
+        "terminals": model.terminal_names,
+        "constants": CONSTANTS,
+    }
+    is_refresh = "HX-Request" in request.headers
+    return render(request, "studies/_effect.html" if is_refresh else "studies/change.html", context)
+
+
+@require_POST
+@require_role(Role.ENGINEER)
+def undo(request: HttpRequest, pk: int) -> HttpResponse:
+    made = get_object_or_404(ConstantsChange, pk=pk)
+    try:
+        return redirect(changes.undo_change(made, user_of(request)))
+    except InputError as error:
+        messages.error(request, f"Nothing was changed: {error}.")
+        return redirect(made)
