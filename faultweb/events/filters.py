@@ -1,14 +1,17 @@
-"""One set of filters for the event list, the board, the exports and the API."""
+"""Filters that pages, exports and the API share."""
 
 from datetime import date, datetime, time
-from typing import get_args
+from typing import Any, get_args
 
 import django_filters as filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.core.validators import MaxValueValidator
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 
-from faultweb.events.models import Event
+from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, Terminal
 from locator.overrides import FaultType
 
@@ -16,11 +19,15 @@ LARGEST_ID = 2**63 - 1
 EARLIEST, LATEST = date(1900, 1, 1), date(9000, 1, 1)
 
 
+@extend_schema_field(OpenApiTypes.INT)
 class IdFilter(filters.NumberFilter):
     field_class = forms.IntegerField
 
-    def get_max_validator(self) -> None:
-        return None
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, **options)
+
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(LARGEST_ID)
 
 
 def _moment(day: date, at: time) -> datetime:
@@ -30,7 +37,7 @@ def _moment(day: date, at: time) -> datetime:
 
 class EventFilter(filters.FilterSet):
     q = filters.CharFilter(method="search", label="Search", help_text="Part of a line's or station's name.")
-    line = IdFilter(field_name="line_id", min_value=0, max_value=LARGEST_ID, label="Line")
+    line = IdFilter(field_name="line_id", label="Line")
     station = filters.CharFilter(method="at_station", label="Station", help_text="A terminal's whole name.")
     date_from = filters.DateFilter(method="from_day", label="From", widget=forms.DateInput({"type": "date"}))
     date_to = filters.DateFilter(method="to_day", label="To", widget=forms.DateInput({"type": "date"}))
@@ -61,3 +68,46 @@ class EventFilter(filters.FilterSet):
 
     def to_day(self, events: QuerySet[Event], _name: str, day: date) -> QuerySet[Event]:
         return events.filter(occurred_at__lte=_moment(day, time.max))
+
+
+class RecordFilter(filters.FilterSet):
+    q = filters.CharFilter(method="search", label="Search", help_text="Part of a file's or station's name.")
+    line = IdFilter(field_name="placements__line_id", label="Line")
+    event = IdFilter(field_name="placements__event_id", label="Event")
+    recorder = IdFilter(field_name="recorder_id", label="Recorder")
+    origin = filters.ChoiceFilter(choices=Record.Origin.choices, label="Came by", empty_label="Any")
+    fingerprint = filters.CharFilter()
+    placed = filters.BooleanFilter(method="is_placed", help_text="Whether it is on a line.")
+    received_after = filters.IsoDateTimeFilter(field_name="received_at", lookup_expr="gt")
+
+    class Meta:
+        model = Record
+        fields = ()
+
+    def search(self, records: QuerySet[Record], _name: str, text: str) -> QuerySet[Record]:
+        return records.filter(Q(name__icontains=text) | Q(recorder__station__icontains=text))
+
+    def is_placed(self, records: QuerySet[Record], _name: str, placed: bool) -> QuerySet[Record]:
+        on_a_line = Exists(Placement.objects.filter(record=OuterRef("pk")))
+        return records.filter(on_a_line if placed else ~on_a_line)
+
+
+class AnalysisFilter(filters.FilterSet):
+    event = IdFilter(field_name="event_id")
+    line = IdFilter(field_name="event__line_id")
+
+    class Meta:
+        model = Analysis
+        fields = ()
+
+
+class InboxFilter(filters.FilterSet):
+    kind = filters.ChoiceFilter(choices=InboxItem.Kind.choices)
+    record = IdFilter(field_name="record_id")
+    resolved = filters.BooleanFilter(
+        field_name="resolved_at", lookup_expr="isnull", exclude=True, help_text="False unless it is given."
+    )
+
+    class Meta:
+        model = InboxItem
+        fields = ()

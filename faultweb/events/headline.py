@@ -1,11 +1,15 @@
 """The few columns of an event that lists, the board and mail are written from."""
 
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
 
-from faultweb.events.models import Analysis, Event
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
 from locator.line import Line, Point
 from locator.line.directions import directions
+
+if TYPE_CHECKING:  # `faultweb locate` uses this module, and it runs without Django.
+    from faultweb.events.models import Analysis, Event
 
 
 def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -> dict[str, Any]:
@@ -37,6 +41,8 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
 
 def as_of(analysis: Analysis) -> Event:
     """An unsaved event with an earlier analysis's headline, for `wording`."""
+    from faultweb.events.models import Event
+
     line = analysis.event.line
     columns = headline(analysis.result, Line.from_dict(analysis.line_document), line.to_locator())
     return Event(line=line, state=Event.State.DONE, **columns)

@@ -10,6 +10,7 @@ from locator.line import Line
 from locator.overrides import Overrides
 from locator.records import Record as LocatorRecord
 from locator.records import RecorderSetup
+from locator.waves import is_wave_record
 
 Document = dict[str, Any]
 
@@ -37,7 +38,7 @@ class LocatorInputs:
         """Every record with its setup applied, by the id of its row."""
         rows = Record.objects.prefetch_related("files").in_bulk([entry["record"] for entry in self.entries])
         return {
-            entry["record"]: rows[entry["record"]].load().with_setup(self._setup(entry))
+            entry["record"]: with_setup(rows[entry["record"]].load(), self._setup(entry))
             for entry in self.entries
         }
 
@@ -74,6 +75,15 @@ class LocatorInputs:
 
     def _setup(self, entry: Document) -> RecorderSetup:
         return RecorderSetup.model_validate(self.setups[str(entry["feed"])])
+
+
+def with_setup(record: LocatorRecord, setup: RecorderSetup) -> LocatorRecord:
+    """A relay's wave record goes by the relay's name, but lacks the channels chosen in its other records."""
+    if setup.channels and is_wave_record(record):
+        chosen = {name.removeprefix("-") for names in setup.channels.values() for name in names}
+        if not chosen <= {channel.name for channel in record.analog}:
+            setup = setup.model_copy(update={"channels": {}})
+    return record.with_setup(setup)
 
 
 def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> LocatorInputs:

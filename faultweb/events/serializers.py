@@ -10,6 +10,8 @@ from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.events.result_schema import ResultField
 from faultweb.events.wording import answer_sentence
 
+_ORIGINS = f"How it came: {', '.join(Record.Origin.values)}."
+
 
 class RecordFileSerializer(serializers.ModelSerializer[RecordFile]):
     sha256 = serializers.CharField(source="stored_id", read_only=True)
@@ -34,6 +36,7 @@ class PlacementSerializer(serializers.ModelSerializer[Placement]):
 class RecordSerializer(serializers.ModelSerializer[Record]):
     station = serializers.CharField(source="recorder.station", read_only=True)
     device = serializers.CharField(source="recorder.device", read_only=True)
+    origin = serializers.CharField(read_only=True, help_text=_ORIGINS)
     files = RecordFileSerializer(many=True, read_only=True)
     placements = PlacementSerializer(many=True, read_only=True, help_text="Empty while it is in the inbox.")
 
@@ -122,6 +125,7 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
 class InboxItemSerializer(serializers.ModelSerializer[InboxItem]):
     """Something that intake could not settle. It is open until `resolved_at` is set."""
 
+    origin = serializers.CharField(read_only=True, help_text=_ORIGINS)
     candidates = serializers.SerializerMethodField(help_text="Ids of the terminals that could be meant.")
 
     class Meta:

@@ -20,6 +20,8 @@ from locator.line import Line as LocatorLine
 from locator.overrides import Overrides
 from locator.records import RecorderSetup
 
+TERMINAL_OVERRIDES = ("windows", "alignment_deg", "wave_picks_s")
+
 
 def standing_event(pk: int) -> Event:
     """The event with this id, or the one that it was merged into. Raises Http404."""
@@ -74,11 +76,10 @@ def reanalyse_line(line: Line, *, user: User | None = None, **only: Any) -> int:
     return len(locked)
 
 
-def records_changed(event: Event, **columns: Any) -> None:
+def records_changed(pk: int, **columns: Any) -> None:
     """Ask for the analysis of an event that gained or lost records. Call it in that change's transaction."""
-    Event.objects.filter(pk=event.pk).update(**_new_request(None), trial={}, bulk=False, **columns)
-    event.refresh_from_db()
-    announce_request(event)
+    Event.objects.filter(pk=pk).update(**_new_request(None), trial={}, bulk=False, **columns)
+    announce_request(Event.objects.get(pk=pk))
 
 
 def announce_request(event: Event) -> None:
@@ -106,7 +107,7 @@ def _checked_overrides(event: Event, overrides: Overrides | Mapping[str, Any]) -
     terminals = {terminal.name for terminal in event.line.terminals.all()}
     problems = [
         Problem(f"{field}.{name}", "the line has no terminal of this name")
-        for field in ("windows", "alignment_deg", "wave_picks_s")
+        for field in TERMINAL_OVERRIDES
         for name in getattr(checked, field)
         if name not in terminals
     ]

@@ -1,7 +1,12 @@
-"""Background work. A message names no event: it only sends a worker to take the most urgent one."""
+"""Background work. A message names no event: it only sends a worker to take the most urgent one.
+
+The services that the tasks call also queue them, so they are imported when a task runs.
+"""
 
 from celery import shared_task
 
+from faultweb.events.analysis import claims
+from faultweb.events.models import InboxItem, Placement
 from faultweb.queue import Priority, enqueue
 
 MOST_WORKERS_TO_WAKE = 16
@@ -15,21 +20,44 @@ def wake_workers(count: int = 1, *, bulk: bool = False) -> None:
 @shared_task
 def analyse_next() -> None:
     """Analyse one event, then send for a worker again if more are waiting."""
-    from faultweb.events.analysis import claims, running
+    from faultweb.events.analysis.running import analyse
 
     claim = claims.claim_next()
     if claim is None:
         return
-    running.analyse(claim)
+    analyse(claim)
     if waiting := claims.waiting(1):
         wake_workers(bulk=waiting[0])
 
 
 @shared_task
+def pair_again() -> None:
+    """Find the event of one record whose time has changed, and go on to the next."""
+    from faultweb.events.pairing.retiming import pair_next
+
+    if pair_next():
+        enqueue(pair_again, priority=Priority.BULK)
+
+
+def retry_inbox_soon() -> None:
+    if InboxItem.objects.open().unplaced().exists():
+        enqueue(retry_inbox, 0, priority=Priority.BULK)
+
+
+@shared_task
+def retry_inbox(after: int) -> None:
+    """Try the first unplaced record past this item's id, and go on to the next."""
+    from faultweb.events.intake.inbox import retry_next
+
+    if tried := retry_next(after):
+        enqueue(retry_inbox, tried, priority=Priority.BULK)
+
+
+@shared_task
 def sweep() -> None:
     """Pick up whatever a crash or a lost message left undone."""
-    from faultweb.events.analysis import claims
-
     claims.fail_exhausted()
     if waiting := claims.waiting(2):
         wake_workers(len(waiting), bulk=waiting[0])
+    if Placement.objects.filter(paired=False).exists():
+        enqueue(pair_again, priority=Priority.BULK)

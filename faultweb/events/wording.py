@@ -1,8 +1,12 @@
 """The answer in words, the same on pages, on the board and in mail. All of it is plain text."""
 
-import math
+from __future__ import annotations
 
-from faultweb.events.models import Event
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # `faultweb locate` words its answer here too, and it runs without Django.
+    from faultweb.events.models import Event
 
 
 def fault_words(fault_type: str | None) -> str:
@@ -48,18 +52,18 @@ def answer_sentence(event: Event, *, with_line: bool = True) -> str:
     on_line = f" on {line}" if with_line else ""
     fault = f"{fault_words(event.fault_type)} fault" if event.fault_type else "Fault"
     match event.status:
-        case Event.Status.LOCATED:
+        case "located":
             far = f" ({distance_words(event, far=True)})" if event.far_distance is not None else ""
             towers = f": {event.towers}" if event.towers else ""
             return (
                 f"{fault}{on_line}, {distance_words(event)}{far}, give or take {margin_words(event)}{towers}."
             )
-        case Event.Status.EXTERNAL:
+        case "external":
             return f"{fault} outside {line}" + (f", behind {event.beyond}." if event.beyond else ".")
-        case Event.Status.NO_FAULT:
+        case "no_fault":
             return f"No fault on {line}."
-        case Event.Status.UNDETERMINED:
+        case "undetermined":
             return f"{fault if event.fault_type else 'A disturbance'}{on_line} could not be located."
-    if event.state == Event.State.FAILED:
+    if event.state == "failed":
         return f"The analysis of an event{on_line} failed."
     return f"An event{on_line} is being analysed."

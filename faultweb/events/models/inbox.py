@@ -6,7 +6,9 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 
+from faultweb.accounts.models import User
 from faultweb.events.models.events import Event
 from faultweb.events.models.records import FILE_NAME_LENGTH, Record
 from faultweb.network.models import Terminal
@@ -15,6 +17,16 @@ from faultweb.network.models import Terminal
 class InboxQuerySet(models.QuerySet["InboxItem"]):
     def open(self) -> InboxQuerySet:
         return self.filter(resolved_at__isnull=True)
+
+    def unplaced(self) -> InboxQuerySet:
+        """Those about a record that was read, and lacks a terminal or a choice of circuit."""
+        return self.filter(kind__in=(InboxItem.Kind.TERMINAL, InboxItem.Kind.CIRCUIT))
+
+    def with_relations(self) -> InboxQuerySet:
+        return self.select_related("record__recorder", "terminal__line", "resolved_by")
+
+    def resolve(self, resolution: str, user: User | None = None) -> int:
+        return self.open().update(resolved_at=timezone.now(), resolved_by=user, resolution=resolution)
 
 
 class InboxItem(models.Model):
@@ -41,11 +53,12 @@ class InboxItem(models.Model):
     destination = models.JSONField(default=dict, blank=True, help_text="Where the sender said it belongs.")
     event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
     other_event = models.ForeignKey(Event, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    doubt = models.JSONField(default=dict, blank=True, help_text="Its cause, and the ids of two placements.")
     topic = models.CharField(
         max_length=FILE_NAME_LENGTH,
         blank=True,
         db_index=True,
-        help_text="Finds the item again: the files' name without its ending, or the two records in doubt.",
+        help_text="Finds the item again: it stands for the files' sender and name, or for the doubt.",
     )
     origin = models.CharField(max_length=16, choices=Record.Origin, default=Record.Origin.API)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
+from functools import cached_property
 
 from django.conf import settings
 from django.core.files.base import ContentFile
@@ -33,6 +35,11 @@ class StoredFile(models.Model):
         if not default_storage.exists(stored.path):
             default_storage.save(stored.path, ContentFile(content))
         return stored
+
+    @classmethod
+    def save_all(cls, files: Iterable[StoredFile]) -> None:
+        """In one order, so that two uploads of the same files can't each wait for the other."""
+        cls.objects.bulk_create(sorted(set(files), key=str), ignore_conflicts=True)
 
     @property
     def path(self) -> str:
@@ -82,6 +89,14 @@ class Record(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("bench:record", args=[self.pk])
+
+    @cached_property
+    def channel_names(self) -> list[str]:
+        """Of the analog channels. Empty if the files can't be read."""
+        try:
+            return [channel.name for channel in self.load().analog]
+        except (InputError, OSError):
+            return []
 
     def contents(self) -> dict[str, bytes]:
         """The files as they came, by name."""

@@ -11,6 +11,7 @@ arrival, and an early guess gives way to a better partner. In turn:
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cmp_to_key
 from itertools import combinations
 from typing import Literal
 
@@ -71,9 +72,9 @@ class Shot:
 
 @dataclass(frozen=True)
 class Doubt:
-    """With `rival` and `arrival`, `one` was put with another on little evidence. Else two were left apart."""
+    """Two records that may or may not show one fault. Only those of `arrival` were put together."""
 
-    cause: Literal["zone", "drift", "undated", "rival", "arrival"]
+    cause: Literal["zone", "drift", "conflict", "undated", "rival", "arrival"]
     one: Sighting
     other: Sighting
 
@@ -99,8 +100,8 @@ def group(
     _note_rivals(shots, judge, grouping)
     _join_across_zones(shots, judge, same_zone, grouping)
     _join_undated(shots, judge, grouping)
-    _note_drift(shots, grouping)
-    grouping.events = _tie_recloses(shots)
+    _note_near_misses(shots, same_zone, grouping)
+    grouping.events = [sorted(event, key=cmp_to_key(_order)) for event in _tie_recloses(shots)]
     return grouping
 
 
@@ -203,13 +204,13 @@ def _cheapest(costs: dict[tuple[int, int], float], rows: int, columns: int) -> d
 
 def _absorb(shot: Shot, other: Shot, basis: str, grouping: Grouping) -> None:
     for member in other.members:
-        if basis in ("zone", "arrival") or member.id not in grouping.bases:
+        if basis in ("zone", "zone_alone", "arrival") or member.id not in grouping.bases:
             grouping.bases[member.id] = basis
     shot.members += other.members
 
 
 def _note_rivals(shots: list[Shot], judge: Judge, grouping: Grouping) -> None:
-    """A record that only an inexact clock put with one fault could as well belong to another that lacks it."""
+    """A record that only an inexact clock put with one fault may belong to another that lacks it."""
     for shot in shots:
         for member in shot.members:
             is_guess = grouping.bases.get(member.id) == "clock" and member.has_phasors
@@ -233,6 +234,10 @@ def _open_pairs(shots: list[Shot]) -> list[tuple[Shot, Shot]]:
     ]
 
 
+def _clocks_agreed(one: Shot, other: Shot, same_zone: Collection[frozenset[Hashable]]) -> bool:
+    return any(frozenset((a, b)) in same_zone for a in one.sources for b in other.sources)
+
+
 def _join_across_zones(
     shots: list[Shot], judge: Judge, same_zone: Collection[frozenset[Hashable]], grouping: Grouping
 ) -> None:
@@ -241,7 +246,7 @@ def _join_across_zones(
         if (pair := _closest(one, other)) is None or all(sighting.zone_is_set for sighting in pair):
             continue
         zone_s, rest_s = split_zone(pair[0].time_s - pair[1].time_s)
-        agree = any(frozenset((a, b)) in same_zone for a in one.sources for b in other.sources)
+        agree = _clocks_agreed(one, other, same_zone)
         if 0 < abs(zone_s) <= WIDEST_ZONE_GAP_S and abs(rest_s) <= CLOCK_ERROR_S and not agree:
             rank = (_start_cost(one, other), abs(rest_s), not one.was_with(other), abs(zone_s))
             candidates.append((rank, one, other, pair))
@@ -253,7 +258,7 @@ def _join_across_zones(
             continue
         verdict = _verdict(one, other, judge)
         if verdict or (verdict is None and rest_s <= EXACT_ZONE_S):
-            _absorb(one, other, "zone", grouping)
+            _absorb(one, other, "zone" if verdict else "zone_alone", grouping)
             shots.remove(other)
         elif verdict is None and one.terminals and other.terminals:
             grouping.doubts.append(Doubt("zone", *pair))
@@ -283,14 +288,28 @@ def _join_undated(shots: list[Shot], judge: Judge, grouping: Grouping) -> None:
             grouping.doubts += [Doubt("undated", lone, shot.members[0]) for shot in possible]
 
 
-def _note_drift(shots: list[Shot], grouping: Grouping) -> None:
+def _note_near_misses(
+    shots: list[Shot], same_zone: Collection[frozenset[Hashable]], grouping: Grouping
+) -> None:
+    """Opposite ends left apart: by their waveforms alone, or by clocks that are only minutes wrong."""
     for one, other in _open_pairs(shots):
         pair, witnesses = _closest(one, other), _witnesses(one, other)
         if pair is None or witnesses is None or one.terminals & other.terminals:
             continue
+        gap_s = abs(pair[0].time_s - pair[1].time_s)
         is_alike = witnesses[0].fault_type == witnesses[1].fault_type
-        if is_alike and CLOCK_ERROR_S < abs(pair[0].time_s - pair[1].time_s) <= DOUBTFUL_DRIFT_S:
+        if gap_s <= CLOCK_ERROR_S:
+            grouping.doubts.append(Doubt("conflict", *pair))
+        elif is_alike and gap_s <= DOUBTFUL_DRIFT_S and not _clocks_agreed(one, other, same_zone):
             grouping.doubts.append(Doubt("drift", *pair))
+
+
+def _order(one: Shot, other: Shot) -> int:
+    """Which of an event's shots came first, timed on one clock where there is one."""
+    pairs = [(a, b) for a in one.members for b in other.members]
+    a, b = next((pair for pair in pairs if pair[0].source == pair[1].source), pairs[0])
+    gap_s = a.time_s - b.time_s
+    return int(np.sign(gap_s if a.source == b.source else split_zone(gap_s)[1]))
 
 
 def _tie_recloses(shots: list[Shot]) -> list[list[Shot]]:

@@ -25,7 +25,7 @@ NOISE_SHARE_OF_PEAK = 0.005
 
 @dataclass(frozen=True)
 class Sighting:
-    """One record at one terminal. Times are seconds since 1970 by its recorder's clock, in UTC if possible."""
+    """One record at one terminal. Times are seconds since 1970 by its recorder's clock."""
 
     id: int
     terminal: int

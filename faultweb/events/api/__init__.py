@@ -1,0 +1,1 @@
+"""REST routes for records, events, analyses and the inbox."""

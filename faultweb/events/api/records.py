@@ -1,0 +1,131 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiExample, OpenApiResponse, extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from faultweb.accounts.roles import Role, check_role, user_of
+from faultweb.api.parsers import StorableJSONParser
+from faultweb.events import intake
+from faultweb.events.api import requests
+from faultweb.events.api.requests import BAD_INPUT, RECEIPTS, checked
+from faultweb.events.filters import RecordFilter
+from faultweb.events.intake.typed import take_phasors
+from faultweb.events.models import Record
+from faultweb.events.serializers import RecordSerializer, records_for_api
+from locator.errors import InputError
+
+JSON = [StorableJSONParser]
+
+
+def receipt_response(receipt: intake.Receipt) -> Response:
+    if not receipt.records:
+        failures = requests.FailedFileSerializer(receipt.failures, many=True).data
+        detail = "\n".join(failure.cause for failure in receipt.failures) or "The files hold no record."
+        return Response({"detail": detail, "failures": failures}, status.HTTP_400_BAD_REQUEST)
+    records = list(
+        records_for_api(Record.objects.filter(pk__in=[r.pk for r in receipt.records])).order_by("pk")
+    )
+    events = {placement.event_id for record in records for placement in record.placements.all()}
+    answer = {
+        "records": records,
+        "events": sorted(event for event in events if event),
+        "inbox": receipt.items,
+        "failures": receipt.failures,
+        "skipped": receipt.skipped,
+    }
+    code = status.HTTP_202_ACCEPTED if receipt.news else status.HTTP_200_OK
+    return Response(requests.ReceiptSerializer(answer).data, code)
+
+
+def assignment_of(request: Request) -> dict[str, Any]:
+    """The arguments of `intake.assign` that a request gives."""
+    given = checked(requests.AssignmentSerializer, request.data)
+    if given.get("setup"):
+        check_role(request, Role.ENGINEER)
+    return {"terminal": given["terminal"], "is_parallel": given["parallel"], "setup": given.get("setup")}
+
+
+class RecordViewSet(viewsets.ReadOnlyModelViewSet[Record]):
+    """Recordings, newest arrival first. The same content is one record, under any file name."""
+
+    queryset = Record.objects.none()
+    serializer_class = RecordSerializer
+    filterset_class = RecordFilter
+    parser_classes = (MultiPartParser,)
+    write_role = Role.DISPATCHER
+
+    def get_queryset(self) -> QuerySet[Record]:
+        return records_for_api(Record.objects.all())
+
+    @extend_schema(
+        request=requests.UploadSerializer,
+        responses=RECEIPTS | {413: OpenApiResponse(requests.BadInputSerializer, "The upload is too large.")},
+    )
+    def create(self, request: Request) -> Response:
+        """Upload records. The good files are kept when others fail, and `failures` gives each cause."""
+        given = checked(requests.UploadSerializer, request.data)
+        delivery = intake.Delivery(
+            user_of(request),
+            Record.Origin.API,
+            given.get("line"),
+            given.get("terminal", ""),
+            given.get("parallel"),
+        )
+        return receipt_response(
+            intake.take_in([(file.name, file.read()) for file in given["files"]], delivery)
+        )
+
+    @extend_schema(request=requests.AssignmentSerializer, responses={200: RecordSerializer, 400: BAD_INPUT})
+    @action(detail=True, methods=["post"], parser_classes=JSON, filterset_class=None)
+    def assign(self, request: Request, pk: str) -> Response:
+        """Put the record at a terminal, and remember that for its recorder. It stays on its other lines."""
+        intake.assign(self.get_object(), user=user_of(request), **assignment_of(request))
+        return self.retrieve(request)
+
+    @extend_schema(request=requests.WithdrawalSerializer, responses={200: RecordSerializer, 400: BAD_INPUT})
+    @action(detail=True, methods=["post"], parser_classes=JSON, filterset_class=None)
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Take the record off a line. If no other line has it, it goes to the inbox."""
+        record = self.get_object()
+        placement = record.placements.filter(**checked(requests.WithdrawalSerializer, request.data)).first()
+        if placement is None:
+            raise InputError("the record is not on this line", place="line")
+        intake.withdraw(placement, user_of(request))
+        return self.retrieve(request)
+
+
+_POLAR = {
+    "IA": (2400, -78),
+    "IB": (310, -130),
+    "IC": (305, 110),
+    "VA": (41, 0),
+    "VB": (69, -121),
+    "VC": (70, 121),
+}
+_EXAMPLE = {name: {"magnitude": size, "angle_deg": angle} for name, (size, angle) in _POLAR.items()}
+
+
+class PhasorsView(APIView):
+    parser_classes = JSON
+    read_role = write_role = Role.DISPATCHER
+
+    @extend_schema(
+        request=requests.PhasorsSerializer,
+        responses=RECEIPTS,
+        examples=[
+            OpenApiExample("Polar", {"line": 1, "terminal": "S", "fault": _EXAMPLE}, request_only=True)
+        ],
+    )
+    def post(self, request: Request) -> Response:
+        """Make a record from the phasors that one end saw."""
+        given = checked(requests.PhasorsSerializer, request.data)
+        document = {key: given[key] for key in ("time", "prefault", "fault") if key in given}
+        return receipt_response(
+            take_phasors(document, given["terminal"], user_of(request), Record.Origin.API)
+        )

@@ -1,0 +1,167 @@
+"""What clients send, and what an upload answers."""
+
+from typing import Any
+
+from drf_spectacular.utils import OpenApiResponse, extend_schema_serializer
+from rest_framework import serializers
+
+from faultweb.events.filters import LARGEST_ID
+from faultweb.events.models import Event, Record
+from faultweb.events.serializers import InboxItemSerializer, RecordSerializer
+from faultweb.network.models import NAME_LENGTH, Line, Terminal
+
+
+class Plain(serializers.Serializer[Any]):
+    pass
+
+
+def _row(rows: Any, **options: Any) -> serializers.PrimaryKeyRelatedField[Any]:
+    whole_number = serializers.IntegerField(min_value=0, max_value=LARGEST_ID)
+    return serializers.PrimaryKeyRelatedField(queryset=rows, pk_field=whole_number, **options)
+
+
+def _ids(**options: Any) -> serializers.ListField:
+    child = serializers.IntegerField(min_value=0, max_value=LARGEST_ID)
+    return serializers.ListField(child=child, min_length=1, max_length=100, **options)
+
+
+class UploadSerializer(Plain):
+    files = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True),
+        min_length=1,
+        help_text="Records in any format, or archives of them. Send a .cfg with its .dat and .hdr.",
+    )
+    line = _row(Line.objects.all(), required=False, allow_null=True, help_text="Else found from each record.")
+    terminal = serializers.CharField(
+        required=False, allow_blank=True, max_length=NAME_LENGTH, help_text="A terminal's name."
+    )
+    parallel = serializers.BooleanField(
+        required=False, allow_null=True, help_text="True for the record of the coupled circuit."
+    )
+
+
+class AtTerminal(Plain):
+    """Turns `terminal` from a name into the line's terminal."""
+
+    line = _row(Line.objects.all())
+    terminal = serializers.CharField(max_length=NAME_LENGTH, help_text="A terminal's name.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        terminals = {
+            row.name: row for row in Terminal.objects.filter(line=attrs["line"]).select_related("line")
+        }
+        if attrs["terminal"] not in terminals:
+            raise serializers.ValidationError(
+                {"terminal": f"The line's terminals are {', '.join(terminals)}."}
+            )
+        return attrs | {"terminal": terminals[attrs["terminal"]]}
+
+
+class AssignmentSerializer(AtTerminal):
+    parallel = serializers.BooleanField(
+        default=False, help_text="True for the record of the coupled circuit."
+    )
+    setup = serializers.DictField(required=False, help_text="Channels and corrections. Needs an engineer.")
+
+
+class WithdrawalSerializer(Plain):
+    line = _row(Line.objects.all())
+
+
+class PhasorsSerializer(AtTerminal):
+    time = serializers.CharField(required=False, help_text="The fault's inception, in ISO 8601.")
+    prefault = serializers.DictField(required=False, help_text="As `fault`, on the same angle reference.")
+    fault = serializers.DictField(
+        help_text="IA, IB, IC in A, and VA, VB, VC in kV to ground, all primary RMS. "
+        'Each is {"magnitude", "angle_deg"}, or {"y", "x"} from two rows of a quarter-cycle report.'
+    )
+
+
+@extend_schema_serializer(component_name="NewAnalysis")
+class AnalysisRequestSerializer(Plain):
+    overrides = serializers.DictField(
+        required=False, help_text="They replace the event's own and stay with it. {} clears them."
+    )
+    line_document = serializers.DictField(
+        required=False, help_text="A line file to try, for this one analysis."
+    )
+    setups = serializers.DictField(
+        child=serializers.DictField(),
+        required=False,
+        help_text="Recorder setups to try, by the id of the feed.",
+    )
+
+
+class MergeSerializer(Plain):
+    event = _row(Event.objects.all(), help_text="The event that gives up its records.")
+
+
+class SplitSerializer(Plain):
+    records = _ids(help_text="The ids of the records that leave for a new event.")
+
+
+class PairingAnswerSerializer(Plain):
+    same_fault = serializers.BooleanField()
+
+
+class LineFromRecordsSerializer(Plain):
+    records = _ids(help_text="Records in the inbox. The first names the first terminal.")
+
+    def validate_records(self, ids: list[int]) -> list[Record]:
+        rows = Record.objects.in_bulk(ids)
+        if missing := set(ids) - rows.keys():
+            raise serializers.ValidationError(f"There is no record {min(missing)}.")
+        return [rows[pk] for pk in dict.fromkeys(ids)]
+
+
+class LineOfferSerializer(Plain):
+    records = serializers.ListField(child=serializers.IntegerField())
+    line = serializers.DictField(help_text="The line file.")
+    notes = serializers.ListField(child=serializers.CharField(), help_text="What was assumed.")
+
+
+class LineMadeSerializer(Plain):
+    line = serializers.IntegerField()
+    events = serializers.ListField(child=serializers.IntegerField())
+
+
+class ReanalysisSerializer(Plain):
+    events = serializers.IntegerField(help_text="How many will be analysed again.")
+
+
+class FailedFileSerializer(Plain):
+    files = serializers.ListField(child=serializers.CharField())
+    cause = serializers.CharField()
+    inbox_item = serializers.IntegerField(
+        source="item.pk", allow_null=True, help_text="Set where the files are kept to wait for the rest."
+    )
+
+
+class ReceiptSerializer(Plain):
+    records = RecordSerializer(many=True)
+    events = serializers.ListField(child=serializers.IntegerField(), help_text="The ids of their events.")
+    inbox = InboxItemSerializer(many=True, help_text="Open questions about these records.")
+    failures = FailedFileSerializer(many=True)
+    skipped = serializers.ListField(child=serializers.CharField(), help_text="Other files in archives.")
+
+
+class BadInputSerializer(Plain):
+    """`detail` names the cause. A field that is missing or of the wrong type is named by a key of its own."""
+
+    detail = serializers.CharField(required=False)
+    problems = serializers.ListField(child=serializers.DictField(), required=False)
+    failures = FailedFileSerializer(many=True, required=False)
+
+
+BAD_INPUT = OpenApiResponse(BadInputSerializer, "Nothing could be done with it.")
+RECEIPTS = {
+    202: OpenApiResponse(ReceiptSerializer, "Stored. Each record is in an event, or in the inbox."),
+    200: OpenApiResponse(ReceiptSerializer, "All of it was stored before."),
+    400: BAD_INPUT,
+}
+
+
+def checked(serializer: type[Plain], data: Any) -> dict[str, Any]:
+    bound = serializer(data=data)
+    bound.is_valid(raise_exception=True)
+    return dict(bound.validated_data)

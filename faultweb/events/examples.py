@@ -1,0 +1,60 @@
+"""Loads the lines and faults that ship with Faultweb, so that a fresh start has something to show."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from faultweb.events.intake import Delivery, take_in
+from faultweb.events.models import Record, RecordFile
+from faultweb.network.services import create_line
+from locator.line import Line, Section, read_line
+
+SPAN_M = 400.0
+MADE_UP = "example, made-up towers"
+
+
+def load_examples() -> list[str]:
+    """Gives the names of those that it loaded. One whose files are already stored is left alone."""
+    folders = sorted(path.parent for path in Path(settings.FAULTWEB_EXAMPLES_DIR).glob("*/line.json"))
+    return [folder.name for folder in folders if _load(folder)]
+
+
+@transaction.atomic
+def _load(folder: Path) -> bool:
+    files = {path.name: path.read_bytes() for path in sorted(folder.iterdir()) if path.suffix != ".json"}
+    if RecordFile.objects.filter(stored__in=[hashlib.sha256(data).hexdigest() for data in files.values()]):
+        return False
+    line = read_line(folder / "line.json")
+    markers = _made_up_markers(line, json.loads((folder / "made-up-route.json").read_bytes()))
+    stored = create_line(line.to_dict() | markers | {"name": f"{line.name} ({MADE_UP})"})
+    take_in(files, Delivery(origin=Record.Origin.EXAMPLE, line=stored))
+    return True
+
+
+def _made_up_markers(line: Line, positions: Mapping[str, Sequence[float]]) -> dict[str, Any]:
+    towers: list[dict[str, Any]] = []
+    switches = []
+    for section in line.sections_outward:
+        spans = round(section.length * line.metres_per_unit / SPAN_M)
+        for step in range(section.start != line.root, spans + 1):
+            ends = zip(positions[section.start], positions[section.end], strict=True)
+            latitude, longitude = (round(start + (end - start) * step / spans, 5) for start, end in ends)
+            place = _marker(str(len(towers) + 1), line, section, step / spans)
+            towers.append(place | {"latitude": latitude, "longitude": longitude})
+        for share in (1 / 3, 2 / 3):
+            switches.append(_marker(f"SW-{len(switches) + 1}", line, section, share))
+    return {"towers": towers, "switches": switches}
+
+
+def _marker(name: str, line: Line, section: Section, share: float) -> dict[str, Any]:
+    start, end = line.span(section)
+    return {
+        "name": name,
+        "section": list(section.key),
+        "distance": min(round(start + section.length * share, 3), end),
+    }

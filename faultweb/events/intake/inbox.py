@@ -1,0 +1,75 @@
+"""What happens to inbox items after intake has left them there."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from faultweb.accounts.models import User
+from faultweb.events.intake.delivery import Delivery, Receipt
+from faultweb.events.intake.placing import assign, settle
+from faultweb.events.intake.receiving import take_in
+from faultweb.events.intake.storing import Arrival
+from faultweb.events.models import InboxItem, Placement, Record, StoredFile
+from faultweb.network.models import Terminal
+from locator.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+MOST_AT_ONCE = 10
+
+
+def dismiss(item: InboxItem, user: User | None = None) -> None:
+    """The item leaves the inbox. Its files and its record stay stored."""
+    if not InboxItem.objects.filter(pk=item.pk).resolve("dismissed", user):
+        raise InputError("this item is already settled")
+
+
+def place(item: InboxItem, terminal: Terminal, user: User | None = None, **choices: Any) -> Placement | None:
+    """Answer the question of where an item's record is from. `choices` are those of `assign`."""
+    if item.record is None or item.kind == InboxItem.Kind.PAIRING:
+        raise InputError("this item holds no record that is waiting for a terminal")
+    if item.resolved_at:
+        raise InputError("this item is already settled")
+    placement = assign(item.record, terminal, user, **choices)
+    if item.terminal and item.terminal.line_id != terminal.line_id:
+        InboxItem.objects.filter(pk=item.pk).resolve("placed", user)
+    retry_alike([item.record])
+    return placement
+
+
+def read_again(item: InboxItem) -> Receipt:
+    """For files that a newer version may be able to read."""
+    if not item.files:
+        raise InputError("this item holds no files that are waiting to be read")
+    files = {name: StoredFile(sha256=sha256).read() for name, sha256 in item.files.items()}
+    receipt = take_in(files, Delivery.of(item))
+    if not receipt.failures:
+        InboxItem.objects.filter(pk=item.pk).resolve("read")
+    return receipt
+
+
+def retry_next(after: int) -> int | None:
+    """Try the next unplaced record again, since lines or feeds have changed. Gives its item's id."""
+    waiting = InboxItem.objects.open().unplaced().filter(pk__gt=after)
+    item = waiting.select_related("record__recorder").order_by("pk").first()
+    if item is None:
+        return None
+    _retry(item)
+    return item.pk
+
+
+def retry_alike(records: Iterable[Record]) -> None:
+    """Try a few waiting records of the same recorders at once, so that the next page no longer asks."""
+    waiting = (
+        InboxItem.objects.open().unplaced().filter(record__recorder__in={r.recorder_id for r in records})
+    )
+    for item in waiting.select_related("record__recorder").order_by("pk")[:MOST_AT_ONCE]:
+        _retry(item)
+
+
+def _retry(item: InboxItem) -> None:
+    if item.record and not item.destination.get("by_hand"):
+        try:
+            settle(Arrival(item.record), Delivery.of(item))
+        except (InputError, FileNotFoundError) as error:
+            logger.warning("%s stays in the inbox: %s", item.name, error)

@@ -1,0 +1,208 @@
+"""A record goes to its terminals and their events, or to the inbox, in one transaction."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+import locator.records
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.events import clocks
+from faultweb.events.inputs import with_setup
+from faultweb.events.intake.delivery import Delivery
+from faultweb.events.intake.storing import Arrival
+from faultweb.events.intake.terminals import Target, Unplaced, find_targets
+from faultweb.events.models import Event, InboxItem, Placement, Record
+from faultweb.events.pairing.events import event_time, lock_lines, pair, rehearse
+from faultweb.events.pairing.judge import WaveformJudge
+from faultweb.events.pairing.neighbourhood import with_relations
+from faultweb.events.pairing.sightings import SAME_INSTANT_S
+from faultweb.events.pairing.surveys import survey_of
+from faultweb.events.services import records_changed
+from faultweb.events.tasks import retry_inbox_soon
+from faultweb.network.models import Feed, Terminal
+from faultweb.network.services import add_feed, remove_feed
+from locator.errors import InputError
+from locator.records import RecorderSetup
+
+# Filtering trims a peak by less than this.
+SAME_PEAK_RATIO = 1.1
+
+
+def settle(arrival: Arrival, delivery: Delivery) -> bool:
+    """Store and place a record. False if that had all been done before."""
+    gained_files = arrival.add_late_files()
+    placed = list(arrival.row.placements.select_related("terminal", "line")) if arrival.row.pk else []
+    if gained_files:
+        with transaction.atomic():
+            for event in sorted({placement.event_id for placement in placed if placement.event_id}):
+                records_changed(event)
+    found = find_targets(arrival, delivery)
+    if isinstance(found, Unplaced):
+        is_placed = any(delivery.line in (None, placement.line) for placement in placed)
+        return gained_files or (not is_placed and _store(arrival, [], [_ask(found, arrival, delivery)]))
+    lines = {placement.line_id for placement in placed}
+    # A record that comes again goes to a further line only if the sender or a feed says so.
+    wanted = [t for t in found if t.terminal.line_id not in lines and (t.feed or delivery.line or not placed)]
+    steps = [_prepare(arrival, target, delivery) for target in wanted]
+    placements = [step for step in steps if isinstance(step, Placement)]
+    questions = [step for step in steps if isinstance(step, InboxItem)]
+    return (bool(steps) and _store(arrival, placements, questions)) or gained_files
+
+
+def assign(
+    record: Record,
+    terminal: Terminal,
+    user: User | None = None,
+    *,
+    setup: RecorderSetup | dict[str, Any] | None = None,
+    is_parallel: bool = False,
+) -> Placement | None:
+    """Put a record where a person says, and remember that for its recorder.
+
+    Gives None where the record holds several circuits and no setup chooses: the inbox then asks which.
+    """
+    if terminal.line.archived_at or terminal.removed_at:
+        raise InputError(f"{terminal.line.name} is archived or has lost {terminal}", place="terminal")
+    here = record.placements.filter(line=terminal.line).select_related("feed")
+    for placement in here.exclude(terminal=terminal, feed__is_parallel=is_parallel):
+        withdraw(placement, user)
+    feed = add_feed(record.recorder, terminal, user, setup=setup, is_parallel=is_parallel)
+    if not here.exists():
+        arrival = Arrival(record)
+        delivery = Delivery(user, record.origin, terminal.line, terminal.name, is_parallel)
+        step = _prepare(arrival, Target(terminal, is_parallel, feed), delivery)
+        _store(arrival, *(([step], []) if isinstance(step, Placement) else ([], [step])), user=user)
+    retry_inbox_soon()
+    return here.first()
+
+
+@transaction.atomic
+def withdraw(placement: Placement, user: User | None = None) -> InboxItem | None:
+    """Take a record off a terminal where it does not belong. If no other line has it, the inbox does."""
+    lock_lines([placement.line_id])
+    placement.refresh_from_db()
+    record, event, feed = placement.record, placement.event, placement.feed
+    placement.delete()
+    if not feed.removed_at and not feed.placements.exists():
+        remove_feed(feed, user)
+    if event:
+        InboxItem.objects.filter(Q(event=event) | Q(other_event=event)).resolve("settled by hand", user)
+        log_change(user, event, "lost a record", {"record": f"{record} at {feed.terminal}"}, None)
+        rest = list(with_relations(event.placements.all()))
+        columns = {"occurred_at": event_time(rest)} if rest else {"workflow": Event.Workflow.CLOSED}
+        records_changed(event.pk, **columns)
+    if record.placements.exists():
+        return None
+    unplaced = Unplaced(f"It was taken off {feed.terminal} on {placement.line}.")
+    item = _ask(unplaced, Arrival(record), Delivery(user, record.origin))
+    item.destination = {"by_hand": True}
+    item.save()
+    return item
+
+
+def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Placement | InboxItem:
+    """All that takes time, before any lock."""
+    row, terminal, line = arrival.row, target.terminal, target.terminal.line
+    feed = target.feed or Feed(recorder=row.recorder, terminal=terminal, is_parallel=target.is_parallel)
+    setup = feed.recorder_setup() if feed.setup else RecorderSetup(**terminal.constants.get("setup", {}))
+    samples = with_setup(arrival.samples, setup)
+    if doubt := _circuit_doubt(samples, line.voltage_kv):
+        item = _ask(Unplaced(doubt), arrival, delivery)
+        item.kind, item.terminal = InboxItem.Kind.CIRCUIT, terminal
+        item.destination |= {"line": line.pk, "terminal": terminal.name, "parallel": target.is_parallel}
+        return item
+    survey = survey_of(samples, line, is_wave=row.is_wave)
+    placement = Placement(record=row, line=line, terminal=terminal, feed=feed, survey=survey)
+    clocks.set_time(placement)
+    if not delivery.terminal and (twin := _namesake(placement)):
+        reason = (
+            f"{twin} has the same recorder's name and time, but other waveforms. It may be from another end."
+        )
+        return _ask(Unplaced(reason, tuple(line.terminals.all())), arrival, delivery)
+    if not feed.pk:
+        with transaction.atomic():
+            lock_lines([line.pk])
+            placement.feed = add_feed(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
+    return placement
+
+
+def _circuit_doubt(samples: locator.records.Record, voltage_kv: float) -> str:
+    try:
+        is_doubtful = locator.records.select_circuit(samples, voltage_kv).doubtful
+    except InputError as error:
+        return f"{error.cause[0].upper()}{error.cause[1:]}."
+    return "The record holds several circuits, and it is not clear which is this line." if is_doubtful else ""
+
+
+def _namesake(placement: Placement) -> Placement | None:
+    """Relays left with their factory name look like one recorder, until both report the same fault."""
+    row = placement.record
+    if not placement.feed.pk or not row.clock_time:
+        return None
+    instant, peak_a = timedelta(seconds=SAME_INSTANT_S), placement.survey.get("peak_current_a")
+    twins = Placement.objects.filter(
+        line=placement.line,
+        occurred_at__range=(placement.occurred_at - instant, placement.occurred_at + instant),
+        feed=placement.feed,
+        record__format=row.format,
+        record__is_wave=row.is_wave,
+    )
+    # A shorter one with the very same start is a copy that was cut off.
+    for twin in twins.exclude(record__fingerprint=row.fingerprint).exclude(
+        record__clock_time=row.clock_time, record__samples__lt=row.samples
+    ):
+        other_a = twin.survey.get("peak_current_a")
+        if not (peak_a and other_a and 1 / SAME_PEAK_RATIO < peak_a / other_a < SAME_PEAK_RATIO):
+            return twin
+    return None
+
+
+def _ask(unplaced: Unplaced, arrival: Arrival, delivery: Delivery) -> InboxItem:
+    return InboxItem(
+        kind=InboxItem.Kind.TERMINAL,
+        name=arrival.row.name,
+        record=arrival.row,
+        reason=unplaced.reason,
+        candidates=[terminal.pk for terminal in unplaced.candidates],
+        destination=delivery.destination,
+        origin=delivery.origin,
+        created_by=delivery.user,
+    )
+
+
+def _store(
+    arrival: Arrival, placements: list[Placement], questions: list[InboxItem], user: User | None = None
+) -> bool:
+    at_hand = {arrival.row.fingerprint: arrival.samples} if placements else {}
+    judges = [WaveformJudge(placement.line, at_hand) for placement in placements]
+    for placement, judge in zip(placements, judges, strict=True):
+        rehearse(placement, judge)
+    with transaction.atomic():
+        is_news = is_new = arrival.save()
+        if placements:
+            lock_lines(placement.line_id for placement in placements)
+        for placement, judge in zip(placements, judges, strict=True):
+            if is_new or not arrival.row.placements.filter(line=placement.line).exists():
+                placement.record = arrival.row
+                pair(placement, judge)
+                is_news = True
+        _update_inbox(arrival.row, placements, questions, user, is_new=is_new)
+    return is_news
+
+
+def _update_inbox(
+    row: Record, placements: list[Placement], questions: list[InboxItem], user: User | None, *, is_new: bool
+) -> None:
+    """A record has one open question for each terminal, and one for having none."""
+    waiting = InboxItem.objects.open().unplaced().filter(record=row)
+    if not is_new and (placements or any(item.terminal for item in questions)):
+        lines = [placement.line_id for placement in placements]
+        waiting.filter(Q(terminal=None) | Q(terminal__line__in=lines)).resolve("placed", user)
+    for item in questions:
+        fresh = {"reason": item.reason, "candidates": item.candidates}
+        if is_new or not waiting.filter(terminal=item.terminal).update(**fresh):
+            item.record = row
+            item.save()

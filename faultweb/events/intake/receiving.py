@@ -1,0 +1,110 @@
+"""From files to records. One file's failure costs the others nothing."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import locator.records
+from faultweb.events.intake import companions
+from faultweb.events.intake.delivery import Delivery, Receipt, Refusal
+from faultweb.events.intake.placing import settle
+from faultweb.events.intake.storing import Arrival
+from faultweb.events.intake.terminals import check_destination
+from faultweb.events.models import InboxItem, Record, StoredFile
+from locator.errors import InputError
+from locator.records import Failure, ReadOutcome
+from locator.text import printable
+
+logger = logging.getLogger(__name__)
+
+Files = dict[str, bytes]
+LONGEST_NAME = 240
+_CAME_APART = "Its files came apart, and were put together by their name."
+
+
+def take_in(
+    files: Mapping[str, bytes] | Iterable[tuple[str, bytes]], delivery: Delivery | None = None
+) -> Receipt:
+    """Store, place and pair every record in the files, and queue the analyses.
+
+    Raises InputError, with nothing stored, only if the delivery names a line or terminal that can't be used.
+    """
+    delivery = delivery or Delivery()
+    check_destination(delivery)
+    receipt = Receipt()
+    for batch in _batches(files.items() if isinstance(files, Mapping) else files):
+        _take_batch(batch, delivery, receipt)
+    return receipt
+
+
+def _batches(files: Iterable[tuple[str, bytes]]) -> list[Files]:
+    """Files of one name from different folders: the second .cfg of a name goes with the second .dat."""
+    batches: list[Files] = []
+    seen: Counter[str] = Counter()
+    for name, content in dict.fromkeys((_storable(name), content) for name, content in files):
+        if seen[name.casefold()] == len(batches):
+            batches.append({})
+        batches[seen[name.casefold()]][name] = content
+        seen[name.casefold()] += 1
+    return batches
+
+
+def _storable(name: str) -> str:
+    """Cut at the front, since the ending tells the parts of a COMTRADE record apart."""
+    return printable(name.replace("\\", "/").rpartition("/")[2][-LONGEST_NAME:], LONGEST_NAME) or "unnamed"
+
+
+def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry: bool = True) -> None:
+    earlier = companions.waiting_for(sent, delivery)
+    files = earlier | sent
+    outcome = read_guarded(files)
+    receipt.skipped += outcome.skipped
+    stored: dict[str, StoredFile] = {}
+    for record in outcome.records:
+        stored |= {name: StoredFile.write(files[name]) for name in record.sources if name not in stored}
+        if earlier.keys() & set(record.sources):
+            record = replace(record, warnings=[*record.warnings, _CAME_APART])
+        arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, delivery)
+        if settle(arrival, delivery):
+            receipt.news.add(arrival.row.pk)
+        if arrival.row not in receipt.records:
+            receipt.records.append(arrival.row)
+    companions.note_read(stored, delivery)
+    for failure in outcome.failures:
+        own = {name: sent[name] for name in failure.sources if name in sent}
+        refusal = _refuse(
+            failure, own, delivery, lacks_a_part=failure.incomplete or len(own) < len(failure.sources)
+        )
+        # Two halves that come at the same instant each find the other only now.
+        if may_retry and refusal.is_waiting and companions.waiting_for(own, delivery).keys() - earlier.keys():
+            _take_batch(own, delivery, receipt, may_retry=False)
+        else:
+            receipt.failures.append(refusal)
+
+
+def read_guarded(files: Files) -> ReadOutcome:
+    """A defect in a reader must not cost the other files, nor stop a watched folder for good."""
+    try:
+        return locator.records.read_records(files)
+    except Exception as error:
+        groups = companions.by_stem(files)
+        if len(groups) > 1:
+            parts = [read_guarded({name: files[name] for name in names}) for names in groups.values()]
+            return ReadOutcome([r for p in parts for r in p.records], [f for p in parts for f in p.failures])
+        logger.exception("Reading %s failed.", ", ".join(files))
+        cause = InputError(f"Faultweb's reader failed on it ({type(error).__name__})", file=next(iter(files)))
+        return ReadOutcome(failures=[Failure(cause, tuple(files))])
+
+
+def _refuse(failure: Failure, files: Files, delivery: Delivery, *, lacks_a_part: bool) -> Refusal:
+    """A person or a program is told the cause at once. A folder can't be, so its failures go to the inbox."""
+    cause = printable(str(failure.error), 4000)
+    if lacks_a_part:
+        item = companions.keep(InboxItem.Kind.INCOMPLETE, files, cause, delivery)
+        return Refusal(tuple(files), f"{cause}. What came is kept, and waits for the rest.", item)
+    if delivery.origin == Record.Origin.FOLDER:
+        return Refusal(
+            tuple(files), cause, companions.keep(InboxItem.Kind.UNREADABLE, files, cause, delivery)
+        )
+    return Refusal(tuple(files), cause)

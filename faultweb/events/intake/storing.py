@@ -1,0 +1,112 @@
+"""A record's rows. Its bytes are in storage before any row speaks of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+import locator.records
+from faultweb.events import clocks
+from faultweb.events.intake.delivery import Delivery
+from faultweb.events.models import Record, RecordFile, StoredFile
+from faultweb.network.models import NAME_LENGTH, Recorder
+from locator.plain import plain
+from locator.text import printable
+from locator.waves import is_wave_record
+
+LONGEST_RECORD_S = 30 * 86_400.0
+
+
+@dataclass
+class Arrival:
+    """A record on its way to a line. `row` is unsaved if the record is new."""
+
+    row: Record
+    files: dict[str, StoredFile] = field(default_factory=dict)
+    as_read: locator.records.Record | None = None
+
+    @classmethod
+    def of(cls, record: locator.records.Record, files: dict[str, StoredFile], delivery: Delivery) -> Arrival:
+        known = Record.objects.select_related("recorder").filter(fingerprint=record.fingerprint).first()
+        return cls(known or _new_row(record, delivery), files, record)
+
+    @cached_property
+    def samples(self) -> locator.records.Record:
+        return self.as_read or self.row.load()
+
+    def save(self) -> bool:
+        """Call it in a transaction. False if the record was stored before, if only by an instant."""
+        if self.row.pk:
+            return False
+        StoredFile.save_all(self.files.values())
+        try:
+            with transaction.atomic():
+                self.row.save()
+        except IntegrityError:
+            self.row = Record.objects.select_related("recorder").get(fingerprint=self.row.fingerprint)
+            return False
+        self._save_files(self.files)
+        return True
+
+    def add_late_files(self) -> bool:
+        """Whether a stored record has come again with more parts, such as its .hdr, which it now has."""
+        if not self.row.pk or len(self.files) < 3:
+            return False
+        had = dict(self.row.files.values_list("name", "stored_id"))
+        if not had.items() < {name: file.sha256 for name, file in self.files.items()}.items():
+            return False
+        with transaction.atomic():
+            StoredFile.save_all(self.files.values())
+            self._save_files({name: file for name, file in self.files.items() if name not in had})
+            self.row.relay = _relay(self.samples)
+            self.row.save(update_fields=["relay"])
+        return True
+
+    def _save_files(self, files: dict[str, StoredFile]) -> None:
+        rows = [RecordFile(record=self.row, stored=file, name=name) for name, file in files.items()]
+        RecordFile.objects.bulk_create(rows, ignore_conflicts=True)
+
+
+def _new_row(record: locator.records.Record, delivery: Delivery) -> Record:
+    names = {
+        "station": printable(record.station, NAME_LENGTH),
+        "device": printable(record.device, NAME_LENGTH),
+    }
+    duration_s = min(max(record.duration_s, 0.0), LONGEST_RECORD_S)
+    row = Record(
+        fingerprint=record.fingerprint,
+        key=record.key,
+        name=record.name,
+        format=record.format[:64],
+        recorder=Recorder.objects.get_or_create(**names)[0],
+        clock_time=record.start.isoformat(timespec="microseconds") if record.date_known else "",
+        utc_offset_s=record.utc_offset_s,
+        occurred_at=timezone.now(),
+        trigger_s=min(max(record.trigger_s, 0.0), duration_s),
+        duration_s=duration_s,
+        samples=len(record.time),
+        is_wave=is_wave_record(record),
+        relay=_relay(record),
+        warnings=_storable(record.warnings),
+        origin=delivery.origin,
+        received_from=delivery.user,
+    )
+    row.occurred_at = clocks.trigger_time(row)
+    return row
+
+
+def _relay(record: locator.records.Record) -> Any:
+    return record.relay and _storable(plain(record.relay.to_dict()))
+
+
+def _storable(value: Any) -> Any:
+    """PostgreSQL's JSON takes no NUL, which a damaged report may hold."""
+    if isinstance(value, dict):
+        return {_storable(key): _storable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_storable(item) for item in value]
+    return printable(value, 2000) if isinstance(value, str) else value

@@ -1,0 +1,183 @@
+"""Which terminal a record is from. A wrong guess gives a wrong location, so in doubt a person is asked."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import QuerySet
+
+from faultweb.events.intake.delivery import Delivery
+from faultweb.events.intake.storing import Arrival
+from faultweb.events.models import Record
+from faultweb.network.models import Feed, Terminal
+from locator.errors import InputError
+from locator.line.relay_settings import SAME_LINE_PERCENT, measured_kv, setting_differences
+from locator.line.station_names import heading_keys, mentions, station_key, words
+from locator.records import RelaySettings
+
+# The next voltage level is further off than this, and a VT's error or a sag is nearer.
+VOLTAGE_RATIO = 1.3
+MOST_CANDIDATES = 50
+
+
+@dataclass(frozen=True)
+class Target:
+    terminal: Terminal
+    is_parallel: bool = False
+    feed: Feed | None = None
+    """None until the recorder has been seen at this terminal."""
+
+
+@dataclass(frozen=True)
+class Unplaced:
+    reason: str
+    candidates: tuple[Terminal, ...] = ()
+
+
+def check_destination(delivery: Delivery) -> None:
+    if delivery.line and delivery.line.archived_at:
+        raise InputError(f"{delivery.line.name} is archived, and takes no records", place="line")
+    if delivery.terminal and not _in_scope(delivery).exists():
+        if delivery.line is None:
+            raise InputError(f"no line has a terminal {delivery.terminal!r}", place="terminal")
+        known = ", ".join(terminal.name for terminal in delivery.line.terminals.all())
+        cause = f"{delivery.line.name} has no terminal {delivery.terminal!r}; it has {known}"
+        raise InputError(cause, place="terminal")
+
+
+def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
+    terminals = Terminal.objects.filter(line__archived_at=None).select_related("line")
+    if delivery.line:
+        terminals = terminals.filter(line=delivery.line)
+    return terminals.filter(name__iexact=delivery.terminal) if delivery.terminal else terminals
+
+
+def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
+    """What the sender said, else what was remembered for the recorder, else the station's name."""
+    scope, clues = _in_scope(delivery), _Clues(arrival, delivery)
+    recorder = arrival.row.recorder
+    feeds = Feed.objects.filter(recorder=recorder, terminal__in=scope.values("pk"))
+    if delivery.parallel is not None:
+        feeds = feeds.filter(is_parallel=delivery.parallel)
+    known = [Target(f.terminal, f.is_parallel, f) for f in feeds.select_related("terminal__line", "recorder")]
+    if delivery.line and delivery.terminal and known:
+        return [min(known, key=lambda target: target.is_parallel)]
+    if known and recorder.station:
+        return _from_feeds(known, clues)
+    is_parallel = bool(delivery.parallel)
+    if delivery.terminal or delivery.line:
+        given = list(scope)
+        exact = [terminal for terminal in given if terminal.name == delivery.terminal]
+        if len(only := exact or given) == 1:
+            return [Target(only[0], is_parallel)]
+    found = _by_name(scope, clues)
+    return found if isinstance(found, Unplaced) else [Target(found, is_parallel)]
+
+
+def _from_feeds(known: list[Target], clues: "_Clues") -> list[Target] | Unplaced:
+    """Feeds that name different channels share a file. Else several mean recorders of the same name."""
+    own = [target for target in known if not target.is_parallel]
+    parallel = [target for target in known if target.is_parallel]
+    if len(own) > 1:
+        own = [target for target in own if clues.has_channels(target)] or own
+    choices = {repr(_channels(target)) for target in own}
+    lines = {target.terminal.line_id for target in own}
+    if len(own) > 1 and not (all(map(_channels, own)) and len(choices) == len(lines) == len(own)):
+        fitting = clues.narrow([target.terminal for target in own])
+        if len(fitting) != 1:
+            reason = f"Recorders named {clues.row.recorder} are at {len(own)} terminals."
+            return Unplaced(reason, tuple((fitting or [t.terminal for t in own])[:MOST_CANDIDATES]))
+        own, parallel = [target for target in own if target.terminal == fitting[0]], []
+    by_line = {target.terminal.line_id: target for target in parallel + own}
+    return list(by_line.values())
+
+
+def _channels(target: Target) -> list[str]:
+    named = target.feed.setup.get("channels", {}) if target.feed else {}
+    return sorted(name for names in named.values() for name in names)
+
+
+def _by_name(scope: QuerySet[Terminal], clues: "_Clues") -> Terminal | Unplaced:
+    station = clues.row.recorder.station
+    names = list(scope.values_list("pk", "name"))
+    keys = heading_keys(station) if station else clues.file_keys
+    named = [pk for pk, name in names if station_key(name) in keys or clues.delivery.terminal]
+    if not named and clues.delivery.line:
+        named = [pk for pk, name in names if station_key(name) in clues.file_keys]
+    if not named:
+        hinted = [pk for pk, name in names if clues.delivery.line or mentions(clues.text, name)]
+        reason = f"No terminal is named {station}." if station else "The file names no station."
+        return Unplaced(reason, tuple(scope.filter(pk__in=hinted[:MOST_CANDIDATES])))
+    terminals = list(scope.filter(pk__in=named))
+    if clues.delivery.line and len(terminals) == 1:
+        return terminals[0]
+    fitting = clues.narrow([terminal for terminal in terminals if clues.may_use(terminal)])
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        return Unplaced(f"{len(fitting)} lines end at {terminals[0]}.", tuple(fitting[:MOST_CANDIDATES]))
+    reason = f"The record's voltage, frequency or relay settings fit no line that ends at {terminals[0]}."
+    return Unplaced(reason, tuple(terminals[:MOST_CANDIDATES]))
+
+
+class _Clues:
+    """What a record shows of its line, apart from its station."""
+
+    def __init__(self, arrival: Arrival, delivery: Delivery) -> None:
+        self.arrival, self.delivery, self.row = arrival, delivery, arrival.row
+        stem = self.row.name.rpartition(".")[0] or self.row.name
+        self.file_keys = {station_key(part) for part in (stem, *delivery.folder.split("/"))} - {""}
+        self.text = words(f"{self.row.recorder.station} {self.row.recorder.device} {delivery.folder} {stem}")
+        self.settings = RelaySettings(**(self.row.relay or {}).get("settings", {}))
+
+    def narrow(self, terminals: list[Terminal]) -> list[Terminal]:
+        """Drop the lines that the record contradicts, then prefer those that it names."""
+        fitting = [t for t in terminals if self._fits_system(t) and self._fits_settings(t) is not False]
+        preferences: Iterable[Callable[[Terminal], bool]] = (
+            lambda terminal: mentions(self.text, terminal.line.name),
+            lambda terminal: station_key(terminal.name) in self.file_keys,
+            self._names_far_end,
+        )
+        for prefers in preferences:
+            if len(fitting) > 1:
+                fitting = [terminal for terminal in fitting if prefers(terminal)] or fitting
+        return fitting
+
+    def may_use(self, terminal: Terminal) -> bool:
+        """An example's terminal must not catch someone's own record by its name alone."""
+        is_example = terminal.placements.filter(record__origin=Record.Origin.EXAMPLE).exists()
+        return not is_example or bool(self._fits_settings(terminal))
+
+    def has_channels(self, target: Target) -> bool:
+        present = {channel.name for channel in self.arrival.samples.analog}
+        return all(name in present or name.removeprefix("-") in present for name in _channels(target))
+
+    @cached_property
+    def _voltage_kv(self) -> float | None:
+        try:
+            return None if self.row.is_wave else measured_kv([self.arrival.samples], self._frequency_hz or 60)
+        except InputError:
+            return None
+
+    @property
+    def _frequency_hz(self) -> float | None:
+        return self.arrival.samples.frequency_hz
+
+    def _fits_system(self, terminal: Terminal) -> bool:
+        line, samples = terminal.line, self.arrival.samples
+        # A quarter-cycle report states no frequency; its reader assumes one.
+        if not samples.filtered and self._frequency_hz and abs(self._frequency_hz - line.frequency_hz) > 5:
+            return False
+        # Below a kilovolt the values are secondary, and say nothing.
+        kv = self._voltage_kv
+        return not kv or kv < 1 or 1 / VOLTAGE_RATIO < kv / line.voltage_kv < VOLTAGE_RATIO
+
+    def _fits_settings(self, terminal: Terminal) -> bool | None:
+        if not self.settings.x1:
+            return None
+        differences = setting_differences(terminal.line.to_locator(route=False), terminal.name, self.settings)
+        return not any(d.label == "Z1" and abs(d.percent or 0) > SAME_LINE_PERCENT for d in differences)
+
+    def _names_far_end(self, terminal: Terminal) -> bool:
+        others = terminal.line.terminals.exclude(pk=terminal.pk)
+        return any(mentions(self.text, other.name) for other in others)

@@ -1,0 +1,117 @@
+"""What a person decides about which records belong together. Later arrivals never undo it."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import Q
+
+from faultweb.accounts.audit import log_change
+from faultweb.accounts.models import User
+from faultweb.events.models import Event, InboxItem, Placement
+from faultweb.events.pairing.events import event_time, lock_lines, retire
+from faultweb.events.pairing.neighbourhood import source_of, with_relations
+from faultweb.events.services import records_changed
+from locator.errors import InputError
+
+
+@transaction.atomic
+def merge(source: Event, target: Event, user: User | None = None) -> Event:
+    """Give all of `source`'s records to `target`, as further ends of its shots or else as further shots."""
+    if source.line_id != target.line_id:
+        raise InputError("only events of one line can be merged")
+    if source.pk == target.pk:
+        raise InputError("an event can't be merged with itself")
+    lock_lines([target.line_id])
+    _transfer(_placements(source), target, user, f"merged with event {source.pk}")
+    log_change(user, source, f"merged into event {target.pk}")
+    retire(source, target)
+    _close_questions(source, target, user)
+    target.refresh_from_db()
+    return target
+
+
+@transaction.atomic
+def split(
+    event: Event, records: Collection[int], user: User | None = None, *, to: Event | None = None
+) -> Event:
+    """Take the records with these ids out into a new event, or into `to`, and return that one."""
+    lock_lines([event.line_id])
+    rows = _placements(event)
+    leaving = [row for row in rows if row.record_id in records]
+    staying = [row for row in rows if row.record_id not in records]
+    if strangers := set(records) - {row.record_id for row in rows}:
+        raise InputError(f"record {min(strangers)} is not in event {event.pk}")
+    for side in (staying,) if to else (staying, leaving):
+        if all(row.feed.is_parallel for row in side):
+            raise InputError("each of the two events must keep at least one record of the line itself")
+    target = to or Event.objects.create(line=event.line, occurred_at=event_time(leaving))
+    _transfer(leaving, target, user, f"took records from event {event.pk}")
+    _pin(staying, event)
+    log_change(user, event, f"gave records to event {target.pk}", _names(rows), _names(staying))
+    _close_questions(event, target, user)
+    target.refresh_from_db()
+    return target
+
+
+@transaction.atomic
+def answer(item: InboxItem, same_fault: bool, user: User | None = None) -> None:
+    """Settle a doubtful pairing."""
+    if item.kind != InboxItem.Kind.PAIRING or item.event is None:
+        raise InputError("this item does not ask whether two records show the same fault")
+    lock_lines([item.event.line_id])
+    if not InboxItem.objects.filter(pk=item.pk).resolve(
+        "same fault" if same_fault else "different faults", user
+    ):
+        raise InputError("this item is already settled")
+    rows = Placement.objects.select_related("event").in_bulk(item.doubt["placements"])
+    one, other = (rows.get(pk) for pk in item.doubt["placements"])
+    if not (one and other and one.event and other.event):
+        return
+    if one.event != other.event and same_fault and item.doubt["cause"] == "rival":
+        split(one.event, [one.record_id], user, to=other.event)
+    elif one.event != other.event and same_fault:
+        older, newer = sorted((one.event, other.event), key=lambda event: event.pk)
+        merge(newer, older, user)
+    elif same_fault:
+        _pin(_placements(one.event), one.event)
+    elif one.event == other.event:
+        split(one.event, [one.record_id], user)
+
+
+def _placements(event: Event) -> list[Placement]:
+    if not Event.objects.filter(pk=event.pk).exists():
+        raise InputError(f"event {event.pk} was merged into another")
+    return list(with_relations(Placement.objects.filter(event=event)))
+
+
+def _transfer(coming: list[Placement], target: Event, user: User | None, action: str) -> None:
+    present = _placements(target)
+    _renumber(coming)
+    if {source_of(row) for row in coming} & {source_of(row) for row in present}:
+        earlier, later = sorted((present, coming), key=event_time)
+        _renumber(later, after=max(row.shot for row in earlier))
+    _pin(present + coming, target)
+    log_change(user, target, action, _names(present), _names(present + coming))
+
+
+def _renumber(rows: list[Placement], after: int = 0) -> None:
+    numbers = {shot: number for number, shot in enumerate(sorted({row.shot for row in rows}), after + 1)}
+    for row in rows:
+        row.shot = numbers[row.shot]
+
+
+def _pin(rows: list[Placement], event: Event) -> None:
+    _renumber(rows)
+    for row in rows:
+        row.event, row.basis = event, Placement.Basis.HAND
+    Placement.objects.bulk_update(rows, ["event", "shot", "basis"])
+    records_changed(event.pk, occurred_at=event_time(rows) if rows else event.occurred_at)
+
+
+def _names(rows: list[Placement]) -> dict[str, list[str]]:
+    return {"records": sorted(map(str, rows))}
+
+
+def _close_questions(one: Event, other: Event, user: User | None) -> None:
+    both = (one.pk, other.pk)
+    InboxItem.objects.filter(Q(event__in=both) | Q(other_event__in=both)).resolve("settled by hand", user)

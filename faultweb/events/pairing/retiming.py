@@ -1,0 +1,51 @@
+"""When a recorder is given a time zone, its past records move in time and may find other partners."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from faultweb.events import clocks
+from faultweb.events.models import Event, Placement, Record
+from faultweb.events.pairing.events import event_time, lock_lines, pair, rehearse
+from faultweb.events.pairing.judge import WaveformJudge
+from faultweb.events.pairing.neighbourhood import with_relations
+from faultweb.events.signals import event_changed
+from faultweb.network.models import Recorder
+
+
+def retime(recorder: Recorder) -> None:
+    """Call it in the transaction that changed the zone. A worker then pairs the records again."""
+    records = list(Record.objects.filter(recorder=recorder).exclude(clock_time="").defer("relay"))
+    for record in records:
+        record.recorder = recorder
+        record.occurred_at = clocks.trigger_time(record)
+    Record.objects.bulk_update(records, ["occurred_at"], batch_size=200)
+    placements = list(Placement.objects.filter(record__recorder=recorder).select_related("record"))
+    lock_lines({placement.line_id for placement in placements})
+    for placement in placements:
+        clocks.set_time(placement)
+        placement.paired = False
+    Placement.objects.bulk_update(placements, ["occurred_at", "quarter_hour_s", "paired"], batch_size=200)
+
+
+def pair_next() -> bool:
+    """False if no record was waiting."""
+    waiting = with_relations(Placement.objects.filter(paired=False).order_by("placed_at"))
+    if (placement := waiting.first()) is None:
+        return False
+    judge = WaveformJudge(placement.line)
+    rehearse(placement, judge)
+    with transaction.atomic():
+        lock_lines([placement.line_id])
+        if placement := waiting.filter(pk=placement.pk).first():
+            pair(placement, judge)
+            _refresh_time(placement.event_id)
+    return True
+
+
+def _refresh_time(pk: int | None) -> None:
+    if event := Event.objects.filter(pk=pk).first():
+        occurred_at = event_time(with_relations(event.placements.all()))
+        if occurred_at != event.occurred_at:
+            event.occurred_at, event.updated_at = occurred_at, timezone.now()
+            event.save(update_fields=["occurred_at", "updated_at"])
+            event_changed.send(Event, event=event)

@@ -1,0 +1,67 @@
+"""What events do when the network changes. All of it runs in the change's own transaction."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.dispatch import receiver
+from django.utils import timezone
+
+from faultweb.accounts.models import User
+from faultweb.events.headline import tower_words
+from faultweb.events.models import Event
+from faultweb.events.pairing.retiming import retime
+from faultweb.events.services import TERMINAL_OVERRIDES, reanalyse_line
+from faultweb.events.signals import event_changed
+from faultweb.events.tasks import pair_again, retry_inbox_soon
+from faultweb.network.models import Line, Recorder
+from faultweb.network.signals import line_changed, line_created, recorder_changed
+from faultweb.queue import Priority, enqueue
+
+OPEN = [state for state in Event.Workflow if state != Event.Workflow.CLOSED]
+
+
+@receiver(line_created)
+def on_line_created(**_: Any) -> None:
+    retry_inbox_soon()
+
+
+@receiver(line_changed)
+def on_line_changed(line: Line, user: Any, affects_analysis: bool, **edit: Any) -> None:
+    """A closed event keeps the answer that its crew was sent out on, until someone asks for another."""
+    if edit.get("before"):
+        _rename_overrides(line, edit["renames"])
+        _refresh_towers(line)
+    if affects_analysis:
+        reanalyse_line(line, user=user if isinstance(user, User) else None, workflow__in=OPEN)
+        retry_inbox_soon()
+
+
+@receiver(recorder_changed)
+def on_recorder_changed(recorder: Recorder, **_: Any) -> None:
+    retime(recorder)
+    enqueue(pair_again, priority=Priority.BULK)
+
+
+def _rename_overrides(line: Line, renames: Mapping[str, str]) -> None:
+    present = {terminal.name for terminal in line.terminals.all()}
+    for event in Event.objects.filter(line=line).exclude(overrides={}):
+        overrides = dict(event.overrides)
+        for field in overrides.keys() & TERMINAL_OVERRIDES:
+            renamed = {renames.get(name, name): value for name, value in overrides[field].items()}
+            overrides[field] = {name: value for name, value in renamed.items() if name in present}
+        if overrides != event.overrides:
+            _save(event, "overrides", overrides)
+
+
+def _refresh_towers(line: Line) -> None:
+    route = line.to_locator()
+    for event in Event.objects.filter(line=line, distance__isnull=False).order_by("pk"):
+        if (towers := tower_words(route, event.location)) != event.towers:
+            _save(event, "towers", towers)
+
+
+def _save(event: Event, column: str, value: Any) -> None:
+    setattr(event, column, value)
+    event.updated_at = timezone.now()
+    event.save(update_fields=[column, "updated_at"])
+    event_changed.send(Event, event=event)

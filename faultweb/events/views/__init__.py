@@ -1,0 +1,1 @@
+"""Pages: the lists, uploading, the inbox, typed phasors, and the records of an event."""

@@ -1,0 +1,172 @@
+// Sends files as they are chosen or dropped, one record's files at a time, and shows how each fared.
+(() => {
+  const byId = (id) => document.getElementById(id);
+  const form = byId("upload");
+  const COMTRADE_PART = /\.(cfg|dat|hdr|inf|dmf|rio|xrio|des)(\.txt)?$/i;
+  const CLUTTER = /^(\.|thumbs\.db$|desktop\.ini$)/i;
+  const MOST_RECORDS_SHOWN = 200;
+  const OUTCOME_EVERY_MS = 3000;
+
+  const waiting = [];
+  const records = new Set((new URLSearchParams(location.search).get("records") || "").split(",").filter(Boolean));
+  const tally = { files: 0, filesDone: 0, bytes: 0, bytesDone: 0 };
+  let isSending = false;
+
+  function element(tag, className, text) {
+    return Object.assign(document.createElement(tag), { className, textContent: text });
+  }
+
+  function addFiles(entries) {
+    const groups = new Map();
+    for (const { path, file } of entries) {
+      const key = COMTRADE_PART.test(path) ? `${path.replace(COMTRADE_PART, "").toLowerCase()}/` : path;
+      groups.set(key, [...(groups.get(key) || []), file]);
+    }
+    // The destination counts as it was when the files were dropped.
+    const fields = [...new FormData(form)].filter(([name]) => name !== "files");
+    for (const files of groups.values()) {
+      const job = { files, fields, bytes: files.reduce((sum, file) => sum + file.size, 0), row: element("li") };
+      tally.files += files.length;
+      tally.bytes += job.bytes;
+      byId("progress-files").append(job.row);
+      queue(job);
+    }
+  }
+
+  function queue(job) {
+    show(job, element("div", "muted", "Waiting to be sent"));
+    waiting.push(job);
+    byId("progress").hidden = false;
+    queueMicrotask(sendAll);
+  }
+
+  function show(job, ...parts) {
+    job.row.replaceChildren(element("strong", "", job.files.map((file) => file.name).join(", ")), ...parts);
+  }
+
+  function showNotes(job, notes) {
+    job.row.classList.toggle("failed", notes.some((note) => note.tone === "danger"));
+    show(job, ...notes.map((note) => {
+      const line = element("div");
+      line.append(element("span", `badge ${note.tone}`, note.label), note.text);
+      return line;
+    }));
+  }
+
+  function showFailure(job, text, mayRetry) {
+    showNotes(job, [{ tone: "danger", label: "Not stored", text }]);
+    if (!mayRetry) return;
+    const retry = element("button", "small", "Send again");
+    retry.addEventListener("click", () => {
+      tally.filesDone -= job.files.length;
+      tally.bytesDone -= job.bytes;
+      queue(job);
+    });
+    job.row.lastChild.append(retry);
+  }
+
+  function showTally(bytesUnderWay = 0) {
+    Object.assign(byId("progress-bar"), { max: tally.bytes || 1, value: tally.bytesDone + bytesUnderWay });
+    byId("progress-bar").hidden = tally.filesDone === tally.files;
+    const failed = byId("progress-files").querySelectorAll(".failed").length;
+    byId("progress-count").textContent = `${tally.filesDone} of ${tally.files} sent${failed ? `, ${failed} failed` : ""}`;
+  }
+
+  function post(job, onProgress) {
+    const body = new FormData();
+    for (const [name, value] of job.fields) body.append(name, value);
+    for (const file of job.files) body.append("files", file, file.name);
+    return new Promise((resolve) => {
+      const request = new XMLHttpRequest();
+      request.open("POST", form.action);
+      request.setRequestHeader("Accept", "application/json");
+      request.responseType = "json";
+      request.upload.addEventListener("progress", (event) => onProgress(event.loaded / event.total));
+      request.addEventListener("loadend", () => resolve(request));
+      request.send(body);
+    });
+  }
+
+  async function send(job) {
+    const limit = Number(form.dataset.limit);
+    if (job.bytes > limit) return showFailure(job, `One upload may hold ${Math.floor(limit / 2 ** 20)} MB.`, false);
+    const bar = Object.assign(element("progress"), { value: 0, ariaLabel: job.files[0].name });
+    show(job, bar);
+    const { status, response } = await post(job, (share) => {
+      bar.value = share;
+      showTally(share * job.bytes);
+    });
+    if (response?.notes) {
+      for (const id of response.records) records.add(String(id));
+      showNotes(job, response.notes);
+    } else if (response?.detail) {
+      showFailure(job, response.detail, status >= 500);
+    } else if (status === 200 || status === 403) {
+      showFailure(job, "Your session has ended. Load this page again, and sign in.", false);
+    } else {
+      showFailure(job, status ? `The server answered with error ${status}.` : "The file or the server can't be reached.", true);
+    }
+  }
+
+  function showOutcome() {
+    if (!records.size) return;
+    const query = `?records=${[...records].slice(-MOST_RECORDS_SHOWN).join(",")}`;
+    history.replaceState(null, "", query);
+    htmx.ajax("GET", form.dataset.outcome + query, "#outcome");
+  }
+
+  async function sendAll() {
+    if (isSending) return;
+    isSending = true;
+    let shownAt = performance.now();
+    while (waiting.length) {
+      const job = waiting.shift();
+      showTally();
+      await send(job);
+      tally.filesDone += job.files.length;
+      tally.bytesDone += job.bytes;
+      if (waiting.length && performance.now() - shownAt > OUTCOME_EVERY_MS) {
+        showOutcome();
+        shownAt = performance.now();
+      }
+    }
+    isSending = false;
+    showTally();
+    showOutcome();
+  }
+
+  async function filesUnder(entry) {
+    if (CLUTTER.test(entry.name)) return [];
+    if (entry.isFile) return [{ path: entry.fullPath, file: await new Promise((ok, fail) => entry.file(ok, fail)) }];
+    const reader = entry.createReader();
+    const found = [];
+    // A folder is listed in batches, until an empty one.
+    for (let batch; (batch = await new Promise((ok, fail) => reader.readEntries(ok, fail))).length; ) {
+      for (const child of batch) found.push(...(await filesUnder(child)));
+    }
+    return found;
+  }
+
+  function droppedFiles(item) {
+    const file = item.getAsFile();
+    const entry = item.webkitGetAsEntry();
+    return entry?.isDirectory ? filesUnder(entry) : [{ path: file.name, file }];
+  }
+
+  byId("files").addEventListener("change", ({ target }) => {
+    addFiles([...target.files].map((file) => ({ path: file.name, file })));
+    target.value = "";
+  });
+  document.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    form.classList.add("dragging");
+  });
+  document.addEventListener("dragleave", (event) => event.relatedTarget || form.classList.remove("dragging"));
+  document.addEventListener("drop", async (event) => {
+    event.preventDefault();
+    form.classList.remove("dragging");
+    const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+    addFiles((await Promise.all(items.map(droppedFiles))).flat());
+  });
+  addEventListener("beforeunload", (event) => isSending && event.preventDefault());
+})();
