@@ -12,7 +12,7 @@ from locator.result import Location, Result
 from locator.waves import calibration, estimates, explanations, fusion, phases, report
 from locator.waves.ends import End, find_ends
 from locator.waves.grid import Grid
-from locator.waves.passage import Passage, find_passage
+from locator.waves.passage import Passage, crossed_unhindered, find_passage
 from locator.waves.search import Candidate, Finding, Search
 
 # With nothing else to go on, the likeliest place is given if it, with its rivals, is more likely than not.
@@ -77,14 +77,14 @@ class _Joining:
             return self._following(result, grid, search.find(fusion.anywhere(grid)))
         best = finding.candidates[0]
         place = fusion.location_of(grid, best)
-        if result.location is None and not best.on_clock and self._at_an_end(place):
+        if result.location is None and not best.on_clock and self._may_be_outside(best, place):
             wave = report.summary(
                 self.line,
                 self.ends,
                 "no_place",
                 measurements=calibration.measure_round_trips(self.line, self.ends),
             )
-            return replace(_warned(result, explanations.at_an_end()), wave=wave)
+            return replace(_warned(result, explanations.may_be_outside(self.line, place)), wave=wave)
         if result.status in ("external", "no_fault"):
             if best.on_clock:
                 result = _warned(result, explanations.inside_after_all(self.line, place, result))
@@ -177,8 +177,17 @@ class _Joining:
         gap = self.line.distance_from(terminal, fusion.point_of(stated))
         return gap < stated.high - stated.low + OVERREACH * self.line.total_length
 
-    def _at_an_end(self, place: Location) -> bool:
+    def _may_be_outside(self, best: Candidate, place: Location) -> bool:
+        """A fault on the next line sends back an echo just as one on this line does.
+
+        But then no second echo makes up this line's round trip, and the wave makes that trip undiminished.
+        """
+        if any(pick is not None for end in self.ends for pick in end.picks[1:]):
+            return False
         slack = max(place.high - place.low, 0.002 * self.line.total_length)
-        return any(
-            self.line.distance_from(name, fusion.point_of(place)) < slack for name in self.line.terminal_names
-        )
+        point = fusion.point_of(place)
+        if any(self.line.distance_from(name, point) < slack for name in self.line.terminal_names):
+            return True
+        if sum(timing.role in ("fault", "far") for timing in best.fit.timings) > 1:
+            return False
+        return any(crossed_unhindered(self.line, end) for end in self.ends)

@@ -48,7 +48,7 @@ def find_bursts(trace: Trace, travel_s: float) -> list[Burst]:
         peak = int(np.argmax(left))
         if left[peak] <= max(noise, FAINTEST_BURST * found[0][1] if found else 0):
             break
-        onset = _onset(trace, time_s, size, peak, max(noise, ONSET_SHARE * size[peak]), round_trip)
+        onset = _onset(trace, time_s, size, peak, noise, round_trip)
         if onset is None:
             left[max(peak - 3, 0) : peak + 4] = 0
             continue
@@ -68,19 +68,23 @@ def _noise(size: Real) -> float:
     return max(float(np.sqrt(np.quantile(np.mean(stretches**2, axis=1), 0.1))), 1e-9 * float(size.max()))
 
 
-def _onset(trace: Trace, time_s: Real, size: Real, peak: int, level: float, round_trip: int) -> int | None:
+def _onset(trace: Trace, time_s: Real, size: Real, peak: int, noise: float, round_trip: int) -> int | None:
     """Where the burst that holds a peak begins. Spikes met on the way are erased from `size`."""
     block = round((time_s[1] - time_s[0]) / trace.step_s)
-    first = max(peak - round_trip, 0)
+    first, level = max(peak - round_trip, 0), max(noise, ONSET_SHARE * size[peak])
     for index in first + np.flatnonzero(size[first : peak + 1] > level)[:MAX_PEAKS]:
         if size[index] > level:
-            if not _is_spike(trace, float(time_s[index]), block):
+            # Where a line ends in a transformer, the current's front is a brief pulse too, but echoes follow it.
+            height, after = size[index : index + 5].max(), size[index + 6 : index + round_trip].max(initial=0)
+            if FAINTEST_BURST * height + noise < after < 1.5 * height:
+                return int(index)
+            if not _is_brief(trace, float(time_s[index]), block):
                 return int(index)
             size[max(index - 1, 0) : index + 5] = 0
     return None
 
 
-def _is_spike(trace: Trace, time_s: float, block: int) -> bool:
+def _is_brief(trace: Trace, time_s: float, block: int) -> bool:
     """Interference is gone in a sample or two. A wave leaves a step, or at least a long pulse."""
     block_s = block * trace.step_s
     modes = trace.to_modes(trace.averaged(time_s - 6 * block_s, time_s + 10 * block_s, block)[1])

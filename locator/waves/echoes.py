@@ -7,13 +7,14 @@ reflected step into a pulse whose fall may be steeper than its rise.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from locator.waves.fronts import Front, first_peak, leading_edge
+from locator.waves.fronts import Front, first_peak, leading_edge, smoothing_lead_s
 from locator.waves.trace import Real, Trace
 
 MIN_CONTRAST = 1.4
@@ -25,7 +26,12 @@ FAINTEST_ECHO = 0.02
 SKIN_LAG = 1.1
 # The two aerial modes differ in speed by some tenths of a percent, and a reflection mixes them.
 MODE_SPREAD = 0.0025
-MAX_ECHOES = 16
+# Two reflections and the losses on the way leave no more than this of a front.
+LARGEST_ECHO = 0.7
+EXPLAINED_CREDIT = 0.25
+# CT cables ring for some tens of microseconds.
+LONGEST_WAKE_S = 70e-6
+MAX_ECHOES = 20
 MAX_LOBES = 40
 
 
@@ -39,11 +45,21 @@ class Echo:
     """As a share of the first front; negative where the polarity is opposite."""
     contrast: float
     """Its height over the greatest height just before it."""
+    credit: float = 1.0
+    """Less than 1 where an earlier arrival would explain it."""
+
+    @property
+    def clear(self) -> bool:
+        return self.credit == 1 and self.contrast >= CLEAR_CONTRAST
 
     @property
     def weight(self) -> float:
         """Its size, less where it may be only a swell in the ringing or the noise."""
-        return abs(self.size) / math.sqrt(1 + (CLEAR_CONTRAST / self.contrast) ** 6)
+        return (
+            self.credit
+            * min(abs(self.size), LARGEST_ECHO)
+            / math.sqrt(1 + (CLEAR_CONTRAST / self.contrast) ** 6)
+        )
 
 
 class Aftermath(NamedTuple):
@@ -52,6 +68,7 @@ class Aftermath(NamedTuple):
     delay_s: Real
     slope: Real
     rise_s: float
+    width_s: float
     noise: float
     polarity: float
     """The sign that the first front had in this mode."""
@@ -71,8 +88,8 @@ def aftermath(trace: Trace, front: Front, mode: Real, width_s: float, longest_s:
         return None
     polarity = float(np.sign(slope[peak]))
     slope /= slope[peak]
-    edge_s, rise_s = leading_edge(time_s, slope, peak)
-    return Aftermath(time_s - edge_s, slope, rise_s, float(slope[:start].std()), polarity)
+    edge_s, rise_s = leading_edge(time_s, slope, peak, width_s)
+    return Aftermath(time_s - edge_s, slope, rise_s, width_s, float(slope[:start].std()), polarity)
 
 
 def find_echoes(trace: Trace, front: Front, mode: Real, longest_s: float) -> list[Echo]:
@@ -81,19 +98,59 @@ def find_echoes(trace: Trace, front: Front, mode: Real, longest_s: float) -> lis
     Each has come further than the first front and is blurred more, so several smoothings are tried.
     """
     found: list[Echo] = []
+    wake_s = 0.0
     # A reflection from a few hundred kilometres away takes up to thirty microseconds to rise.
     widest_s = max(min(longest_s / 100, 8e-6), 2 * front.width_s)
     for octave in range(1 + int(math.log2(widest_s / front.width_s))):
         if after := aftermath(trace, front, mode, front.width_s * 2**octave, longest_s):
             found += _lobes(after)
+            wake_s = max(wake_s, _wake_s(after, min(LONGEST_WAKE_S, longest_s / 4)))
     merged: list[Echo] = []
     while found:
         clearest = max(found, key=lambda echo: echo.weight)
         same = [echo for echo in found if _overlap(echo, clearest)]
         found = [echo for echo in found if echo not in same]
         merged.append(_sharpest(clearest, same))
-    leading = [echo for echo in merged if not any(_trails(echo, other) for other in merged)]
-    return sorted(leading[:MAX_ECHOES], key=lambda echo: echo.delay_s)
+    return _credited(sorted(merged[:MAX_ECHOES], key=lambda echo: echo.delay_s), wake_s)
+
+
+def repeats(echo: Echo, echoes: Sequence[Echo]) -> bool:
+    """Whether a larger echo came a whole fraction of its delay after the front, and so will have come again."""
+    for earlier in echoes:
+        times = round(echo.delay_s / earlier.delay_s)
+        slack_s = 2.5 * math.hypot(echo.sigma_s, times * earlier.sigma_s)
+        larger = abs(earlier.size) > abs(echo.size) and earlier.weight > echo.weight / 2
+        if (
+            times >= 2
+            and larger
+            and abs(echo.delay_s - times * earlier.delay_s) < min(slack_s, earlier.delay_s / 8)
+        ):
+            return echo.size * np.sign(earlier.size) ** times > 0
+    return False
+
+
+def _wake_s(after: Aftermath, longest_s: float) -> float:
+    """How long the first front goes on ringing, as every later arrival will."""
+    loud_s = after.delay_s[(np.abs(after.slope) > 0.2) & (after.delay_s > 0) & (after.delay_s < longest_s)]
+    quiet = np.flatnonzero(np.diff(loud_s, append=np.inf) > 7 * after.rise_s)
+    return float(loud_s[quiet[0]]) if len(quiet) else 0.0
+
+
+def _credited(echoes: list[Echo], wake_s: float) -> list[Echo]:
+    """A lobe in an arrival's wake is probably part of that arrival, which is then as large as its largest lobe."""
+    credited: list[Echo] = []
+    for echo in echoes:
+        leader = next((n for n, other in enumerate(credited) if _trails(echo, other, wake_s)), None)
+        if echo.delay_s < wake_s and (echo.contrast < CLEAR_CONTRAST or abs(echo.size) > 1):
+            echo = replace(echo, credit=EXPLAINED_CREDIT / max(abs(echo.size), 1.0))
+        elif leader is not None:
+            front = credited[leader]
+            if front.contrast >= CLEAR_CONTRAST:
+                size = math.copysign(max(abs(front.size), math.sqrt(abs(front.size * echo.size))), front.size)
+                credited[leader] = replace(front, size=size)
+            echo = replace(echo, credit=EXPLAINED_CREDIT)
+        credited.append(echo)
+    return credited
 
 
 def _overlap(echo: Echo, clearest: Echo) -> bool:
@@ -103,14 +160,20 @@ def _overlap(echo: Echo, clearest: Echo) -> bool:
 def _sharpest(clearest: Echo, same: list[Echo]) -> Echo:
     """One arrival seen at several smoothings is timed at the sharpest of them that shows it clearly."""
     alike = [echo for echo in same if echo.weight * np.sign(echo.size * clearest.size) > clearest.weight / 3]
-    sharpest = min(alike, key=lambda echo: echo.sigma_s)
+    clear = [echo for echo in alike if echo.contrast > 3 * CLEAR_CONTRAST]
+    sharpest = (
+        min(clear, key=lambda echo: echo.rise_s) if clear else min(alike, key=lambda echo: echo.sigma_s)
+    )
     return replace(sharpest, size=clearest.size, contrast=clearest.contrast)
 
 
-def _trails(echo: Echo, leader: Echo) -> bool:
-    """Whether a lobe is only the back of the arrival just before it."""
-    close = 0 < echo.delay_s - leader.delay_s < 7 * max(leader.rise_s, echo.rise_s)
-    return close and leader.weight > echo.weight / 3
+def _trails(echo: Echo, leader: Echo, wake_s: float) -> bool:
+    gap_s = echo.delay_s - leader.delay_s
+    if leader.credit < 1 or leader.weight < echo.weight / 5:
+        return False
+    if gap_s < 7 * max(leader.rise_s, echo.rise_s):
+        return leader.contrast >= CLEAR_CONTRAST or leader.weight > echo.weight / 3
+    return gap_s < wake_s + 7 * leader.rise_s and echo.contrast < leader.contrast
 
 
 def _lobes(after: Aftermath) -> list[Echo]:
@@ -125,8 +188,20 @@ def _lobes(after: Aftermath) -> list[Echo]:
         near = slice(max(top - 40 * rise, 0), top + 1)
         echo = _measured(after, after.delay_s[near], slope[near])
         if echo.contrast >= MIN_CONTRAST and echo.delay_s > 4 * after.rise_s:
-            echoes.append(echo)
+            echoes.append(_whole(after, echo, top, rise))
     return echoes
+
+
+def _whole(after: Aftermath, echo: Echo, top: int, rise: int) -> Echo:
+    """Taking out the swells cuts the base off a broad lobe. So it is timed again as it is, if it stands clear."""
+    start = max(top - 80 * rise, 0)
+    slope = after.slope[start : top + 20 * rise]
+    slope = slope - np.median(slope[: max(top - start - 20 * rise, 1)])
+    peak = first_peak(slope * np.sign(echo.size), top - start)
+    if slope[peak] * echo.size <= 0:
+        return echo
+    whole = _measured(after, after.delay_s[start : start + peak + 1], slope[: peak + 1])
+    return whole if whole.contrast > max(echo.contrast, 2 * CLEAR_CONTRAST) and whole.delay_s > 0 else echo
 
 
 def _measured(after: Aftermath, delay_s: Real, slope: Real) -> Echo:
@@ -135,12 +210,15 @@ def _measured(after: Aftermath, delay_s: Real, slope: Real) -> Echo:
     lobe = slope / height
     low = np.flatnonzero(lobe < 0.35)
     peak = first_peak(lobe, int(low[-1]) + 1 if len(low) else 0)
-    edge_s, rise_s = leading_edge(delay_s, lobe, peak)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak, after.width_s)
     before = np.abs(
-        lobe[(delay_s < edge_s - rise_s / 2) & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))]
+        lobe[
+            (delay_s < edge_s - rise_s / 2 - smoothing_lead_s(rise_s, after.width_s))
+            & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))
+        ]
     )
     clutter = max(float(before.max()) if len(before) else 1.0, 2 * after.noise / abs(height), 1e-3)
-    edge_s, rise_s = leading_edge(delay_s, lobe, peak, floor=clutter)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak, after.width_s, floor=clutter)
     # The more a front is blurred, the less its edge can be compared with the first front's.
     blur_s = max(rise_s - after.rise_s, 0.0)
     sigma_s = math.hypot(0.5 * rise_s, blur_s, 2 * rise_s * clutter, MODE_SPREAD * edge_s)

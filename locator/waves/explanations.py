@@ -102,12 +102,12 @@ def passed_through_fault(passage: Passage) -> Notice:
     return Notice("wave_disagrees", message, passage.entered)
 
 
-def at_an_end() -> Notice:
+def may_be_outside(line: Line, place: Location) -> Notice:
     message = (
-        "The reflections fit a wave from one of the line's ends: a fault at or beyond a terminal, or switching. "
-        "Add the other end's wave record, or a relay's record, to tell which."
+        f"The reflections fit a fault {_place(line, place)}, but also a fault beyond a terminal, or switching. "
+        "Add the other end's wave record or a relay's record, or pick the fault's reflection by hand."
     )
-    return Notice("wave_passed_through", message)
+    return Notice("wave_may_be_outside", message)
 
 
 def no_place() -> Notice:

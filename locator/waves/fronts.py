@@ -18,8 +18,10 @@ EDGE_SHARE = 0.2
 NARROWEST_SAMPLES = 0.6
 # The edge, at a fifth of the peak, then stands six deviations clear of the noise.
 WANTED_SIGNAL_TO_NOISE = 30.0
-# A Gaussian pulse goes from a fifth to three fifths of its peak in 0.78 deviations.
 UPPER_SHARE = 0.6
+# In deviations: a Gaussian pulse's rise between those two shares, and the time from its foot to its peak.
+GAUSSIAN_RISE = 0.783
+GAUSSIAN_FOOT = 2.185
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +77,21 @@ def time_front(trace: Trace, near_s: float, search_s: float, width_s: float) -> 
     if size[start:].max() <= level:
         return None
     peak = first_peak(size, start + int(np.argmax(size[start:] > level)))
-    time_s, rise_s = leading_edge(slope.time_s, size, peak, floor=2 * noise)
+    time_s, rise_s = leading_edge(slope.time_s, size, peak, width_s, floor=2 * noise)
     return Front(time_s, rise_s, width_s, float(size[peak]), noise)
 
 
 def first_peak(size: Real, start: int) -> int:
     """The top of the lobe that is rising at `start`. A dip of under a tenth doesn't end a lobe."""
     rest = size[start:]
-    fallen = np.flatnonzero(rest < 0.9 * np.maximum.accumulate(rest))
+    highest = np.maximum.accumulate(rest)
+    fallen = np.flatnonzero(rest < highest - 0.1 * np.abs(highest))
     return start + int(np.argmax(rest[: fallen[0] if len(fallen) else None]))
 
 
-def leading_edge(time_s: Real, size: Real, peak: int, floor: float = 0.0) -> tuple[float, float]:
+def leading_edge(
+    time_s: Real, size: Real, peak: int, width_s: float, floor: float = 0.0
+) -> tuple[float, float]:
     """The foot of a lobe, and how long it took from a fifth to three fifths of its peak.
 
     Where noise or ringing (`floor`) hides the lower part, the edge is carried down from what shows.
@@ -96,7 +101,17 @@ def leading_edge(time_s: Real, size: Real, peak: int, floor: float = 0.0) -> tup
     upper_s = _last_crossing(time_s, size, peak, UPPER_SHARE)
     rise_s = (upper_s - lower_s) * (UPPER_SHARE - EDGE_SHARE) / (UPPER_SHARE - share)
     foot_s = upper_s - rise_s * UPPER_SHARE / (UPPER_SHARE - EDGE_SHARE)
-    return foot_s, max(rise_s, float(time_s[1] - time_s[0]))
+    rise_s = max(rise_s, float(time_s[1] - time_s[0]))
+    return foot_s + smoothing_lead_s(rise_s, width_s), rise_s
+
+
+def smoothing_lead_s(rise_s: float, width_s: float) -> float:
+    """How much earlier the smoothing has put a lobe's foot.
+
+    Variances add, so the smoothing's can be taken out again. Only half is: all of it would magnify noise.
+    """
+    deviation_s = max(rise_s / GAUSSIAN_RISE, width_s)
+    return GAUSSIAN_FOOT * (deviation_s - math.sqrt(deviation_s**2 - width_s**2 / 2))
 
 
 def _last_crossing(time_s: Real, size: Real, peak: int, share: float) -> float:

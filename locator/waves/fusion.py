@@ -111,7 +111,7 @@ def answer_of(grid: Grid, finding: Finding, impedance: Result) -> Answer:
 def allowing_for(line: Line, result: Result, place: Location) -> Result:
     """The impedance answer, with its interval stretched to a place that the waves favour, or that as well."""
     if result.location and in_line(line, result.location, place):
-        return replace(result, location=_reaching(result.location, place.distance, place.distance))
+        return replace(result, location=_reaching(result.location, place.low, place.high))
     return replace(result, alternatives=(*result.alternatives, place))
 
 

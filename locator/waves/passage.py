@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from locator.line import Line
-from locator.waves.echoes import Echo
+from locator.waves.echoes import Echo, repeats
 from locator.waves.ends import End
 from locator.waves.travel import travel_s, travel_sigma_s
 
@@ -79,3 +79,10 @@ def round_trip_echo(line: Line, end: End, far: str) -> Echo | None:
     slack_s = 8 * travel_sigma_s(line, end.terminal, far) + 0.02 * due_s
     near = [echo for echo in end.echoes if abs(echo.delay_s - due_s) < slack_s and echo.weight > CLEAR_ECHO]
     return max(near, key=lambda echo: echo.weight, default=None)
+
+
+def crossed_unhindered(line: Line, end: End) -> bool:
+    """Whether the round trip to another terminal is among the larger echoes, as it is on a sound line."""
+    largest = max((echo.weight for echo in end.echoes), default=0.0)
+    trips = (round_trip_echo(line, end, far) for far in line.terminal_names if far != end.terminal)
+    return any(echo and echo.weight > largest / 3 and not repeats(echo, end.echoes) for echo in trips)

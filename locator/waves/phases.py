@@ -25,12 +25,12 @@ def slow_change(trace: Trace, front_s: float, travel_s: float) -> Real:
     """The products of the phases' changes over the line's round trip, as a matrix of trace 1."""
     block = max(1, round(min(SLOW_S, travel_s / 2) / trace.step_s))
     block_s = block * trace.step_s
-    time_s, before = trace.averaged(front_s - 9 * block_s, front_s - block_s / 2, block)
+    time_s, before = trace.averaged(front_s - 9 * block_s, front_s - block_s / 2, max(1, block // 8))
     after_s, after = trace.averaged(front_s, front_s + max(2 * travel_s, 20 * block_s), block)
     if before.shape[1] == 0 or after.shape[1] == 0:
         return np.eye(len(after)) / len(after)
     # Load current goes on as it was going.
-    degree = 1 if before.shape[1] >= 6 else 0
+    degree = 1 if time_s[-1] - time_s[0] > 2 * block_s else 0
     trend = np.polynomial.polynomial.polyfit((time_s - front_s) / block_s, before.T, degree)
     change = after - np.polynomial.polynomial.polyval((after_s - front_s) / block_s, trend)
     # The trend can't be carried far, so the early part counts for more.
@@ -55,8 +55,13 @@ def fault_type(ends: Sequence[Real]) -> str | None:
     sizes = np.sqrt(np.diag(products))
     least, second, most = (int(index) for index in np.argsort(sizes))
     pair = ("BC", "CA", "AB")[least]
-    if np.sqrt(max(products.sum(), 0.0)) < GROUND_SHARE * sizes[most]:
-        return pair if sizes[least] < IDLE_PHASE_SHARE * sizes[most] else "ABC"
-    unlike = np.sqrt(max(sizes[least] ** 2 + sizes[second] ** 2 - 2 * products[least, second], 0.0))
-    alone = sizes[second] < SECOND_PHASE_SHARE * sizes[most] and unlike < UNLIKE_SHARE * sizes[most]
-    return f"{'ABC'[most]}G" if alone else f"{pair}G"
+    unlike = (
+        np.sqrt(max(sizes[least] ** 2 + sizes[second] ** 2 - 2 * products[least, second], 0.0)) / sizes[most]
+    )
+    grounded = np.sqrt(max(products.sum(), 0.0)) > GROUND_SHARE * sizes[most]
+    # Over a long way the soil can blur the ground mode past a recorder's filter, and leave only the likeness.
+    if sizes[second] < SECOND_PHASE_SHARE * sizes[most] and unlike < UNLIKE_SHARE / (1 if grounded else 6):
+        return f"{'ABC'[most]}G"
+    if grounded:
+        return f"{pair}G"
+    return pair if sizes[least] < IDLE_PHASE_SHARE * sizes[most] else "ABC"

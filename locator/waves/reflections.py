@@ -11,15 +11,16 @@ from typing import Literal
 
 import numpy as np
 
-from locator.waves.echoes import MODE_SPREAD, Echo
+from locator.waves.echoes import EXPLAINED_CREDIT, MODE_SPREAD, Echo, repeats
 from locator.waves.ends import End
 from locator.waves.grid import Grid, Path
 from locator.waves.trace import Real
+from locator.waves.travel import travel_s
 
 Role = Literal["fault", "far", "repeat", "round_trip"]
 
 # How often each is among the echoes found. A bolted fault between phases lets nothing through from the far end.
-CHANCE_SEEN: dict[Role, float] = {"fault": 0.85, "far": 0.6, "repeat": 0.4, "round_trip": 0.4}
+CHANCE_SEEN: dict[Role, float] = {"fault": 0.92, "far": 0.6, "repeat": 0.4, "round_trip": 0.4}
 # A terminal with only a transformer, or an open breaker, reflects with the other polarity.
 USUAL_POLARITY = 0.95
 # Against an echo of this size, towers and transpositions are as likely a cause as the fault.
@@ -42,6 +43,7 @@ class Expected:
     echoes: tuple[Echo, ...]
     shares: Real
     chance: float
+    until_s: float = math.inf
 
     def odds(self, delay_s: Real, blur_s: float) -> Real:
         """How much likelier the echoes are if this one is due at each delay than if none is."""
@@ -51,7 +53,9 @@ class Expected:
             table = np.minimum(table, MOST_FROM_REPEAT)
         if self.chance < 0.99:
             # Nothing can be seen in the first front's own wake, or after the record ends.
-            hidden = (table_s < 7 * self.end.front.rise_s) | (table_s > self.end.seen_for_s)
+            hidden = (table_s < 7 * self.end.front.rise_s) | (
+                table_s > min(self.end.seen_for_s, self.until_s)
+            )
             table[hidden] = 1.0
         index = (delay_s / table_s[1] + 0.5).astype(np.intp)
         return np.asarray(table.take(index, mode="clip"))
@@ -80,6 +84,9 @@ def expected_echoes(grid: Grid, end: End) -> list[Expected]:
     if picked := _picked(end, out + out, far_paths):
         return picked
     echoes = _free_echoes(grid, end)
+    if (joint_s := _first_joint_s(grid, end.terminal)) < math.inf:
+        before = [echo for echo in echoes if echo.delay_s + 3 * echo.sigma_s < 1.96 * joint_s]
+        return [replace(_expect(end, "fault", None, out + out, before, 1.0), chance=0.5, until_s=2 * joint_s)]
     # An oscilloscope's probe stands at an open end, which reflects a voltage wave upright.
     bus = -1.0 if end.trace.three_phase or end.trace.quantity == "current" else 1.0
     expected = [
@@ -102,6 +109,8 @@ def _expect(
 ) -> Expected:
     """The larger an echo, the likelier it is the one sought. Losses shrink those that came further."""
     weights = np.array([(echo.weight * _loss_allowance(echo)) ** 2 for echo in echoes])
+    if role in ("fault", "far"):
+        weights *= [EXPLAINED_CREDIT**2 if repeats(echo, echoes) else 1.0 for echo in echoes]
     signs = np.array(
         [1.0 if echo.size * sign > 0 else (1 - USUAL_POLARITY) / USUAL_POLARITY for echo in echoes]
     )
@@ -114,13 +123,24 @@ def _loss_allowance(echo: Echo) -> float:
     return 1 + min(echo.delay_s, 2e-3) / 1.4e-3
 
 
+def _first_joint_s(grid: Grid, terminal: str) -> float:
+    """The time to the nearest change between overhead line and cable.
+
+    Such a joint reflects four fifths of a wave. From then on its echoes and the fault's can't be told apart.
+    """
+    cables = {
+        node: {grid.crossings[leg.section.key].cable for leg in grid.line.legs_from(node)}
+        for node in grid.line.nodes
+    }
+    joints = (node for node, kinds in cables.items() if len(kinds) > 1)
+    return min((travel_s(grid.line, terminal, node) for node in joints), default=math.inf)
+
+
 def _free_echoes(grid: Grid, end: End) -> list[Echo]:
-    """Without those that a tap or a cable's end would send back wherever the fault is."""
+    """Without those that a tap would send back wherever the fault is."""
     line, fixed = grid.line, []
     for node in line.nodes:
-        legs = line.legs_from(node)
-        cables = {grid.crossings[leg.section.key].cable for leg in legs}
-        if len(legs) > 2 or len(cables) > 1:
+        if len(line.legs_from(node)) > 2:
             path = grid.between(end.terminal, node)
             fixed.append((2 * path.parts_s[:, 0].sum(), 2 * grid.errors @ path.parts_s[:, 0]))
     return [

@@ -144,13 +144,14 @@ class Search:
                     )
                     for end in group
                 ]
+        clocked = bool(timings)
         for end in listening:
-            matches = (self._match(expected, index, speed) for expected in self._expected[end.terminal])
+            matches = (self._match(each, index, speed, clocked) for each in self._expected[end.terminal])
             # One echo can't be two of those expected.
             timings += {match.time_s: match for match in reversed(list(filter(None, matches)))}.values()
         return timings if any(timing.role != "round_trip" for timing in timings) else []
 
-    def _match(self, expected: Expected, index: int, speed: int) -> Timing | None:
+    def _match(self, expected: Expected, index: int, speed: int, clocked: bool) -> Timing | None:
         if not expected.echoes or expected.role == "repeat":
             return None
         path = expected.path
@@ -159,6 +160,9 @@ class Search:
         if odds.max() < 1:
             return None
         echo = expected.echoes[int(np.argmax(odds))]
+        # First fronts rise from a quiet line, so an echo that rises from ringing is not allowed to move them.
+        if clocked and not echo.clear:
+            return None
         return Timing(
             path, echo.delay_s, echo.sigma_s, False, expected.end.terminal, expected.role, expected.source
         )

@@ -35,7 +35,7 @@ def crossing(line: Line, section: Section) -> Crossing:
     if section.travel_time_us:
         time_s, error, source = section.travel_time_us * 1e-6, 0.001, "given"
     elif section.relative_permittivity:
-        time_s, error, source = light_s * math.sqrt(section.relative_permittivity), 0.02, "permittivity"
+        time_s, error, source = light_s * math.sqrt(section.relative_permittivity), 0.01, "permittivity"
     # Constants that are faster than light, or slower than any cable, are wrong and say nothing.
     elif 0.99 < (slowness := math.sqrt(section.x1 * section.b1) / omega / light_s) < 4:
         slowness, error = _front_slowness(slowness)
