@@ -129,7 +129,7 @@ def find_delimiter(text: str) -> str:
     """The delimiter that parts most lines into the same number of cells."""
     if declared := _DECLARED_DELIMITER.match(text):
         return declared[1]
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].splitlines()[:400]]
+    lines = re.sub(r'"[^"]*"', "", text[:200_000]).splitlines()[:400]
 
     def score(delimiter: str) -> tuple[int, bool]:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)

@@ -1,4 +1,4 @@
-from django.urls import URLPattern, URLResolver, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from faultweb.bench.api import CorrectionsView, evidence_view
 from faultweb.bench.tables.catalogue import TABLES
@@ -9,4 +9,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
         for name in TABLES
     ),
     path("events/<int:pk>/corrections/", CorrectionsView.as_view(), name="event-corrections"),
+    path("", include("faultweb.bench.records.api_urls")),
 ]

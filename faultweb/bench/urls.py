@@ -1,4 +1,4 @@
-from django.urls import URLPattern, URLResolver, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from faultweb.bench.views import actions, documents, event
 
@@ -14,4 +14,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("events/<int:pk>/warnings/<int:warning>/correct/", actions.correct, name="correct"),
     path("events/<int:pk>/compare/", documents.compare, name="compare"),
     path("events/<int:pk>/report/", documents.report, name="report"),
+    path("", include("faultweb.bench.records.urls")),
 ]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from locator.records.clock import NS_PER_S
 from locator.records.comtrade.binary_data import row_type
+from locator.records.comtrade.reader import REPORT_NOTE
 from locator.records.record import EPOCH, AnalogChannel, Floats, Record
 from locator.tables import write_csv
 
@@ -25,7 +26,7 @@ REVISIONS = tuple(_DATA_TYPES)
 
 
 def export_comtrade(record: Record, revision: int = 2013) -> dict[str, bytes]:
-    """The files by extension, in primary values. 1999 suits older tools, and keeps 16 bits and microseconds."""
+    """The files by extension, in primary values. 1999 keeps only 16 bits and microseconds."""
     data_type, largest = _DATA_TYPES[revision]
     rows = np.zeros(len(record.time), row_type(data_type, len(record.analog), len(record.digital)))
     rows["number"] = np.arange(1, len(rows) + 1)
@@ -48,9 +49,9 @@ def export_comtrade(record: Record, revision: int = 2013) -> dict[str, bytes]:
     lines += [f"{record.frequency_hz or 0:g}", *_timing_lines(record, 9 if in_nanoseconds else 6)]
     lines += [data_type, f"{multiplier:g}"]
     if revision == 2013:
-        lines += [f"{_time_code(record.utc_offset_s)},x", "0,0" if record.synchronised else "F,0"]
+        lines += [f"{_time_code(record.utc_offset_s)},x", "0,0" if record.synchronised else "7,0"]
     files = {"cfg": "".join(f"{line}\r\n" for line in lines).encode(), "dat": rows.tobytes()}
-    return files | ({"hdr": record.header_text.encode(errors="replace")} if record.header_text else {})
+    return files | ({"hdr": header.encode(errors="replace")} if (header := _header(record)) else {})
 
 
 def export_comtrade_zip(record: Record, stem: str, revision: int = 2013) -> bytes:
@@ -59,6 +60,14 @@ def export_comtrade_zip(record: Record, stem: str, revision: int = 2013) -> byte
         for extension, content in export_comtrade(record, revision).items():
             archive.writestr(f"{stem}.{extension}", content)
     return output.getvalue()
+
+
+def _header(record: Record) -> str:
+    if not record.samples_per_cycle:
+        return record.header_text
+    note = REPORT_NOTE.format(record.samples_per_cycle) + (", filtered" if record.filtered else "")
+    model = f"FID={record.relay.model}\r\n" if record.relay and record.relay.model else ""
+    return f"{note}\r\n{model}{record.header_text}"
 
 
 def _field(text: str) -> str:

@@ -94,13 +94,13 @@ def read_record(path: str | os.PathLike[str]) -> Record:
 
 
 def _other_parts(path: Path, content: bytes) -> list[Path]:
-    stem, own_part = _split(path.name)
+    stem, own_part = split_name(path.name)
     if not own_part and not looks_like_config(head_of(content)):
         return []
     wanted = {"cfg", "dat", "hdr"} - {own_part or "cfg"}
     with os.scandir(path.parent) as entries:
         names = [entry.name for entry in entries if entry.name.casefold().startswith(stem)]
-    found = {part: name for name in sorted(names) for other, part in [_split(name)] if other == stem}
+    found = {part: name for name in sorted(names) for other, part in [split_name(name)] if other == stem}
     return [path.with_name(name) for part, name in found.items() if part in wanted]
 
 
@@ -112,7 +112,7 @@ def _file_content(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def _split(path: str) -> tuple[str, str]:
+def split_name(path: str) -> tuple[str, str]:
     """What the parts of one COMTRADE record share, and which part this is by its name."""
     match = _COMTRADE_NAME.fullmatch(path)
     if match:
@@ -131,9 +131,9 @@ class _Reading:
         unknown = []
         found_before = len(self.outcome.records)
         # Data and headers can hold anything, so beside a .cfg they are not tried as other formats.
-        configured = {stem for stem, part in (_split(file.path) for file in files) if part == "cfg"}
+        configured = {stem for stem, part in (split_name(file.path) for file in files) if part == "cfg"}
         for file in files:
-            stem, part = _split(file.path)
+            stem, part = split_name(file.path)
             try:
                 limits.check_bytes(len(file.data), limits.MAX_FILE_BYTES, "the file")
                 head = head_of(file.data)
@@ -178,7 +178,7 @@ class _Reading:
 
     def _wants(self, path: str) -> bool:
         return self.only is None or self.only.casefold().startswith(
-            printable(_split(path)[0], LONGEST_KEY // 2)
+            printable(split_name(path)[0], LONGEST_KEY // 2)
         )
 
     def _read_comtrade(self, parts: list[tuple[str, _File]]) -> None:

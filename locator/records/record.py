@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from locator.records.relay import RelayReport
 from locator.records.setup import RecorderSetup
 
+# Every warning about a file that ends early has these words.
+CUT_OFF = " cut off"
 EPOCH = datetime(1970, 1, 1)
 Floats = NDArray[np.float64]
 Bits = NDArray[np.int8]
@@ -106,6 +108,11 @@ class Record:
     def start(self) -> datetime:
         """The first sample's time on the recorder's clock: naive, and cut to microseconds."""
         return EPOCH + timedelta(microseconds=self.start_ns // 1000)
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether the file ends early, so that this is only what is sound of it."""
+        return any(CUT_OFF in warning for warning in self.warnings)
 
     @property
     def duration_s(self) -> float:

@@ -23,7 +23,7 @@ MOST_SETS_TO_COMBINE = 6
 
 _REMOTE = re.compile(rf"(?<![A-Z])(REM(OTE)?\d?|[IV]{PHASE_MARK}R\d?)(?![A-Z])|对侧")
 _BREAKER = re.compile(
-    rf"(?<=I{PHASE_MARK})[WX]$|(?<![A-Z])(BKR?|BRK|BREAKER|CB|CT|DJ|TIE|MAIN)(?![A-Z])[ _#-]?[\dA-Z]{{0,4}}"
+    rf"(?<=I{PHASE_MARK})[WX]$|(?<![A-Z])(BKR?|BRK|BREAKER|CB|CT|DJ|TIE|MAIN)(?![A-Z])[ _#-]?[\dA-Z-]{{0,6}}"
 )
 _PARALLEL = re.compile(
     r"(?<![A-Z])(MUTUAL|MUT|I_?N?_?M|(I[NEG]|3I[0O])[ _(-]*(P|PAR|PARALLEL|ADJ\w*))(?![A-Z])"

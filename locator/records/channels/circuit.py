@@ -113,8 +113,8 @@ def _scaling(chooser: Chooser, currents: PhaseSet | None, voltages: PhaseSet | N
     unknown = [name for name, known in (("CT", current_primary), ("VT", voltage_primary)) if not known]
     if unknown:
         warnings.append(
-            f"The values seem to be secondary or per unit, and the {' and '.join(unknown)} ratio is not known. "
-            "Give it as each channel's scale in the recorder's setup."
+            f"The values seem to be secondary or per unit, and the {' and '.join(unknown)} ratio is not "
+            "known. Give it as each channel's scale in the recorder's setup."
         )
     current, voltage = (1.0 if current_given else found.current), (1.0 if voltage_given else found.voltage)
     return Scaling(current, voltage, current_primary, voltage_primary, warnings)
@@ -150,8 +150,8 @@ def _doubts(options: list[PhaseSet], what: str) -> list[str]:
     doubts = []
     if len(options) > 1:
         doubts.append(
-            f"The record has {len(options)} sets of {what} to choose from, and that of {options[0].label} was "
-            "used. Choose the circuit to be sure."
+            f"The record has {len(options)} sets of {what} to choose from, and that of {options[0].label} "
+            "was used. Choose the circuit to be sure."
         )
     if options[0].guessed:
         names = ", ".join(channel.name for channel in options[0].channels)

@@ -34,8 +34,9 @@ _NUMBERED_PHASE = re.compile(
     r"(?:(?<![A-Z])(?:TW)?(?:[IUV]|L|[IUV]_?L|PH)|PHASE|FASE|CURRENT|VOLTAGE)[ _.-]?$"
 )
 _DERIVED = re.compile(
-    r"(?<![A-Z])(MAG\w*|ANG|ANGLE|RMS|DIFF?\w*|I?BIAS|IDIFF?|I?REST\w*|I?STAB|FREQ\w*|HARM\w*|THD|FUND\w*"
-    r"|ID ?L?[ABC123]|D[IV]Z?[ABC]\d?M?|[IV][ABC](RST|[WXYZ]?F?[MA]{1,2})|ДИФ\w*|ТОРМ\w*)(?![A-Z])|MEM|差[流动]"
+    r"(?<![A-Z])(MAG|MAGNITUDE|ANG|ANGLE|RMS|FREQ\w*|HARM|HARMONIC|THD|FUND|FUNDAMENTAL"
+    r"|I?DIF|I?DIFF\w*|I?BIAS|I?REST|I?RESTRAIN\w*|I?STAB|ID ?L?[ABC123]|ДИФ\w*|ТОРМ\w*"
+    r"|D[IV]Z?[ABC]\d?M?|[IV][ABC](RST|[WXYZ]?F[MA]|[WXYZ]M))(?![A-Z])|MEM(?![A-Z])|差[流动]"
 )
 _PAIR = re.compile(r"(?<![A-Z])(?:[UV][ _]?)?L?([ABCRSTY123])[ _-]?L?([ABCRSTY123])(?![A-Z\d])")
 # Schneider's U21 is phase 1 less phase 2, which everyone else calls U12.

@@ -34,7 +34,11 @@ def read_ascii(data: bytes, config: Config) -> Samples:
     if b"\n" not in data[:BLOCK_BYTES]:
         data = data.replace(b"\r", b"\n")
     end = _end_of_text(data)
-    table = _Table(config, capacity=_capacity(data, end, config))
+    capacity = _capacity(data, end, config)
+    if capacity < config.declared_samples and not config.digital:
+        # The file is cut off, and its last line may end in the middle of a number.
+        end = data.rfind(b"\n", 0, end) + 1
+    table = _Table(config, capacity)
     for block in _blocks(data, end):
         table.add(block)
     return table.samples()

@@ -61,8 +61,8 @@ def _rows(data: bytes, config: Config) -> tuple[NDArray[np.void], list[str]]:
     if len(rows) == config.declared_samples and not _counts_up(other):
         return rows, []
     raise InputError(
-        f"the data don't fit the configuration, which describes {config.declared_samples:,} {config.data_type} "
-        f"rows of {rows.itemsize} bytes; the two files may belong to different records"
+        f"the data don't fit the configuration, which describes {config.declared_samples:,} rows of "
+        f"{rows.itemsize} bytes; the two files may belong to different records"
     )
 
 

@@ -11,6 +11,8 @@ from locator.records.clock import parse_utc_offset
 from locator.text import decode_text, finite_number, printable, split_lines
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+# Time quality codes for an error of a millisecond or more, and for a failed clock.
+COARSE_CLOCKS = ("7", "8", "9", "A", "B", "F")
 
 _COUNTS = re.compile(
     r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A
@@ -52,6 +54,7 @@ class Config:
     data_type: str = "ASCII"
     time_multiplier: float = 1.0
     utc_offset_s: int | None = None
+    clock_locked: bool = True
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -158,7 +161,13 @@ def _read_counts(lines: _Lines, config: Config) -> tuple[int, int]:
 
 def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
     what = f"analog channel {number}"
-    fields = _rejoin_name(lines.fields(what))
+    fields = lines.fields(what)
+    has_ratios = config.revision > 1991 or fields[-1].upper() in ("P", "S")
+    fields = _rejoin_name(fields, 13 if has_ratios else 10)
+    if len(fields) > 13 and fields[-1].upper() in ("P", "S") and not fields[12][:1].isalpha():
+        raise lines.error(
+            f"{what} has {len(fields)} fields instead of 13; its numbers may have decimal commas"
+        )
     if len(fields) < 7:
         raise lines.error(f"{what} has {len(fields)} fields, and needs at least 7")
     fields += [""] * (13 - len(fields))
@@ -185,15 +194,14 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
     return spec
 
 
-def _rejoin_name(fields: list[str]) -> list[str]:
+def _rejoin_name(fields: list[str], expected: int) -> list[str]:
     """Undo commas inside a channel's name, which push the unit into the multiplier's place."""
-    for extra in range(min(len(fields) - 10, 6) + 1):
-        gain, offset = fields[5 + extra : 7 + extra]
-        if extra == 0 and not gain and len(fields) in (10, 13):
-            break
-        if finite_number(gain) is not None and (not offset or finite_number(offset) is not None):
-            return [fields[0], ",".join(fields[1 : 2 + extra]), *fields[2 + extra :]]
-    return fields
+    if len(fields) <= expected or finite_number(fields[5]) is not None:
+        return fields
+    while len(fields) > expected and not fields[-1]:
+        fields.pop()
+    extra = len(fields) - expected
+    return [fields[0], ",".join(fields[1 : 2 + extra]), *fields[2 + extra :]]
 
 
 def _read_digital(lines: _Lines, number: int) -> str:
@@ -227,3 +235,5 @@ def _read_tail(lines: _Lines, config: Config) -> None:
         config.time_multiplier = multiplier if 1e-12 <= multiplier <= 1e12 else 1.0
     if lines.peek():
         config.utc_offset_s = parse_utc_offset(lines.fields("the time code")[0])
+    if lines.peek():
+        config.clock_locked = lines.fields("the time quality")[0].upper() not in COARSE_CLOCKS

@@ -18,6 +18,9 @@ from locator.records.relay import RelayReport
 from locator.records.sel.header import read_relay_report
 from locator.text import decode_text, narrow, printable
 
+# COMTRADE has no field for what a relay's report needs, so an export says it in its header.
+REPORT_NOTE = "Exported from a report of {} samples a cycle"
+_REPORT_NOTE = re.compile(REPORT_NOTE.format("([4-9]|[1-9][0-9]{1,2})") + "(, filtered)?")
 _SECTION = re.compile(
     rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I
 )
@@ -106,6 +109,7 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         trigger_s = 0.0
     header_text = decode_text(hdr[: limits.MAX_HEADER_BYTES]).replace("\0", "").rstrip("\x1a")
     relay = read_relay_report(header_text, config.device)
+    note = _REPORT_NOTE.match(header_text)
     return Record(
         format=f"COMTRADE {config.revision} {config.data_type}",
         station=config.station,
@@ -113,6 +117,9 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         start_ns=clock.start_ns,
         date_known=clock.date_known,
         utc_offset_s=timing.utc_offset_s(config, clock, cfg_name.rpartition("/")[2]),
+        synchronised=config.clock_locked and not note,
+        filtered=bool(note and note[2]),
+        samples_per_cycle=int(note[1]) if note else None,
         trigger_s=trigger_s,
         frequency_hz=config.frequency_hz,
         time=time,

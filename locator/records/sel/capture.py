@@ -21,7 +21,10 @@ def report_bytes(data: bytes) -> bytes:
 
 def captured_lines(data: bytes) -> list[str]:
     text = _CONTROL.sub("", _ESCAPE.sub("", decode_text(report_bytes(data))))
-    lines = [line[:LONGEST_LINE] for line in split_lines(text.replace("\xa0", " ").replace("\u2212", "-"))]
+    lines = [
+        line[:LONGEST_LINE]
+        for line in split_lines(text.replace("\xa0", " ").replace("\t", " ").replace("\u2212", "-"))
+    ]
     return [_LOG_STAMP.sub("", _rub_out(line) if "\b" in line else line) for line in lines]
 
 

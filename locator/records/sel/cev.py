@@ -176,7 +176,7 @@ def _build(report: _Report) -> Record:
 
 
 def _read_rows(report: _Report) -> tuple[Floats, list[bytes], list[bytes]]:
-    """The analog columns, and each row's marker and relay word. A row that fails its checksum is left empty."""
+    """The analog columns, and each row's marker and relay word. A damaged row is left empty."""
     width = len(report.labels)
     rows = report.rows[:-1] if report.rows and not _CHECKSUM.search(report.rows[-1]) else report.rows
     cells = [row.split(b",") for row in rows]

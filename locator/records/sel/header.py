@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from locator.records.relay import RelayReport
 from locator.records.sel.settings import parse_settings
 from locator.records.sel.summary import parse_summary, relay_report
@@ -9,10 +11,12 @@ from locator.text import split_lines
 
 SUMMARY_LINES = 80
 
+_FROM_SEL = re.compile(r"SEL-|^ ?Event *:", re.MULTILINE)
+
 
 def read_relay_report(header_text: str, device: str) -> RelayReport | None:
     """None for the headers of other makers, which are free text."""
-    if "SEL-" not in device and "SEL-" not in header_text[:8000]:
+    if not _FROM_SEL.search(f"{device} {header_text[:8000]}"):
         return None
     lines = split_lines(header_text)
     settings = parse_settings(lines)

@@ -14,8 +14,8 @@ FAULT_TYPES = {"AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"}
 
 _LABEL = re.compile(
     r"(?<![\w-])(Event Number|Event|TW Location|Z-Based Location|Fault Location|Location|Duration|Flt Current"
-    r"|Targets|Frequency|Freq|Currents \(A Pri\), ABC\w*|Serial Number|Time Source|Shot(?: [13]P)?|Group|From|FLM)"
-    r" {0,8}[:=]",
+    r"|Targets|Frequency|Freq|Currents \(A Pri\), ABC\w*|Serial Number|Time Source|Shot(?: [13]P)?|Group"
+    r"|From|FLM)\s{0,8}[:=]",
     re.IGNORECASE,
 )
 _DISTANCE = re.compile(r"\s*([+-]?\d{1,6}(?:\.\d{0,6})?)\s*\(?\s*([a-z%]*)", re.IGNORECASE)

@@ -14,7 +14,6 @@ from locator.records.relay import RelayReport, RelaySettings
 
 ROWS_PER_CYCLE = (4, 8, 12, 16, 24, 32, 64, 128)
 PHASE_CURRENTS = ("IA", "IB", "IC")
-PHASE_VOLTAGES = ("VA", "VB", "VC", "VAB", "VBC", "VCA")
 # Columns in amperes or volts that are levels, not waveforms.
 LEVELS = ("VDC", "VBAT")
 
@@ -32,21 +31,21 @@ def rows_per_cycle(columns: Floats) -> int | None:
     return -count if agreeing >= 2 else None
 
 
-def is_filtered(phases: Floats, per_cycle: int) -> bool:
+def is_filtered(currents: Floats, per_cycle: int) -> bool:
     """No report says whether it is raw. Past 8 rows a cycle it is taken to be, unless it is too smooth.
 
-    A full-cycle filter spreads each change over a cycle. That bounds how far three rows in turn can
-    be from a sinusoid, at about 0.3 to 0.6 of the change times the square of the step.
+    A raw fault current starts with a kink or an offset, which takes three rows in turn off a sinusoid
+    by over half its size times the square of the step. A full-cycle filter leaves about a third.
     """
     if per_cycle <= 8:
         return True
-    values, step = np.nan_to_num(phases), 2 * math.pi / per_cycle
+    values, step = np.nan_to_num(currents), 2 * math.pi / per_cycle
     if values.shape[1] <= 2 * per_cycle or not len(values):
         return False
-    bend = np.abs(values[:, 2:] + values[:, :-2] - 2 * math.cos(step) * values[:, 1:-1]).max(axis=1)
     change = np.abs(values[:, per_cycle:] - values[:, :-per_cycle]).max(axis=1)
-    disturbed = change > 0.3 * np.abs(values).max(axis=1)
-    return bool(disturbed.any() and (bend[disturbed] < 0.6 * step**2 * change[disturbed]).all())
+    faulted = values[change.argmax()]
+    bend = np.abs(faulted[2:] + faulted[:-2] - 2 * math.cos(step) * faulted[1:-1]).max()
+    return bool(change.max() > 0.3 * np.abs(faulted).max() and bend < 0.48 * step**2 * change.max())
 
 
 def crest_factor(currents: Floats, per_cycle: int, summary_current_a: float | None) -> float:
@@ -73,7 +72,7 @@ class Columns:
 
     @cached_property
     def look_filtered(self) -> bool:
-        return is_filtered(self.pick(PHASE_CURRENTS + PHASE_VOLTAGES), self.per_cycle)
+        return is_filtered(self.pick(PHASE_CURRENTS), self.per_cycle)
 
     def channels(self, relay: RelayReport | None, *, filtered: bool) -> list[AnalogChannel]:
         """True instantaneous values, and primary ones wherever the ratios are known."""

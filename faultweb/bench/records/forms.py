@@ -1,0 +1,76 @@
+"""The stretch of time to show, and the choice of a circuit."""
+
+from typing import Any
+
+from django import forms
+
+from faultweb.network.models import Terminal
+from locator.records import CircuitCandidate, Record
+from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
+
+BY_HAND = "by-hand"
+SHORTEST_WINDOW_S = 1e-8
+LONGEST_MS = 1e12
+
+
+class WindowForm(forms.Form):
+    start_ms = forms.FloatField(
+        label="From (ms)", required=False, min_value=-LONGEST_MS, max_value=LONGEST_MS
+    )
+    end_ms = forms.FloatField(label="To (ms)", required=False, min_value=-LONGEST_MS, max_value=LONGEST_MS)
+
+    def window_s(self, record: Record) -> tuple[float, float]:
+        """An edge that is not given, or can't be, is the record's own."""
+        self.is_valid()
+        start_ms, end_ms = (self.cleaned_data.get(name) for name in self.fields)
+        start_s = 0.0 if start_ms is None else start_ms / 1e3
+        end_s = record.duration_s if end_ms is None else end_ms / 1e3
+        return (start_s, end_s) if end_s - start_s >= SHORTEST_WINDOW_S else (0.0, record.duration_s)
+
+
+class TerminalField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.line.name}, at {obj.name}"
+
+
+def open_terminals() -> Any:
+    terminals = Terminal.objects.filter(line__archived_at=None)
+    return terminals.select_related("line").order_by("line__name", "position")
+
+
+class CircuitForm(forms.Form):
+    circuit = forms.ChoiceField(error_messages={"required": "Choose a circuit."})
+    terminal = TerminalField(None, label="It is the line", empty_label="Choose a line and its end")
+    is_parallel = forms.BooleanField(
+        required=False, label="It is not that line itself, but the circuit that runs beside it"
+    )
+    delta = forms.BooleanField(required=False, label="The voltages are between phases: AB, BC and CA")
+    ct_ratio = forms.FloatField(required=False, min_value=10, max_value=1e6, label="CT ratio, to 1")
+    vt_ratio = forms.FloatField(required=False, min_value=10, max_value=1e6, label="VT ratio, to 1")
+
+    def __init__(self, record: Record, candidates: list[CircuitCandidate], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.candidates = candidates
+        fields: dict[str, Any] = self.fields
+        fields["terminal"].queryset = open_terminals()
+        fields["circuit"].choices = [*((c.label, c.label) for c in candidates), (BY_HAND, BY_HAND)]
+        names = [(c.name, f"{c.name} ({c.unit})" if c.unit else c.name) for c in record.analog]
+        labels = {role: role for role in (*CURRENT_ROLES, *VOLTAGE_ROLES)}
+        labels |= {f"plus_{role}": f"{role}, second breaker" for role in CURRENT_ROLES}
+        for name, label in (labels | {"IP": "Parallel circuit's residual"}).items():
+            fields[name] = forms.ChoiceField(label=label, required=False, choices=[("", "None"), *names])
+
+    @property
+    def channel_fields(self) -> list[forms.BoundField]:
+        names = [*CURRENT_ROLES, *(f"plus_{role}" for role in CURRENT_ROLES), *VOLTAGE_ROLES, "IP"]
+        return [self[name] for name in names]
+
+    def channels(self) -> dict[Any, list[str]]:
+        given = self.cleaned_data
+        if given["circuit"] != BY_HAND:
+            return next(c.channels for c in self.candidates if c.label == given["circuit"])
+        channels = {role: [given[role], given[f"plus_{role}"]] for role in CURRENT_ROLES}
+        roles = DELTA_ROLES if given["delta"] else VOLTAGE_ROLES
+        channels |= {role: [given[name]] for role, name in zip(roles, VOLTAGE_ROLES, strict=True)}
+        channels["IP"] = [given["IP"]]
+        return {role: [name for name in names if name] for role, names in channels.items() if any(names)}
