@@ -1,8 +1,25 @@
+from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
-from faultweb.network.api import lines
+from faultweb.network.api import files, lines, markers, recorders
 
 router = SimpleRouter()
 router.register("lines", lines.LineViewSet)
+router.register("towers", markers.TowerViewSet)
+router.register("switches", markers.SwitchViewSet)
+router.register("indicators", markers.IndicatorViewSet)
+router.register("recorders", recorders.RecorderViewSet)
+router.register("feeds", recorders.FeedViewSet)
 
-urlpatterns = router.urls
+urlpatterns = [
+    path("lines/import/", files.LineImportView.as_view(), name="line-import"),
+    re_path(r"^exports/lines\.(?P<kind>json|csv|xlsx)$", files.LineExportView.as_view(), name="line-export"),
+    path("lines/<int:pk>/line.json", files.LineFileView.as_view(), name="line-file"),
+    path("lines/<int:pk>/route.geojson", files.RouteView.as_view(), name="line-route"),
+    re_path(
+        r"^lines/(?P<pk>[0-9]{1,18})/(?P<key>towers|switches|indicators)\.(?P<kind>csv|xlsx)$",
+        files.MarkerExportView.as_view(),
+        name="line-markers",
+    ),
+    *router.urls,
+]

@@ -109,7 +109,10 @@ def _collide(a: Label, b: Label) -> bool:
 
 
 def draw(
-    line: Line, location: Place | None = None, alternatives: Sequence[Place] = (), finding: Place | None = None
+    line: Line,
+    location: Place | None = None,
+    alternatives: Sequence[Place] = (),
+    finding: Place | None = None,
 ) -> Diagram:
     """`finding` is where the crew found the fault: a `section` and a `distance`."""
     diagram = Diagram(line)
@@ -173,7 +176,9 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
         y = diagram.y(piece.section.end)
         diagram.shapes.append(Shape("interval", diagram.x(piece.low), y, title, diagram.x(piece.high), y))
     diagram.mark(kind, stretch.point, title)
-    diagram.label(distance if kind == "fault" else f"or {distance}", "fault", stretch.point, "above", "top", "below")
+    diagram.label(
+        distance if kind == "fault" else f"or {distance}", "fault", stretch.point, "above", "top", "below"
+    )
     if kind == "fault" and stretch.high > stretch.low:
         diagram.label(interval, "fault-range", stretch.point, "below", "bottom")
     diagram.description += f" {title}"

@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 
 from django.db import models
 from django.urls import reverse
-from locator.records import RecorderSetup
 
 from locator.line import Line as LocatorLine
+from locator.records import RecorderSetup
 
 NAME_LENGTH = 200
 
@@ -237,6 +237,10 @@ class Feed(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("network:feed", args=[self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return not (self.removed_at or self.terminal.line.archived_at)
 
     def recorder_setup(self) -> RecorderSetup:
         """The setup to read this feed's records with, in the recorder's time zone."""

@@ -6,8 +6,6 @@ from typing import Any
 from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
 from django.utils import timezone
-from locator.errors import InputError, Problem
-from locator.records import RecorderSetup
 from pydantic import ValidationError
 
 from faultweb.accounts.audit import log_change
@@ -17,8 +15,11 @@ from faultweb.network.directions import where_to_go as where_to_go
 from faultweb.network.models import Feed, Line, Recorder, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.network.storing import Document, store
+from locator.errors import InputError, Problem
 from locator.line import Line as LocatorLine
 from locator.line.edits import MARKER_KEYS, carry_markers, find_renames
+from locator.line.validation import field_problems
+from locator.records import RecorderSetup
 
 Author = User | AnonymousUser | None
 _NOT_ANALYSED = ("name", "towers", "switches")
@@ -51,11 +52,9 @@ def revised(
     return (LocatorLine.from_dict(document | carried) if carried else new).to_dict(), renames
 
 
-def update_line(
-    line: Line, document: Any, user: Author = None, *, renamed: Mapping[str, str] | None = None
-) -> Line:
-    """Replace the line with a line file, as `revised` reads it."""
-    return edit_line(line, lambda before: document, user, renamed=renamed)
+def update_line(line: Line, document: Any, user: Author = None, **options: Any) -> Line:
+    """Replace the line with a line file, as `revised` reads it. The options are those of `edit_line`."""
+    return edit_line(line, lambda before: document, user, **options)
 
 
 @transaction.atomic
@@ -83,8 +82,7 @@ def edit_line(
     before = line.to_file()
     after, renames = revised(before, edit(line.to_file()), renamed)
     before = LocatorLine.from_dict(before).to_dict()
-    changed = [key for key in before | after if _comparable(before, key) != _comparable(after, key)]
-    if changed:
+    if changed := changed_keys(before, after):
         line.revision += 1
         store(line, after, renames)
         line.refresh_from_db()  # Drops the parts that were fetched with it.
@@ -98,6 +96,10 @@ def edit_line(
 
 def without_markers(document: Document) -> Document:
     return {key: value for key, value in document.items() if key not in MARKER_KEYS}
+
+
+def changed_keys(before: Document, after: Document) -> list[str]:
+    return [key for key in before | after if _comparable(before, key) != _comparable(after, key)]
 
 
 def _comparable(document: Document, key: str) -> Any:
@@ -138,11 +140,10 @@ def check_setup(setup: RecorderSetup | Any) -> Document:
     try:
         return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_defaults=True)
     except ValidationError as error:
-        problems = [
-            Problem(".".join(map(str, ("setup", *item["loc"]))), item["msg"].removeprefix("Value error, "))
-            for item in error.errors()
-        ]
-        raise InputError.many(problems) from None
+        raise InputError.many(
+            Problem("setup" if problem.place == "line" else f"setup.{problem.place}", problem.cause)
+            for problem in field_problems(error)
+        ) from None
 
 
 @transaction.atomic
@@ -158,6 +159,15 @@ def save_setup(feed: Feed, setup: RecorderSetup | Document, user: Author = None)
         log_change(user, line, "changed a recorder's setup", {str(feed): before}, {str(feed): after})
         line_changed.send(Line, line=line, user=user, affects_analysis=True)
     return feed
+
+
+@transaction.atomic
+def add_recorder(station: str, device: str, user: Author = None) -> Recorder:
+    """A recorder that has sent nothing yet. Asking again gives the same one."""
+    recorder, created = Recorder.objects.get_or_create(station=station, device=device)
+    if created:
+        log_change(user, recorder, "created", None, {"station": station, "device": device})
+    return recorder
 
 
 @transaction.atomic

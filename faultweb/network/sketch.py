@@ -59,7 +59,9 @@ def _frame(points: list[list[float]]) -> Projection:
     easts = [points[0][0] + degrees_east(points[0][0], point[0]) for point in points]
     norths = [point[1] for point in points]
     centre = Projection((min(easts) + max(easts)) / 2, (min(norths) + max(norths)) / 2)
-    half_width_m, half_height_m = (max(abs(size), LEAST_EXTENT_M / 2) for size in centre.offset([max(easts), max(norths)]))
+    half_width_m, half_height_m = (
+        max(abs(size), LEAST_EXTENT_M / 2) for size in centre.offset([max(easts), max(norths)])
+    )
     scale = min((WIDTH_PX / 2 - MARGIN_PX) / half_width_m, (HEIGHT_PX / 2 - MARGIN_PX) / half_height_m)
     return Projection(centre.longitude, centre.latitude, scale)
 

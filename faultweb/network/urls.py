@@ -1,14 +1,36 @@
-from django.urls import path
+from django.urls import path, register_converter
+from django.urls.converters import StringConverter
 
-from faultweb.network.views import lines
+from faultweb.network.views import editor, imports, lines, markers, recorders
+from locator.line.edits import MARKER_KEYS
+
+
+class MarkerKey(StringConverter):
+    regex = "|".join(MARKER_KEYS)
+
+
+register_converter(MarkerKey, "markers")
 
 app_name = "network"
 
 urlpatterns = [
     path("lines/", lines.line_list, name="lines"),
+    path("lines/new/", editor.edit_line, name="new_line"),
+    path("lines/import/", imports.import_lines, name="import_lines"),
     path("lines/<int:pk>/", lines.line_page, name="line"),
+    path("lines/<int:pk>/edit/", editor.edit_line, name="edit_line"),
     path("lines/<int:pk>/map/", lines.map_page, name="map"),
     path("lines/<int:pk>/history/", lines.history, name="history"),
     path("lines/<int:pk>/archive/", lines.archive, name="archive_line"),
     path("lines/<int:pk>/restore/", lines.restore, name="restore_line"),
+    path("lines/<int:pk>/towers/", markers.marker_list, {"key": "towers"}, name="towers"),
+    path("lines/<int:pk>/<markers:key>/", markers.marker_list, name="markers"),
+    path("lines/<int:pk>/<markers:key>/import/", imports.import_markers, name="import_markers"),
+    path("lines/<int:pk>/<markers:key>/clear/", markers.clear_markers, name="clear_markers"),
+    path("lines/<int:pk>/<markers:key>/<int:marker_pk>/", markers.edit_marker, name="marker"),
+    path("recorders/", recorders.recorder_list, name="recorders"),
+    path("recorders/<int:pk>/", recorders.recorder_page, name="recorder"),
+    path("feeds/new/", recorders.new_feed, name="new_feed"),
+    path("feeds/<int:pk>/", recorders.feed_page, name="feed"),
+    path("feeds/<int:pk>/remove/", recorders.remove_feed, name="remove_feed"),
 ]

@@ -22,7 +22,10 @@ def route_geojson(line: Line, location: Mapping[str, Any] | None = None) -> dict
         *(_path("interval", line, *piece[:3]) for piece in (stretch.pieces if stretch else ())),
         *_towers(line, stretch),
         *(_spot("switch", switch.name, position_at(line, switch.point)) for switch in line.switches),
-        *(_spot("terminal", name, position_at(line, _node_point(line, name))) for name in line.terminal_names),
+        *(
+            _spot("terminal", name, position_at(line, _node_point(line, name)))
+            for name in line.terminal_names
+        ),
         _spot("fault", "Fault", position_at(line, stretch.point)) if stretch else None,
     ]
     return {"type": "FeatureCollection", "features": [feature for feature in features if feature]}
@@ -36,11 +39,22 @@ def _towers(line: Line, stretch: Stretch | None) -> Iterator[Feature | None]:
     patrol = plan_patrol(line, stretch) if stretch else None
     patrolled = {tower.name for run in patrol.runs for tower in run} if patrol else set()
     for tower in line.towers:
-        facts = {"from": tower.section[0], "to": tower.section[1], f"distance_{line.length_unit}": tower.distance}
-        yield _spot("tower", tower.name, position_of(tower), facts | ({"patrol": True} if tower.name in patrolled else {}))
+        facts = {
+            "from": tower.section[0],
+            "to": tower.section[1],
+            f"distance_{line.length_unit}": tower.distance,
+        }
+        yield _spot(
+            "tower",
+            tower.name,
+            position_of(tower),
+            facts | ({"patrol": True} if tower.name in patrolled else {}),
+        )
 
 
-def _spot(kind: str, name: str, position: Position | None, facts: Mapping[str, Any] | None = None) -> Feature | None:
+def _spot(
+    kind: str, name: str, position: Position | None, facts: Mapping[str, Any] | None = None
+) -> Feature | None:
     if position is None:
         return None
     return _feature("Point", _coordinates([position])[0], {"kind": kind, "name": name, **(facts or {})})
@@ -52,7 +66,9 @@ def _path(kind: str, line: Line, section: Section, low: float, high: float) -> F
     positions = [position for position in (first, *inner, last) if position]
     if len(set(positions)) < 2:
         return None
-    return _feature("LineString", _coordinates(positions), {"kind": kind, "name": f"{section.start} to {section.end}"})
+    return _feature(
+        "LineString", _coordinates(positions), {"kind": kind, "name": f"{section.start} to {section.end}"}
+    )
 
 
 def _coordinates(positions: Sequence[Position]) -> list[list[float]]:
@@ -60,4 +76,8 @@ def _coordinates(positions: Sequence[Position]) -> list[list[float]]:
 
 
 def _feature(shape: str, coordinates: Any, properties: Mapping[str, Any]) -> Feature:
-    return {"type": "Feature", "properties": properties, "geometry": {"type": shape, "coordinates": coordinates}}
+    return {
+        "type": "Feature",
+        "properties": properties,
+        "geometry": {"type": shape, "coordinates": coordinates},
+    }

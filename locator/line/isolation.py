@@ -45,7 +45,9 @@ def switches_inside(line: Line, stretch: Stretch) -> list[Marker]:
 
 def _inside(stretch: Stretch, switch: Marker, line: Line) -> bool:
     piece = stretch.piece_on(line.section(switch.section))
-    return piece is not None and (stretch.low < switch.distance < piece.reach or switch.point == stretch.point)
+    return piece is not None and (
+        stretch.low < switch.distance < piece.reach or switch.point == stretch.point
+    )
 
 
 def _first_switch(line: Line, stretch: Stretch, leg: Leg, origin: float) -> Marker | None:

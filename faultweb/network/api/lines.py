@@ -8,11 +8,12 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiTypes, extend_schema, extend_schema_view
 from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from faultweb.api.parsers import StorableJSONParser
 from faultweb.network import services
+from faultweb.network.api.fields import ID_PATTERN
 from faultweb.network.models import Line
 from faultweb.network.storing import Document
 from locator.errors import InputError
@@ -77,8 +78,8 @@ class LineViewSet(viewsets.ReadOnlyModelViewSet[Line]):
     queryset = Line.objects.prefetch_related("terminals", "sections", "indicators")
     serializer_class = LineSerializer
     filterset_class = LineFilter
-    parser_classes = (JSONParser,)
-    lookup_value_regex = r"\d{1,18}"
+    parser_classes = (StorableJSONParser,)
+    lookup_value_regex = ID_PATTERN
 
     def filter_queryset(self, queryset: Any) -> Any:
         return super().filter_queryset(queryset) if self.action == "list" else queryset

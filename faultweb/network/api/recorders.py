@@ -1,0 +1,127 @@
+"""/api/v1/recorders/ and /api/v1/feeds/."""
+
+from typing import Any
+
+import django_filters
+from django.db import transaction
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import mixins, serializers, viewsets
+
+from faultweb.accounts.zones import validate_zone
+from faultweb.network import services
+from faultweb.network.api.fields import ID_PATTERN, IdField, IdFilter
+from faultweb.network.models import Feed, Line, Recorder
+from faultweb.network.storing import Document
+from locator.records import RecorderSetup
+
+
+class RecorderSerializer(serializers.ModelSerializer[Recorder]):
+    class Meta:
+        model = Recorder
+        fields = ("id", "station", "device", "time_zone", "created_at")
+        extra_kwargs = {
+            "station": {"default": ""},
+            "device": {"default": ""},
+            "time_zone": {"validators": [validate_zone]},
+        }
+
+    @transaction.atomic
+    def create(self, validated_data: Document) -> Recorder:
+        user = self.context["request"].user
+        recorder = services.add_recorder(validated_data["station"], validated_data["device"], user)
+        services.set_time_zone(recorder, validated_data.get("time_zone", ""), user)
+        return recorder
+
+
+class RecorderChangeSerializer(RecorderSerializer):
+    """Its name is what its files say, so only the time zone can change."""
+
+    class Meta(RecorderSerializer.Meta):
+        read_only_fields = ("station", "device")
+        validators: list[Any] = []
+
+    def update(self, instance: Recorder, validated_data: Document) -> Recorder:
+        zone = validated_data.get("time_zone", instance.time_zone)
+        services.set_time_zone(instance, zone, self.context["request"].user)
+        return instance
+
+
+class RecorderViewSet(
+    mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[Recorder]
+):
+    """Relays and fault recorders, as their files name them. The first record of one adds it."""
+
+    queryset = Recorder.objects.all()
+    filterset_fields = ("station", "device", "time_zone")
+    lookup_value_regex = ID_PATTERN
+
+    def get_serializer_class(self) -> type[RecorderSerializer]:
+        return RecorderChangeSerializer if "update" in self.action else RecorderSerializer
+
+
+@extend_schema_field(RecorderSetup)  # type: ignore[arg-type]
+class SetupField(serializers.JSONField):
+    pass
+
+
+class RecorderFeedSerializer(serializers.ModelSerializer[Feed]):
+    recorder = IdField(queryset=Recorder.objects.all())
+    line = IdField(source="terminal.line", queryset=Line.objects.active())
+    terminal = serializers.CharField(source="terminal.name", help_text="The terminal's name.")
+    setup = SetupField(required=False)
+
+    class Meta:
+        model = Feed
+        fields = ("id", "recorder", "line", "terminal", "is_parallel", "setup")
+        validators: list[Any] = []
+
+    def create(self, validated_data: Document) -> Feed:
+        line, name = (validated_data["terminal"][key] for key in ("line", "name"))
+        terminal = line.terminals.filter(name=name).first()
+        if terminal is None:
+            known = ", ".join(terminal.name for terminal in line.terminals.all())
+            raise serializers.ValidationError({"terminal": [f"{line.name} has the terminals {known}."]})
+        return services.add_feed(
+            validated_data["recorder"],
+            terminal,
+            self.context["request"].user,
+            setup=validated_data.get("setup"),
+            is_parallel=validated_data.get("is_parallel", False),
+        )
+
+
+class SetupChangeSerializer(serializers.ModelSerializer[Feed]):
+    """Only the setup can change. To move a recorder, delete its feed and make another."""
+
+    setup = SetupField()
+
+    class Meta:
+        model = Feed
+        fields = ("setup",)
+
+    def update(self, instance: Feed, validated_data: Document) -> Feed:
+        setup = validated_data.get("setup", instance.setup)
+        return services.save_setup(instance, setup, self.context["request"].user)
+
+    def to_representation(self, instance: Feed) -> Document:
+        return RecorderFeedSerializer(instance).data
+
+
+class FeedFilter(django_filters.FilterSet):
+    recorder = IdFilter("recorder_id")
+    line = IdFilter("terminal__line_id")
+    terminal = django_filters.CharFilter("terminal__name")
+
+
+class FeedViewSet(viewsets.ModelViewSet[Feed]):
+    """Which recorder measures at which terminal, on which channels and with what corrections."""
+
+    queryset = Feed.objects.active().select_related("recorder", "terminal__line")
+    filterset_class = FeedFilter
+    lookup_value_regex = ID_PATTERN
+
+    def get_serializer_class(self) -> type[serializers.ModelSerializer[Feed]]:
+        return SetupChangeSerializer if "update" in self.action else RecorderFeedSerializer
+
+    def perform_destroy(self, instance: Feed) -> None:
+        services.remove_feed(instance, self.request.user)

@@ -1,0 +1,191 @@
+"""The line editor: what has been typed so far, the buttons that rearrange it, and the line that it makes."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Self, TypeVar
+
+from faultweb.network.forms.parts import HeadForm, PartForm, SectionForm, TerminalForm
+from faultweb.network.forms.wording import sentence
+from faultweb.network.storing import Document
+from locator.errors import InputError, Problem
+from locator.line import Line
+from locator.line.edits import find_renames
+from locator.line.model import MAX_SECTIONS, MAX_TERMINALS
+from locator.line.rearranging import against_the_flow, split_section
+
+Typed = dict[str, str]
+Form = TypeVar("Form", bound=PartForm)
+
+_PLACE = re.compile(r"(terminals|sections)\[(\d+)\]\.?([\w.]*)")
+
+
+def _typed(form_class: type[PartForm], part: Document) -> Typed:
+    """A part of a line file as it would be typed in."""
+    values = form_class.values_of(part)
+    return {
+        name: str(field.prepare_value(values[name]))
+        for name, field in form_class().fields.items()
+        if name in values
+    }
+
+
+def _bound(form_class: type[Form], typed: Typed, prefix: str) -> Form:
+    form = form_class({f"{prefix}-{name}": text for name, text in typed.items()}, prefix=prefix)
+    form.full_clean()
+    return form
+
+
+@dataclass
+class Draft:
+    """The text of every field, right or wrong."""
+
+    head: Typed
+    terminals: list[Typed]
+    sections: list[Typed]
+
+    @classmethod
+    def of_file(cls, document: Document, revision: int | None = None) -> Self:
+        terminals = [
+            _typed(TerminalForm, part) | dict.fromkeys(("stored_name", "shown_name"), part.get("name", ""))
+            for part in document["terminals"]
+        ]
+        head = _typed(HeadForm, document | ({"revision": revision} if revision else {}))
+        return cls(head, terminals, [_typed(SectionForm, part) for part in document["sections"]])
+
+    @classmethod
+    def of_post(cls, data: Mapping[str, str]) -> Self:
+        parts: dict[str, Typed] = {}
+        for name, text in data.items():
+            prefix, _, key = name.rpartition("-")
+            parts.setdefault(prefix, {})[key] = text
+
+        def rows(kind: str, most: int) -> list[Typed]:
+            prefixes = takewhile(parts.__contains__, (f"{kind}-{index}" for index in range(most + 1)))
+            return [parts[prefix] for prefix in prefixes] or [{}]
+
+        draft = cls(parts.get("line", {}), rows("terminals", MAX_TERMINALS), rows("sections", MAX_SECTIONS))
+        draft._follow_terminal_names()
+        return draft
+
+    def _follow_terminal_names(self) -> None:
+        """Sections follow a terminal that is renamed, and a plain line's one section needs no names at all."""
+        names = [terminal.get("name", "").strip() for terminal in self.terminals]
+        for terminal, name in zip(self.terminals, names, strict=True):
+            shown = terminal.get("shown_name", "")
+            if name and shown and shown not in names and name not in self.nodes():
+                for section in self.sections:
+                    section.update({key: name for key in ("from", "to") if section.get(key) == shown})
+            terminal["shown_name"] = name or shown
+        if len(self.sections) == 1 and len(names) == 2:
+            for key, name in zip(("from", "to"), names, strict=True):
+                self.sections[0][key] = self.sections[0].get(key) or name
+
+    def nodes(self) -> list[str]:
+        names = (section.get(key, "").strip() for section in self.sections for key in ("from", "to"))
+        return list(dict.fromkeys(filter(None, names)))
+
+    def apply(self, action: str) -> str:
+        """Carry out a button's action, such as `remove-section-2`. Gives the prefix of the part to look at."""
+        verb, _, number = action.rpartition("-")
+        rows = self.terminals if verb.endswith("terminal") else self.sections
+        kind = "terminals" if rows is self.terminals else "sections"
+        index = int(number) if re.fullmatch(r"[0-9]{1,4}", number) else len(rows)
+        if verb.startswith("add"):
+            rows.append({} if rows is self.terminals else {"from": rows[-1].get("to", "")})
+            return f"{kind}-{len(rows) - 1}"
+        if index >= len(rows):
+            return ""
+        if verb.startswith("remove") and len(rows) > 1:
+            del rows[index]
+        elif verb == "first-terminal":
+            self._measure_from(index)
+            index = 0
+        elif verb == "split-section":
+            self._split(index)
+        return f"{kind}-{min(index, len(rows) - 1)}"
+
+    def _measure_from(self, index: int) -> None:
+        self.terminals.insert(0, self.terminals.pop(index))
+        ends = [(section.get("from", "").strip(), section.get("to", "").strip()) for section in self.sections]
+        for turned in against_the_flow(self.terminals[0].get("name", "").strip(), ends):
+            self.sections[turned].update(zip(("to", "from"), ends[turned], strict=True))
+
+    def _split(self, index: int) -> None:
+        form = _bound(SectionForm, self.sections[index], "section")
+        length, first = (form.cleaned_data.get(key) or 0 for key in ("length", "split_at"))
+        if form.errors or not 0 < first < length:
+            raise InputError(
+                "must lie between 0 and the section's length", place=f"sections[{index}].split_at"
+            )
+        node = next(name for number in count(1) if (name := f"Junction {number}") not in self.nodes())
+        parts = split_section(form.part(), first, node)
+        self.sections[index : index + 1] = [_typed(SectionForm, part) for part in parts]
+
+
+class Editor:
+    """A draft's forms. `line` is what they make, or None, and then `problems` says why."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.node_names = sorted({*draft.nodes(), *(row.get("name", "") for row in draft.terminals)} - {""})
+        self.head = _bound(HeadForm, draft.head, "line")
+        self.terminals = [
+            _bound(TerminalForm, row, f"terminals-{i}") for i, row in enumerate(draft.terminals)
+        ]
+        self.sections = [_bound(SectionForm, row, f"sections-{i}") for i, row in enumerate(draft.sections)]
+        self.revision: int | None = self.head.cleaned_data.get("revision")
+        self.document = self.head.part() | {
+            "terminals": [form.part() for form in self.terminals],
+            "sections": [form.part() for form in self.sections],
+        }
+        self.line: Line | None = None
+        self.problems: list[Problem] = []
+        try:
+            line = Line.from_dict(self.document)
+        except InputError as error:
+            self.problems = error.problems
+        else:
+            self.line = None if self.errors() else line
+
+    def renames(self, stored: Line) -> dict[str, str]:
+        """Old to new node names. A terminal is known by its form, and a junction by its place in the file."""
+        guessed = find_renames(stored, Line.from_dict(self.document))
+        names = ((form.cleaned_data["stored_name"], form.cleaned_data["name"]) for form in self.terminals)
+        known = {old: new for old, new in names if old in stored.terminal_names and old != new}
+        junctions = {old: new for old, new in guessed.items() if old not in stored.terminal_names}
+        return {old: new for old, new in junctions.items() if new not in known.values()} | known
+
+    def show(self, problems: Iterable[Problem]) -> None:
+        """Put each problem beside its field."""
+        for problem in problems:
+            form: PartForm = self.head
+            name = problem.place or ""
+            if found := _PLACE.match(name):
+                with suppress(IndexError):
+                    form, name = getattr(self, found[1])[int(found[2])], found[3]
+            field = next((key for key in form.fields if name in (key, key.split(".")[0])), None)
+            field = field or ("setup" if name.startswith("setup") else None)
+            if field is None or form[field].is_hidden:
+                form.add_error(
+                    None, sentence(f"{name} {problem.cause}" if form is not self.head else problem.cause)
+                )
+            elif field not in form.errors:
+                form.add_error(field, sentence(problem.cause))
+
+    def errors(self) -> list[tuple[str, str, str]]:
+        """Each error with the id of the element to go to, and its place in words."""
+        titled = [
+            ("Line", self.head),
+            *((f"Terminal {number}", form) for number, form in enumerate(self.terminals, 1)),
+            *((f"Section {number}", form) for number, form in enumerate(self.sections, 1)),
+        ]
+        return [
+            (form[name].auto_id, f"{title}, {form[name].label}", str(message))
+            if name in form.fields
+            else (str(form.prefix), title, str(message))
+            for title, form in titled
+            for name, messages in form.errors.items()
+            for message in messages
+        ]

@@ -1,0 +1,4 @@
+def sentence(cause: str) -> str:
+    """A problem's cause as a form shows it, under its field."""
+    cause = cause.strip()
+    return f"{cause[:1].upper()}{cause[1:]}."

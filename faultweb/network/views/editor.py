@@ -1,0 +1,84 @@
+"""The page that makes or edits a line."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from faultweb.accounts.roles import Role, require_role
+from faultweb.network import services
+from faultweb.network.forms.editor import Draft, Editor
+from faultweb.network.models import Line
+from locator.errors import InputError, Problem
+from locator.line.doubts import doubts
+
+
+@require_role(Role.ENGINEER)
+def edit_line(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Its buttons each post the whole form with an `action`; only `save` stores anything."""
+    stored = None if pk is None else get_object_or_404(Line, pk=pk)
+    if request.method != "POST":
+        draft = Draft.of_file(stored.to_file(route=False), stored.revision) if stored else _new_draft(request)
+        return _page(request, stored, Editor(draft))
+    draft, action = Draft.of_post(request.POST.dict()), request.POST.get("action", "save")  # type: ignore[arg-type]
+    if action == "save":
+        return _save(request, stored, Editor(draft))
+    if action == "draw":
+        editor = Editor(draft)
+        editor.show(editor.problems)
+        return render(request, "network/_editor_drawing.html", _context(editor))
+    try:
+        focus = draft.apply(action)
+    except InputError as error:
+        return _page(request, stored, Editor(draft), error.problems)
+    return _page(request, stored, Editor(draft), focus=focus)
+
+
+def _new_draft(request: HttpRequest) -> Draft:
+    """A copy of the line in `like`, or a blank one with the frequency and unit of the latest."""
+    like = request.GET.get("like", "")
+    if like.isdecimal() and len(like) < 19:
+        original = get_object_or_404(Line, pk=like)
+        return Draft.of_file(original.to_file(route=False) | {"name": ""})
+    latest = Line.objects.order_by("-id").values("frequency_hz", "length_unit").first()
+    return Draft.of_file({"length_unit": "km", **(latest or {}), "terminals": [{}, {}], "sections": [{}]})
+
+
+def _save(request: HttpRequest, stored: Line | None, editor: Editor) -> HttpResponse:
+    if editor.line is None:
+        return _page(request, stored, editor, editor.problems)
+    try:
+        line = _store(request, stored, editor)
+    except InputError as error:
+        return _page(request, stored, editor, error.problems)
+    messages.success(request, f"{line.name} is saved.")
+    return redirect(line)
+
+
+def _store(request: HttpRequest, stored: Line | None, editor: Editor) -> Line:
+    if stored is None:
+        return services.create_line(editor.document, request.user)
+    renamed = editor.renames(stored.to_locator(route=False))
+    return services.update_line(
+        stored, editor.document, request.user, renamed=renamed, revision=editor.revision
+    )
+
+
+def _context(editor: Editor) -> dict[str, Any]:
+    return {"editor": editor, "errors": editor.errors(), "doubts": doubts(editor.line) if editor.line else []}
+
+
+def _page(
+    request: HttpRequest,
+    stored: Line | None,
+    editor: Editor,
+    problems: list[Problem] | None = None,
+    focus: str = "",
+) -> HttpResponse:
+    editor.show(problems or [])
+    for form in (*editor.terminals, *editor.sections):
+        if form.prefix == focus:
+            form.main_fields()[0].field.widget.attrs["autofocus"] = True
+    context = _context(editor) | {"line": stored, "refused": problems is not None}
+    return render(request, "network/editor.html", context)

@@ -1,0 +1,73 @@
+"""A line's towers, switches and indicators."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from faultweb.accounts.roles import Role, check_role, require_role
+from faultweb.network import markers
+from faultweb.network.forms.markers import MarkerForm
+from faultweb.network.models import Line
+from locator.errors import InputError
+
+MARKERS_A_PAGE = 200
+
+
+def _context(line: Line, key: str, form: MarkerForm) -> dict[str, Any]:
+    return {"line": line, "key": key, "noun": markers.SINGULAR[key], "form": form}
+
+
+def marker_list(request: HttpRequest, pk: int, key: str) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    model = line.to_locator(route=False)
+    form = MarkerForm(model, key, request.POST if request.method == "POST" else None)
+    if request.method == "POST":
+        check_role(request, Role.ENGINEER)
+    if form.is_valid():
+        try:
+            (row,) = markers.add_markers(line, key, [form.site()], request.user)
+        except InputError as error:
+            form.show(error)
+        else:
+            messages.success(request, f"{row.name} is added, at {row.distance:g} {line.length_unit}.")
+            return redirect("network:markers", pk, key)
+    rows = getattr(line, key).filter(name__icontains=request.GET.get("q", "").replace("\0", "").strip())
+    context = {
+        "page_obj": Paginator(rows, MARKERS_A_PAGE).get_page(request.GET.get("page")),
+        "model": model,
+    }
+    return render(request, "network/markers.html", _context(line, key, form) | context)
+
+
+@require_role(Role.ENGINEER)
+def edit_marker(request: HttpRequest, pk: int, key: str, marker_pk: int) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    row = get_object_or_404(getattr(line, key), pk=marker_pk)
+    form = MarkerForm(
+        line.to_locator(route=False), key, request.POST if request.method == "POST" else None, row
+    )
+    try:
+        if "delete" in request.POST:
+            markers.remove_markers(line, key, [row.name], request.user)
+            messages.success(request, f"{row.name} is removed.")
+            return redirect("network:markers", pk, key)
+        if form.is_valid():
+            markers.change_marker(key, row, form.site(), request.user)
+            messages.success(request, f"{row.name} is saved, at {row.distance:g} {line.length_unit}.")
+            return redirect("network:markers", pk, key)
+    except InputError as error:
+        form.show(error)
+    return render(request, "network/marker.html", _context(line, key, form) | {"row": row})
+
+
+@require_POST
+@require_role(Role.ENGINEER)
+def clear_markers(request: HttpRequest, pk: int, key: str) -> HttpResponse:
+    line = get_object_or_404(Line.objects.active(), pk=pk)
+    markers.remove_markers(line, key, set(getattr(line, key).values_list("name", flat=True)), request.user)
+    messages.success(request, f"The {key} are removed. The line's history still lists them.")
+    return redirect("network:markers", pk, key)

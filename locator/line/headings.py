@@ -1,0 +1,52 @@
+"""Column headings and cells as people write them: "Length (km)", "x1_pu", "|Z1| Ω/mi", "345 kV"."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+
+from locator.line import METRES_PER_UNIT
+
+FOOT_M = 0.3048
+LENGTH_UNITS_M = {
+    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
+    **dict.fromkeys(("mi", "mile", "miles"), METRES_PER_UNIT["mi"]),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet"), FOOT_M),
+    **dict.fromkeys(("kft", "1000ft"), 1000 * FOOT_M),
+}
+DEGREE_UNITS = ("", "deg", "degree", "degrees")
+
+_SYMBOLS = str.maketrans(
+    {"ω": " ohm", "μ": "u", "%": " percent ", "°": " deg ", "∠": " angle ", "/": " per ", "#": " no "}
+)
+_NUMBER_AND_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,]*)", re.DOTALL)
+
+
+def words(text: str) -> list[str]:
+    plain = unicodedata.normalize("NFKC", text[:300].replace("º", "°")).casefold().translate(_SYMBOLS)
+    return re.findall(r"[^\W_]+", plain)
+
+
+def compact(text: str) -> str:
+    """Without case, spaces and punctuation, so that every spelling of a name is the same."""
+    return "".join(words(text))
+
+
+def readings(heading: str, keys: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Each way to take a heading as one of the compact `keys` and a rest, such as a unit. Longest key first."""
+    parts = words(heading)
+    for size in range(len(parts), 0, -1):
+        if key := keys.get("".join(parts[:size])):
+            rest = parts[size:]
+            yield key, "".join(rest[1:] if rest[:1] == ["in"] and rest[1:] else rest)
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """ "12.3 km" as its number and its compact unit."""
+    found = _NUMBER_AND_UNIT.fullmatch(cell[:100])
+    return (found[1], compact(found[2])) if found and compact(found[2]) else (cell, "")
+
+
+def spellings(names: Mapping[str, str]) -> dict[str, str]:
+    """From each key's other names, parted by commas, to a table from every compact spelling to its key."""
+    return {compact(name): key for key, others in names.items() for name in (key, *others.split(",")) if name}

@@ -1,0 +1,146 @@
+"""Reading and writing files of towers, switches or indicators."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from locator.errors import InputError, Problem
+from locator.line import Line
+from locator.line.headings import compact
+from locator.line.json_text import looks_like_json, parse_json
+from locator.line.routes import gis
+from locator.line.routes.columns import Column, find_columns
+from locator.line.routes.listing import KINDS, SiteReader
+from locator.line.routes.placing import Placed, RouteOptions, place_sites
+from locator.tables import MAX_SHEET_BYTES, Row, Table, read_tables
+
+LineKey = tuple[str, str]
+
+
+def read_route(
+    data: bytes, line: Line, key: str = "towers", options: RouteOptions | None = None, file: str | None = None
+) -> Placed:
+    """Put a file's towers, switches or indicators on a line. CSV, XLSX, GeoJSON, KML or KMZ, told by content.
+
+    Raises InputError with each problem by row and field.
+    """
+    options = options or RouteOptions()
+    try:
+        layer = _layer(data)
+        table = layer.table() if layer else _sheet(read_tables(data), line, key)
+        columns, rows = find_columns(table, key)
+        reader = SiteReader(table, columns, line, unit=options.unit, label=layer.label if layer else "row")
+        listed = reader.read(_rows_of(line, columns, rows, reader.found.notes), key)
+        listed.paths = layer.paths if layer else []
+        return place_sites(line, key, listed, options)
+    except InputError as error:
+        raise error.in_file(file or "") from None
+
+
+def _layer(data: bytes) -> gis.Layer | None:
+    if len(data) > MAX_SHEET_BYTES:
+        raise InputError(f"the file is larger than {MAX_SHEET_BYTES >> 20} MB")
+    if kml := gis.kml_in_archive(data):
+        return gis.read_kml(kml)
+    if gis.looks_like_xml(data):
+        return gis.read_kml(data)
+    return gis.read_geojson(parse_json(data)) if looks_like_json(data) else None
+
+
+def _sheet(tables: Sequence[Table], line: Line, key: str) -> Table:
+    """The one that is named after the line or after what is wanted, or else the only one that lists any."""
+    for table in tables:
+        if compact(table.name) == compact(line.name) or KINDS.get(compact(table.name)) == key:
+            return table
+    lists = [table for table in tables if compact(table.name) not in KINDS and _is_list(table, key)]
+    if len(lists) > 1:
+        names = ", ".join(table.name for table in lists)
+        raise InputError(f"several sheets could hold the {key} ({names}); call the right one {key.title()}")
+    if not lists and KINDS.get(compact(tables[0].name), key) != key:
+        raise InputError(f"has no sheet of {key}")
+    return (lists or tables)[0]
+
+
+def _is_list(table: Table, key: str) -> bool:
+    try:
+        find_columns(table, key)
+    except InputError:
+        return False
+    return True
+
+
+def _by_line(columns: Mapping[str, Column], rows: Sequence[Row]) -> dict[LineKey, list[Row]]:
+    """A blank cell means the line above, as under merged cells."""
+    groups: dict[LineKey, list[Row]] = {}
+    owner = ("", "")
+    for row in rows:
+        name, identity = (
+            row.cell(columns[key].position) if key in columns else "" for key in ("line", "line_id")
+        )
+        owner = (name, identity) if name or identity else owner
+        groups.setdefault(owner, []).append(row)
+    return groups
+
+
+def _rows_of(
+    line: Line, columns: Mapping[str, Column], rows: Sequence[Row], notes: list[str]
+) -> Sequence[Row]:
+    """A GIS exports every line's towers in one file."""
+    groups = _by_line(columns, rows)
+    owners = [owner for owner in groups if any(owner)]
+    own = [owner for owner in owners if compact(line.name) in map(compact, owner)]
+    names = ", ".join(" ".join(owner).strip() for owner in owners[:8])
+    if len(owners) == 1 and not own:
+        notes.append(f"The file calls its line {names}, and this is {line.name}.")
+    if len(owners) <= 1:
+        return rows
+    if len(own) != 1:
+        raise InputError(
+            f"lists several lines ({names}), and not just one is called {line.name}; keep only its rows"
+        )
+    notes.append(f"The rows of {len(owners) - 1} other lines are passed over.")
+    return groups[own[0]]
+
+
+def markers_of_lines(
+    table: Table, key: str, lines: Mapping[LineKey, Line]
+) -> tuple[dict[LineKey, Line], list[str]]:
+    """The lines, by name and id, that a workbook's sheet of towers, switches or indicators adds to; and notes."""
+    columns, rows = find_columns(table, key)
+    marked, notes, problems = {}, [], []
+    for owner, own_rows in _by_line(columns, rows).items():
+        owner = next(iter(lines)) if len(lines) == 1 and not any(owner) else owner
+        if owner not in lines:
+            problems.append(
+                Problem(f"row {own_rows[0].number}, line", f"the workbook has no line {owner[0]!r}")
+            )
+            continue
+        try:
+            listed = SiteReader(table, columns, lines[owner]).read(own_rows, key)
+            placed = place_sites(lines[owner], key, listed)
+        except InputError as error:
+            problems += error.problems
+        else:
+            marked[owner] = placed.line
+            notes += [f"{owner[0]}, {key}: {note}" for note in placed.notes]
+    if problems:
+        raise InputError.many(problems)
+    return marked, notes
+
+
+def marker_rows(lines: Sequence[tuple[Mapping[str, Any], Line]], key: str) -> list[list[Any]]:
+    """A sheet of the lines' towers, switches or indicators. Each line comes with its `id`, if it needs one."""
+    with_ids = any(label for label, _ in lines)
+    extra = ["latitude", "longitude"] if key == "towers" else []
+    rows: list[list[Any]] = [
+        ["line", *["line_id"] * with_ids, "name", "from", "to", "distance", "unit", *extra]
+    ]
+    for label, line in lines:
+        for marker in getattr(line, key):
+            place = [
+                *marker.section,
+                marker.distance,
+                line.length_unit,
+                *(getattr(marker, name) for name in extra),
+            ]
+            rows.append([line.name, *[label.get("id")] * with_ids, marker.name, *place])
+    return rows

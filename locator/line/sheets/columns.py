@@ -1,0 +1,169 @@
+"""The columns of a line sheet, under the names that people give them."""
+
+import re
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import zip_longest
+from typing import NamedTuple
+
+from locator.errors import Problem
+from locator.line.headings import DEGREE_UNITS, LENGTH_UNITS_M, compact, readings, spellings
+from locator.line.sheets.units import SIZES, parse_unit
+from locator.tables import Row, Table
+
+SIDES = ("from", "to")
+HEADER_WITHIN_ROWS = 50
+LEAST_KNOWN_HEADINGS = 3
+
+# Each impedance's polar column, and the two rectangular ones that it stands for.
+POLAR = {"z1": ("r1", "x1"), "z0": ("r0", "x0"), "z0m": ("r0m", "x0m")} | {
+    f"{side}_{lump}_z{sequence}": (f"{side}_{lump}_r{sequence}", f"{side}_{lump}_x{sequence}")
+    for side in SIDES
+    for lump in ("source", "series")
+    for sequence in "10"
+}
+SHUNTS = tuple(f"{side}_shunt_{key}" for side in SIDES for key in ("g1", "b1", "g0", "b0"))
+MATRICES = ("r_matrix", "x_matrix", "b_matrix")
+
+KINDS = {
+    **dict.fromkeys(("id", "name", "length_unit", "impedance_unit", *SIDES), "text"),
+    **{f"{side}_{key}": "text" for side in SIDES for key in ("terminal", "note")},
+    **dict.fromkeys((*MATRICES, "from_setup", "to_setup"), "json"),
+    **dict.fromkeys(("voltage_kv", "base_kv", "frequency_hz", "base_mva", "relative_permittivity"), "number"),
+    **dict.fromkeys(("travel_time_us", "from_cable_delay_us", "to_cable_delay_us"), "number"),
+    "length": "length",
+    **{key: "impedance" for polar, parts in POLAR.items() for key in (polar, *parts)},
+    **{f"{polar}_angle": "angle" for polar in POLAR},
+    **dict.fromkeys(("b1", "b0", *SHUNTS), "admittance"),
+    **dict.fromkeys(("c1", "c0"), "capacitance"),
+}
+
+_OTHER_NAMES = {
+    "id": "line id",
+    "name": "line, line name, circuit, circuit name, feeder",
+    "voltage_kv": "voltage, kv, nominal voltage, nominal kv, rated voltage",
+    "base_kv": "kv base, base voltage, vbase",
+    "frequency_hz": "frequency, freq, hz, f",
+    "base_mva": "mva base, sbase",
+    "length": "len, line length, section length, ll",
+    "length_unit": "length units",
+    "impedance_unit": "impedance units, z unit, unit, units",
+    "from": "from bus, from station, from substation, from node, start, sending end",
+    "to": "to bus, to station, to substation, to node, end, receiving end",
+    "r1": "r",
+    "x1": "x",
+    "b1": "b, charging",
+    "c1": "c",
+    "r0": "ro",
+    "x0": "xo",
+    "b0": "bo",
+    "r0m": "rm, rm0",
+    "x0m": "xm, xm0",
+    "travel_time_us": "travel time",
+    "relative_permittivity": "permittivity",
+    **{polar: f"{polar} mag, {polar} magnitude" for polar in POLAR},
+    **{f"{polar}_angle": f"{polar} ang, {polar} deg, angle {polar}" for polar in POLAR},
+}
+_KEYS = spellings(dict.fromkeys(KINDS, "") | _OTHER_NAMES)
+
+
+class Column(NamedTuple):
+    position: int
+    heading: str
+    unit: str
+
+
+def takes_unit(key: str, unit: str) -> bool:
+    kind = KINDS[key]
+    if kind in SIZES:
+        parsed = parse_unit(unit, kind)
+        return not unit or bool(parsed and not (parsed.per_m and key.startswith(SIDES)))
+    if kind == "length":
+        return not unit or unit in LENGTH_UNITS_M
+    if kind == "angle":
+        return unit in DEGREE_UNITS
+    return not unit or (kind == "number" and key.endswith(f"_{unit}"))
+
+
+def _recognise(heading: str) -> tuple[str, str] | None:
+    return next((reading for reading in readings(heading, _KEYS) if takes_unit(*reading)), None)
+
+
+@dataclass
+class Layout:
+    """Where a table keeps what."""
+
+    table: Table
+    header: Row
+    columns: dict[str, Column] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    sheet: str = ""
+    """What to say before a row's number, where a workbook has several sheets."""
+
+    def place(self, row: Row, key: str = "") -> str:
+        column = self.columns[key].heading if key in self.columns else key
+        return ", ".join(filter(None, (self.sheet, f"row {row.number}", column)))
+
+    def cell(self, row: Row, key: str) -> str:
+        return row.cell(self.columns[key].position) if key in self.columns else ""
+
+    @property
+    def title(self) -> str:
+        return " ".join(" ".join(row.cells) for row in self.table.rows if row.number < self.header.number)
+
+    def add(self, position: int, heading: str) -> None:
+        reading = _recognise(heading)
+        if reading and reading[0] not in self.columns:
+            self.columns[reading[0]] = Column(position, heading, reading[1])
+        elif cause := self._objection(heading, reading):
+            self.problems.append(Problem(f"{self.place(self.header)}, {heading}", cause))
+        elif heading:
+            self.ignored.append(heading)
+
+    def _objection(self, heading: str, reading: tuple[str, str] | None) -> str:
+        """A column of someone's own is passed over, but not one that seems meant for us."""
+        if reading:
+            return f"says the same as the column {self.columns[reading[0]].heading}; keep one"
+        bare = re.sub(r"[(\[].*", "", heading)
+        if (key := _KEYS.get(compact(bare))) and KINDS[key] != "text":
+            return "this unit is not understood here"
+        close = get_close_matches(compact(bare), [key for key in KINDS if len(key) > 6], 1, 0.8)
+        return f"is not a known column; did you mean {close[0]}?" if close and "_" in heading else ""
+
+
+def find_layout(table: Table, sheet: str = "") -> Layout | None:
+    """None where no row looks like the header of a line sheet."""
+    known = [_known_keys(row) for row in table.rows[:HEADER_WITHIN_ROWS]]
+    at = max(range(len(known)), key=lambda index: len(known[index]))
+    if len(known[at]) < LEAST_KNOWN_HEADINGS or not any(
+        KINDS[key] in ("impedance", "length") for key in known[at]
+    ):
+        return None
+    header, rows = table.rows[at], table.rows[at + 1 :]
+    headings = header.cells
+    if rows and (joined := _with_units(header, rows[0])):
+        headings, rows = joined, rows[1:]
+    layout = Layout(table, header, sheet=sheet)
+    for position, heading in enumerate(headings):
+        layout.add(position, heading)
+    # A long sheet repeats its header for each printed page.
+    layout.rows = [row for row in rows if row.cells != header.cells]
+    return layout
+
+
+def _known_keys(row: Row) -> set[str]:
+    return {reading[0] for cell in row.cells if (reading := _recognise(cell))}
+
+
+def _with_units(header: Row, below: Row) -> list[str] | None:
+    """The headings joined with the row below them, if that holds their units."""
+    pairs = list(zip_longest(header.cells, below.cells, fillvalue=""))
+    joined = [f"{heading} {unit}".strip() for heading, unit in pairs]
+    fits = [
+        bool(_recognise(both))
+        for both, (heading, unit) in zip(joined, pairs, strict=True)
+        if unit and _recognise(heading)
+    ]
+    return joined if fits and all(fits) else None

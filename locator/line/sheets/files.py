@@ -1,0 +1,147 @@
+"""Reading a file of many lines. It gives all of them, or every problem."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from locator.errors import InputError, Problem
+from locator.line import Line
+from locator.line.edits import MARKER_KEYS, without_stored_keys
+from locator.line.headings import compact
+from locator.line.json_text import looks_like_json, parse_json
+from locator.line.routes import markers_of_lines
+from locator.line.sheets.assembling import Assembly, group_rows, missing_columns
+from locator.line.sheets.columns import Layout, find_layout
+from locator.line.sheets.units import SheetDefaults
+from locator.tables import MAX_SHEET_BYTES, Table, read_tables
+
+MAX_LINES = 10_000
+
+
+@dataclass(frozen=True)
+class ImportedLine:
+    line: Line
+    place: str
+    """Where it starts in the file."""
+    id: str = ""
+    """Tells lines of the same name apart."""
+    describes_terminals: bool = True
+    """False for a sheet that has no column for a terminal's source, lumps or note."""
+
+
+@dataclass
+class LineImport:
+    lines: list[ImportedLine] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What was passed over."""
+
+
+def read_lines(data: bytes, file: str | None = None, defaults: SheetDefaults | None = None) -> LineImport:
+    """JSON, CSV or XLSX, told by content. Raises InputError with each problem by row and field."""
+    reader = _Reader(defaults or SheetDefaults())
+    with reader.noting():
+        if len(data) <= MAX_SHEET_BYTES and looks_like_json(data):
+            reader.read_json(parse_json(data))
+        else:
+            reader.read_workbook(read_tables(data))
+    problems = [*reader.problems, *_repeated(reader.found.lines)]
+    if problems or not reader.found.lines:
+        raise InputError.many(problems or [Problem(None, "holds no lines")], file=file)
+    return reader.found
+
+
+def _repeated(lines: Sequence[ImportedLine]) -> Iterator[Problem]:
+    first: dict[tuple[str, str], ImportedLine] = {}
+    for imported in lines:
+        earlier = first.setdefault((imported.line.name, imported.id), imported)
+        if earlier is not imported:
+            yield Problem(f"{imported.place}, name", f"{imported.line.name!r} is also in {earlier.place}")
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_LINES:
+        raise InputError(f"holds more than {MAX_LINES:,} lines; import it in parts")
+
+
+def _row_number(problem: Problem) -> int:
+    found = re.search(r"\brow (\d+)", problem.place or "")
+    return int(found[1]) if found else 0
+
+
+class _Reader:
+    def __init__(self, defaults: SheetDefaults) -> None:
+        self.defaults = defaults
+        self.found = LineImport()
+        self.problems: list[Problem] = []
+
+    @contextmanager
+    def noting(self, within: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.problems += [
+                Problem(", ".join(filter(None, (within, problem.place))) or None, problem.cause)
+                for problem in error.problems
+            ]
+
+    def read_json(self, document: Any) -> None:
+        """One line file, a list of them, or a page from the API."""
+        if isinstance(document, dict):
+            document = document.get("results", document.get("lines", [document]))
+        if not isinstance(document, list):
+            raise InputError("must be a line file, or a list of them")
+        _check_count(len(document))
+        for number, entry in enumerate(document, 1):
+            with self.noting(f"line {number}"):
+                line = Line.from_dict(without_stored_keys(entry))
+                self.found.lines.append(ImportedLine(line, f"line {number}", str(entry.get("id") or "")))
+
+    def read_workbook(self, tables: Sequence[Table]) -> None:
+        markers = {compact(table.name): table for table in tables if compact(table.name) in MARKER_KEYS}
+        layouts = [
+            (table, find_layout(table, f"sheet {table.name}" if len(tables) > 1 else ""))
+            for table in tables
+            if compact(table.name) not in markers
+        ]
+        if not any(layout for _, layout in layouts):
+            raise InputError(
+                "has no header row with columns such as name, from, to, length, r1, x1, r0 and x0"
+            )
+        for table, layout in layouts:
+            if layout:
+                self._read_sheet(layout)
+            else:
+                self.found.notes.append(f"The sheet {table.name} holds no lines, and is passed over.")
+        for key in MARKER_KEYS:
+            if key in markers and not self.problems:
+                with self.noting(f"sheet {markers[key].name}"):
+                    self._add_markers(key, markers[key])
+
+    def _read_sheet(self, layout: Layout) -> None:
+        if problems := [*layout.problems, *missing_columns(layout, self.defaults)]:
+            self.problems += problems
+            return
+        groups, remarks = group_rows(layout, self.defaults)
+        _check_count(len(self.found.lines) + len(groups))
+        describes_terminals = any(key.startswith(("from_", "to_")) for key in layout.columns)
+        earlier = len(self.problems)
+        for rows in groups:
+            with self.noting():
+                line, identity = Assembly(rows).line(), rows[0].values.get("id", "")
+                self.found.lines.append(ImportedLine(line, rows[0].place(), identity, describes_terminals))
+        self.problems[earlier:] = sorted(self.problems[earlier:], key=_row_number)
+        if layout.ignored:
+            self.found.notes.append(f"These columns are not used: {', '.join(layout.ignored)}.")
+        if remarks:
+            self.found.notes.append(f"Passed over as remarks: {'; '.join(remarks[:20])}.")
+
+    def _add_markers(self, key: str, table: Table) -> None:
+        lines = {(imported.line.name, imported.id): imported.line for imported in self.found.lines}
+        marked, notes = markers_of_lines(table, key, lines)
+        self.found.notes += notes
+        self.found.lines = [
+            replace(imported, line=marked.get((imported.line.name, imported.id), imported.line))
+            for imported in self.found.lines
+        ]
