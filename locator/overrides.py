@@ -1,8 +1,8 @@
 """What an engineer may decide in place of the locator."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, FiniteFloat, PositiveInt, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PositiveInt, ValidationError, field_validator
 
 from locator.errors import InputError, Problem
 
@@ -40,8 +40,9 @@ class Overrides(BaseModel):
     """The shot that gives the answer, counted from 1."""
     indicators: dict[str, bool] = {}
     """Fault indicators by name: true where one saw the fault pass."""
-    wave_picks_s: dict[str, list[FiniteFloat]] = {}
-    """The first front, then any reflection, in seconds from the wave record's first sample."""
+    wave_picks_s: dict[str, Annotated[list[FiniteFloat | None], Field(max_length=3)]] = {}
+    """The first front, the reflection from the fault and that from the far end, in seconds from the wave
+    record's first sample. Null leaves one to the locator."""
 
     @field_validator("rows")
     @classmethod
@@ -55,7 +56,10 @@ class Overrides(BaseModel):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
-            problems = [Problem(".".join(map(str, item["loc"])) or "overrides", item["msg"]) for item in error.errors()]
+            problems = [
+                Problem(".".join(map(str, item["loc"])) or "overrides", item["msg"])
+                for item in error.errors()
+            ]
             raise InputError.many(problems) from None
 
     def to_dict(self) -> dict[str, Any]:

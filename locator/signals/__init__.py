@@ -1,1 +1,5 @@
-"""From samples to phasors, windows and fault types."""
+"""From samples to phasors: shots, windows, fault type and alignment."""
+
+from locator.signals.surveying import Survey, survey
+
+__all__ = ["Survey", "survey"]

@@ -1,0 +1,1 @@
+"""The one answer: a likelihood along the line from all the evidence, and checks on the data."""

@@ -1,0 +1,54 @@
+"""Whether the fault is on this line."""
+
+import numpy as np
+
+from locator.estimate.hub import Hub
+from locator.line import Line
+from locator.line.sequence import NEGATIVE, POSITIVE, Complex, to_sequence
+from locator.signals.measurement import Measurement
+from locator.signals.trace import CURRENTS, VOLTAGES
+
+# Of the change in the ends' currents, nearly all stays in a faulted line, and only the CTs' errors in a sound one.
+THROUGH_BELOW = 0.2
+# Looking back from a fault behind it, a recorder sees at least the line's own impedance.
+BEHIND_ABOVE = 0.6
+
+
+def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
+    """The change of current that enters and does not leave, and its share of all the change at the ends."""
+    prefault = all(end.prefault is not None for end in ends.values())
+    carried = Hub(line).carry({name: end.change if prefault else end.fault for name, end in ends.items()})
+    inflow = carried[:, CURRENTS].sum(axis=0)
+    return inflow, float(np.linalg.norm(inflow) / (np.linalg.norm(carried[:, CURRENTS], axis=1).sum() + 1e-9))
+
+
+def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
+    """How far the ends' voltages are from those of a sound line, over the change that the fault made in them."""
+    changes = {name: end.change for name, end in ends.items()}
+    voltages = Hub(line).carry(changes)[:, VOLTAGES]
+    scale_v = max(float(np.linalg.norm(change[VOLTAGES])) for change in changes.values())
+    return float(np.linalg.norm(voltages - voltages.mean(axis=0), axis=1).sum() / (scale_v + 1e-9))
+
+
+def backward_ohm(end: Measurement) -> float:
+    """The impedance that the change sees: the source's if the fault is in front, and negative if it is behind."""
+    voltages, currents = to_sequence(end.change[VOLTAGES]), to_sequence(end.change[CURRENTS])
+    if end.prefault is None and abs(currents[NEGATIVE]) < 0.2 * abs(currents[POSITIVE]):
+        # Balanced, and with no prefault, only the flow of reactive power tells.
+        forward = (voltages[POSITIVE] * currents[POSITIVE].conjugate() * np.exp(-1j)).real >= 0
+        return np.inf if forward or abs(voltages[POSITIVE]) < 1e3 else -np.inf
+    used = [NEGATIVE] if end.prefault is None else [POSITIVE, NEGATIVE]
+    impedance = -np.vdot(currents[used], voltages[used]) / (
+        np.vdot(currents[used], currents[used]).real + 1e-9
+    )
+    # Along 60 degrees, which both a source and a load are near enough to.
+    return float((impedance * np.exp(-1j * np.pi / 3)).real)
+
+
+def is_behind(line: Line, end: Measurement) -> bool:
+    others = [name for name in line.terminal_names if name != end.terminal]
+    paths_ohm = [sum(leg.section.x1 for leg in line.path(end.terminal, other)) for other in others]
+    lumps_ohm = sum(min(terminal.series.x1, 0) for terminal in line.terminals if terminal.series)
+    # Two far sources in parallel halve what lies beyond the tap.
+    least_ohm = (min(paths_ohm, default=line.sections[0].x1) + lumps_ohm) / max(len(others), 1)
+    return backward_ohm(end) < -BEHIND_ABOVE * max(least_ohm, 0.1 * line.sections[0].x1)

@@ -1,0 +1,87 @@
+"""What the estimator is given, and the states of the network that the records can't settle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from itertools import product
+from math import log, prod
+
+import numpy as np
+
+from locator.estimate import priors
+from locator.line import Line
+from locator.signals.measurement import Measurement
+
+
+class Capacitor(Enum):
+    """A series capacitor in a faulted phase: its impedance, and the spread of that, over the rated one.
+
+    A varistor that conducts leaves about half the reactance, and a resistance of about a quarter of it
+    (Goldsworthy 1987).
+    """
+
+    IN_SERVICE = (1.0, priors.LUMP)
+    BYPASSED = (0.0, 0.005)
+    CLIPPED = (0.5 + 0.25j, 0.25)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    log_prior: float = 0.0
+    source_ratio: float = 1.0
+    capacitors: dict[str, Capacitor] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """Channels of one end, among VA, VB, VC, IA, IB and IC, whose common ratio may be off by about `size`."""
+
+    terminal: str
+    channels: tuple[int, ...]
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    line: Line
+    ends: dict[str, Measurement]
+    fault_type: str
+    """Named by column."""
+    open_ends: frozenset[str] = frozenset()
+    """Terminals known to feed nothing."""
+    fixed_clocks: frozenset[str] = frozenset()
+    unlisted_shunt_s: complex = 0j
+    """Conductance and susceptance that the prefault shows and the line lacks, in total."""
+    shunt_doubt_s: complex = 0j
+    """How far each terminal's share of it may be off."""
+    leak_phase: int | None = None
+    suspect: Suspect | None = None
+    rescaled: Suspect | None = None
+    """Channels whose ratio was worked out from these same records."""
+    indicators: dict[str, bool] = field(default_factory=dict)
+
+    @cached_property
+    def has_prefault(self) -> bool:
+        return all(end.prefault is not None for end in self.ends.values())
+
+    @cached_property
+    def unrecorded(self) -> tuple[str, ...]:
+        return tuple(name for name in self.line.terminal_names if name not in {*self.ends, *self.open_ends})
+
+    @cached_property
+    def base_v(self) -> float:
+        return float(self.line.voltage_kv * 1e3 / np.sqrt(3))
+
+    @cached_property
+    def line_z1(self) -> complex:
+        return sum(section.z1 for section in self.line.sections)
+
+    def scenarios(self) -> Iterator[Scenario]:
+        unknown = any(self.line.terminal(name).source_z1 is None for name in self.unrecorded)
+        ratios = priors.SOURCE_RATIOS if unknown else ((1.0, 1.0),)
+        banks = [name for name in self.ends if (lump := self.line.terminal(name).series) and lump.x1 < 0]
+        # The bank's protection acts on most faults near it and on few far from it, so no state is favoured.
+        for (ratio, probability), *states in product(ratios, *[Capacitor] * len(banks)):
+            chance = probability * prod(1 / len(Capacitor) for _ in states)
+            yield Scenario(log(chance), ratio, dict(zip(banks, states, strict=True)))

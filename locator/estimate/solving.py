@@ -1,0 +1,185 @@
+"""The reading of a shot that its records bear out best."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import softmax
+
+from locator.estimate import priors
+from locator.estimate.direction import backward_ohm, is_behind
+from locator.estimate.ledger import Cause
+from locator.estimate.prefault import Explanation
+from locator.estimate.recorders import agrees
+from locator.estimate.trial import RATIO_DOUBT, Trial, prefault_check, run_trial
+from locator.line import Line
+from locator.overrides import Overrides
+from locator.signals.sighting import Sighting
+from locator.signals.surveying import first_cycles
+from locator.signals.trace import CURRENTS
+
+# Misfits of real faults on real lines stay far below this, and records of different faults lie far above.
+HOPELESS_MISFIT = 25.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    trial: Trial
+    certainty: float = 1.0
+    """The probability that the trial's explanation is the right one, among those tried."""
+    prefault_sound: bool = True
+    set_aside: tuple[Sighting, ...] = ()
+    """Records that disagree with another at their own terminal."""
+    strangers: tuple[Trial, ...] = ()
+    """Other ends, each read alone, whose records can't be of the same fault."""
+
+
+def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
+    """`sightings` all have voltages and currents, and each terminal's best comes first."""
+    open_ends = _open_ends(sightings)
+    sightings = [sighting for sighting in sightings if sighting.terminal not in open_ends]
+    solutions = []
+    for chosen in _choices_of_recorder(line, sightings):
+        solution = _explained(line, chosen, overrides, open_ends)
+        solutions.append(replace(solution, set_aside=tuple(s for s in sightings if s not in chosen)))
+        if solution.trial.fits and not solution.trial.explanation.mend:
+            break
+    best = min(
+        solutions, key=lambda s: (not s.trial.fits, s.trial.explanation.mend is not None, s.trial.misfit)
+    )
+    if (
+        len(best.trial.evidence.ends) > 1
+        and _is_hopeless(best)
+        and not (overrides.fault_type or overrides.alignment_deg)
+    ):
+        return _apart(line, [s for s in sightings if s not in best.set_aside], overrides, open_ends)
+    return best
+
+
+def _open_ends(sightings: list[Sighting]) -> frozenset[str]:
+    """An end that carries no current is open, or as good as, and its bus voltage may not be the line's."""
+    if len({sighting.terminal for sighting in sightings}) < 2:
+        return frozenset()
+    largest_a: dict[str, float] = {}
+    for sighting in sightings:
+        flowing_a = float(
+            np.nanmax(np.abs(sighting.rows.phasors[sighting.rows_in(_surroundings(sighting)), CURRENTS]))
+        )
+        largest_a[sighting.terminal] = max(largest_a.get(sighting.terminal, 0), flowing_a)
+    return frozenset(
+        name for name, current_a in largest_a.items() if current_a < 0.002 * max(largest_a.values())
+    )
+
+
+def _surroundings(sighting: Sighting) -> tuple[float, float]:
+    return (sighting.prefault_s or (sighting.span.inception_s,))[0], sighting.span.steady_until_s
+
+
+def _choices_of_recorder(line: Line, sightings: list[Sighting]) -> list[list[Sighting]]:
+    """First each terminal's best record with those that agree with it, then each dissenter in their place."""
+    mains = {sighting.terminal: sighting for sighting in reversed(sightings)}
+    dissenters = [
+        s for s in sightings if s is not mains[s.terminal] and not agrees(line, mains[s.terminal], s)
+    ]
+    agreed = [sighting for sighting in sightings if sighting not in dissenters]
+    return [
+        agreed,
+        *(
+            [s for s in sightings if s is dissenter or (s in agreed and s.terminal != dissenter.terminal)]
+            for dissenter in dissenters
+        ),
+    ]
+
+
+def _explained(
+    line: Line, sightings: list[Sighting], overrides: Overrides, open_ends: frozenset[str]
+) -> Solution:
+    check = prefault_check(line, sightings)
+    sound = check is None or check.is_sound
+    plain = run_trial(line, sightings, overrides, Explanation(), open_ends)
+    if check is None or (sound and plain.fits and not _faces_backwards(plain)):
+        return Solution(plain)
+    trials = [run_trial(line, sightings, overrides, e, open_ends) for e in check.explanations()]
+    # Currents that cancel exactly, or a voltage that never moved, prove a mend that the prefault asked for.
+    unfaulted = [
+        t
+        for t in trials
+        if t.status != "located" and t.fits and not sound and _is_provable(t, check.closed, plain)
+    ]
+    if unfaulted:
+        return Solution(
+            min(unfaulted, key=lambda t: t.misfit - t.explanation.log_prior), 1 / len(unfaulted), sound
+        )
+    located = [
+        t for t in (plain, *trials) if t.status == "located" and (t is plain or t.misfit < HOPELESS_MISFIT)
+    ]
+    if not located or (plain.status != "located" and sound and not any(t.fits for t in located)):
+        return Solution(plain, prefault_sound=sound)
+    return _weighed(located, sound)
+
+
+def _faces_backwards(trial: Trial) -> bool:
+    """The fault seems to be behind a lone end, yet too little impedance shows for that to be so."""
+    ends = trial.evidence.ends.values()
+    limit_ohm = -0.02 * abs(trial.evidence.line_z1)
+    return (
+        len(ends) == 1
+        and trial.status != "no_fault"
+        and all(backward_ohm(end) < limit_ohm and not is_behind(trial.evidence.line, end) for end in ends)
+    )
+
+
+def _is_provable(trial: Trial, closed: bool, plain: Trial) -> bool:
+    if closed:
+        return trial.explanation.mend is not None or trial.status == plain.status
+    return False
+
+
+def _weighed(trials: list[Trial], sound: bool) -> Solution:
+    """The likeliest trial, with the others' places mixed in by their probability."""
+    posteriors = [trial.posterior for trial in trials if trial.posterior]
+    chances = softmax([found.log_evidence for found in posteriors])
+    index = int(np.argmax(chances))
+    best = replace(
+        trials[index], posterior=posteriors[index].mixed_with(posteriors[:index] + posteriors[index + 1 :])
+    )
+    return Solution(_with_fitted_ratio(best), float(chances[index]), sound)
+
+
+def _with_fitted_ratio(trial: Trial) -> Trial:
+    mend = trial.explanation.mend
+    if not (mend and trial.evidence.rescaled and trial.posterior):
+        return trial
+    error = trial.posterior.best.at_best().errors[Cause(priors.Kind.RATIO)][0]
+    ratio = mend.scales[mend.changed[0]] * (1 + RATIO_DOUBT * float(error))
+    return replace(trial, explanation=replace(trial.explanation, mend=mend.with_ratio(ratio)))
+
+
+def _is_hopeless(solution: Solution) -> bool:
+    return solution.trial.status == "located" and solution.trial.misfit > HOPELESS_MISFIT
+
+
+def _apart(
+    line: Line, sightings: list[Sighting], overrides: Overrides, open_ends: frozenset[str]
+) -> Solution:
+    """Two of three ends if those agree, and else one end alone: one that carried load, and the first that did."""
+    names = list(dict.fromkeys(sighting.terminal for sighting in sightings))
+    unwindowed = overrides.model_copy(update={"rows": None})
+
+    def using(kept: list[str]) -> Solution:
+        return _explained(line, [s for s in sightings if s.terminal in kept], unwindowed, open_ends)
+
+    alone = {name: using([name]) for name in names}
+    if len(names) > 2:
+        rest = {name: using([other for other in names if other != name]) for name in names}
+        if len(fitting := [name for name, solution in rest.items() if solution.trial.fits]) == 1:
+            return replace(rest[fitting[0]], strangers=(alone[fitting[0]].trial,))
+    chosen = min(
+        names, key=lambda name: _distrust(alone[name], next(s for s in sightings if s.terminal == name))
+    )
+    return replace(alone[chosen], strangers=tuple(alone[name].trial for name in names if name != chosen))
+
+
+def _distrust(solution: Solution, sighting: Sighting) -> tuple[bool, ...]:
+    before = first_cycles(sighting)[0]
+    unloaded = before is None or not np.abs(before[CURRENTS]).all()
+    return solution.trial.status == "no_fault", unloaded, not solution.trial.fits, not solution.prefault_sound

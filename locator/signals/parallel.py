@@ -1,0 +1,58 @@
+"""The coupled circuit's residual current, brought onto the faulted circuit's samples."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from locator.line.sequence import Real
+from locator.signals.sighting import Sighting, sightings_in
+from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES, Trace
+
+SAME_CLOCK_CYCLES = 0.3
+
+
+def with_parallel(trace: Trace, other: Trace) -> Trace | None:
+    """None where the two records can't be put on one clock."""
+    shift_s = _shift_s(trace, other)
+    if shift_s is None or not other.has_currents:
+        return None
+    samples = trace.samples.copy()
+    times_s = (
+        trace.start_s + trace.step_s * np.arange(samples.shape[1]) + shift_s - other.skews_s[CURRENTS].mean()
+    )
+    samples[PARALLEL] = _along_sine(other, other.samples[CURRENTS].sum(axis=0), times_s)
+    return replace(trace, samples=samples)
+
+
+def _shift_s(trace: Trace, other: Trace) -> float | None:
+    """What to add to a time in `trace` to get the same instant in `other`."""
+    by_clock_s = (trace.record.start_ns - other.record.start_ns) / 1e9
+    ours, theirs = sightings_in("", trace), sightings_in("", other)
+    if not ours or not theirs:
+        return by_clock_s if abs(by_clock_s) < trace.end_s else None
+    by_inception_s = theirs[0].span.inception_s - ours[0].span.inception_s
+    if trace.has_voltages and other.has_voltages and (lead_s := _lead_s(ours[0], theirs[0])) is not None:
+        return by_inception_s - lead_s
+    return (
+        by_clock_s if abs(by_clock_s - by_inception_s) < SAME_CLOCK_CYCLES * trace.cycle_s else by_inception_s
+    )
+
+
+def _lead_s(ours: Sighting, theirs: Sighting) -> float | None:
+    """Both circuits hang on one bus, so their prefault voltages are in phase."""
+    if ours.prefault is None or theirs.prefault is None:
+        return None
+    own = ours.prefault.at(ours.span.inception_s, ours.frequency_hz)[VOLTAGES]
+    other = theirs.prefault.at(theirs.span.inception_s, theirs.frequency_hz)[VOLTAGES]
+    return float(np.angle(other @ own.conj()) / (2 * np.pi * ours.frequency_hz))
+
+
+def _along_sine(trace: Trace, values: Real, times_s: Real) -> Real:
+    """Between samples along a sine, which is exact for the fundamental. Outside the record, 0."""
+    place = (times_s - trace.start_s) / trace.step_s
+    before = np.clip(np.floor(place).astype(int), 0, len(values) - 2)
+    part, turn = place - before, 2 * np.pi / trace.per_cycle
+    between = (
+        values[before] * np.sin(turn * (1 - part)) + values[before + 1] * np.sin(turn * part)
+    ) / np.sin(turn)
+    return np.where((part > -0.5) & (part < 1.5), between, 0)

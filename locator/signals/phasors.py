@@ -1,0 +1,125 @@
+"""RMS phasors from samples, by least squares, with the decaying offset removed.
+
+A phasor here has the angle that its wave has at the middle of its window, so it turns with time.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from locator.line.sequence import Complex, Real
+from locator.signals.trace import Trace
+
+ROW_CYCLES = 1.25
+# X/R of 10, midway between a line and a generator. With the constant beside it, it spans other decays well.
+OFFSET_DECAY_CYCLES = 1.6
+HARMONICS = (3, 5, 7)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A phasor of each channel every quarter cycle. Each draws on `ROW_CYCLES` of the primary signal."""
+
+    time_s: Real
+    """The middle of the row's samples."""
+    opens_s: Real
+    """When the stretch of primary signal behind the row begins, allowing for the relay's filter."""
+    phasors: Complex
+    """(rows, channels), NaN where samples are missing."""
+    cycle_s: float
+
+    @property
+    def closes_s(self) -> Real:
+        return self.opens_s + ROW_CYCLES * self.cycle_s
+
+    def within(self, start_s: float, end_s: float) -> np.ndarray:
+        """The rows that draw only on this span, give or take an eighth of a cycle."""
+        slack_s = self.cycle_s / 8
+        inside = (self.opens_s >= start_s - slack_s) & (self.closes_s <= end_s + slack_s)
+        return np.flatnonzero(inside & np.isfinite(self.phasors[:, 0]))
+
+
+def quarter_cycle_rows(trace: Trace) -> Rows:
+    """A filtered record gives a row from two samples a quarter cycle apart: x[n + 1] + j x[n] at four a cycle."""
+    filtered = trace.record.filtered
+    length = trace.count(0.25) + 1 if filtered else trace.count(ROW_CYCLES)
+    kernel = (_pair_kernel if filtered else _row_kernel)(length, round(trace.per_cycle, 4))
+    stride = trace.count(0.25) if filtered else trace.per_cycle / 4
+    starts = np.round(np.arange(0, trace.samples.shape[1] - length + 0.01, stride)).astype(int)
+    windows = sliding_window_view(trace.samples, length, axis=1)[:, starts]
+    phasors = (windows @ kernel.real + 1j * (windows @ kernel.imag)).T * _deskew(trace)
+    if trace.missing.any():
+        phasors[sliding_window_view(trace.missing, length)[starts].any(axis=1)] = np.nan
+    first_s = trace.start_s + starts * trace.step_s
+    return Rows(first_s + (length - 1) / 2 * trace.step_s, first_s - trace.filter_s, phasors, trace.cycle_s)
+
+
+def _deskew(trace: Trace) -> Complex:
+    return np.exp(-2j * np.pi * trace.frequency_hz * trace.skews_s)
+
+
+def _sine_columns(cycles: Real, order: int) -> list[Real]:
+    angle = 2 * np.pi * order * cycles
+    return [np.sqrt(2) * np.cos(angle), -np.sqrt(2) * np.sin(angle)]
+
+
+def _harmonic_columns(cycles: Real, per_cycle: float) -> list[Real]:
+    return [
+        column for order in HARMONICS if 2.2 * order < per_cycle for column in _sine_columns(cycles, order)
+    ]
+
+
+@lru_cache(maxsize=64)
+def _pair_kernel(length: int, per_cycle: float) -> Complex:
+    half_turn = np.pi * (length - 1) / per_cycle
+    kernel = np.zeros(length, complex)
+    kernel[[0, -1]] = (1 / np.cos(half_turn) + np.array([1j, -1j]) / np.sin(half_turn)) / np.sqrt(8)
+    return kernel
+
+
+@lru_cache(maxsize=64)
+def _row_kernel(length: int, per_cycle: float) -> Complex:
+    cycles = (np.arange(length) - (length - 1) / 2) / per_cycle
+    offset = [np.ones(length), np.exp(-cycles / OFFSET_DECAY_CYCLES)]
+    solver = np.linalg.pinv(
+        np.stack([*_sine_columns(cycles, 1), *offset, *_harmonic_columns(cycles, per_cycle)], 1)
+    )
+    return np.asarray(solver[0] + 1j * solver[1])
+
+
+@dataclass(frozen=True, eq=False)
+class SineFit:
+    """A sine, its odd harmonics and a slow offset, fitted to a span of raw samples under a taper."""
+
+    indices: np.ndarray
+    basis: Real
+    taper: Real
+
+    @classmethod
+    def over(cls, trace: Trace, start_s: float, end_s: float, *, harmonics: bool = True) -> "SineFit":
+        """The taper keeps out the line's ringing, and makes the result blind to a sample more or less."""
+        indices = np.arange(trace.index_at(start_s), trace.index_at(end_s) + 1)
+        indices = indices[~trace.missing[indices]]
+        cycles = (trace.start_s + indices * trace.step_s - (start_s + end_s) / 2) * trace.frequency_hz
+        span = (end_s - start_s) * trace.frequency_hz
+        across = np.clip(2 * cycles / (span + 1 / trace.per_cycle), -1, 1)
+        # A polynomial can pass for the sine itself unless the span is long for its degree.
+        degree = 1 + int(span > 1.3) + int(span > 2.2) + int(span > 3.2)
+        offset = [across**power for power in range(degree + 1)]
+        if degree == 1:
+            offset[1] = np.exp(-cycles / OFFSET_DECAY_CYCLES)
+        overtones = _harmonic_columns(cycles, trace.per_cycle) if harmonics and span > 0.9 else []
+        basis = np.stack([*_sine_columns(cycles, 1), *offset, *overtones], axis=1)
+        return cls(indices, basis, np.sqrt(np.cos(np.pi / 2 * across) + 1e-3))
+
+    def solve(self, trace: Trace) -> tuple[Complex, Real]:
+        """Each channel's phasor, and its standard error if what is left over were noise."""
+        weighted = self.basis * self.taper[:, None]
+        solver = np.linalg.pinv(weighted)
+        samples = trace.samples[:, self.indices].T * self.taper[:, None]
+        terms = solver @ samples
+        spare = max(len(self.indices) - self.basis.shape[1], 1)
+        scatter = np.sqrt(((samples - weighted @ terms) ** 2).sum(axis=0) / spare)
+        return (terms[0] + 1j * terms[1]) * _deskew(trace), scatter * np.sqrt((solver[:2] ** 2).sum() / 2)

@@ -1,0 +1,30 @@
+"""The order in which a line's phases peak."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from locator.line.sequence import Real
+from locator.signals.trace import CURRENTS, VOLTAGES, Trace
+
+# Currents can be all noise or nearly all one phase, and then turn neither way.
+CLEAR_TURNING = 0.5
+
+
+def rotation(traces: Iterable[Trace]) -> str:
+    """ "ABC" or "ACB", as most sets of three channels have it. A relay's setting breaks a tie."""
+    votes = 0.0
+    for trace in traces:
+        opening = trace.samples[:, : trace.count(2)]
+        turning = [_turning(opening[channels], trace.count(0.25)) for channels in (VOLTAGES, CURRENTS)]
+        votes += sum(np.sign(turn) for turn in turning if abs(turn) > CLEAR_TURNING) or 0.5 * turning[0]
+        if trace.record.relay and trace.record.relay.settings.rotation == "ACB":
+            votes -= 0.25
+    return "ACB" if votes < -0.1 else "ABC"
+
+
+def _turning(phases: Real, quarter: int) -> float:
+    """1 for a balanced ABC set and -1 for ACB."""
+    vector = np.exp(2j * np.pi / 3 * np.arange(3)) @ phases
+    power = float(np.mean(np.abs(vector) ** 2))
+    return float(np.mean(vector[quarter:] * vector[:-quarter].conj()).imag) / power if power else 0.0

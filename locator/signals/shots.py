@@ -1,0 +1,202 @@
+"""When fault current flowed in a record: each shot's inception, first pole to open, and clearing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from locator.line.sequence import Real
+from locator.signals.phasors import Rows
+from locator.signals.trace import CURRENTS, VOLTAGES, Trace
+
+# Load does not rise by a quarter within a cycle unless something was switched or has faulted.
+OVERCURRENT = 1.25
+NOISE_MARGIN = 3.0
+# No breaker recloses faster, so a shorter lull belongs to the same shot.
+SHORTEST_DEAD_TIME_CYCLES = 3.0
+LONGEST_LEAK_CYCLES = 12.0
+
+
+@dataclass(frozen=True)
+class ShotSpan:
+    """Seconds from the record's first sample, as the primary system saw them."""
+
+    onset_s: float | None
+    """The first sign of change, which may be a leak. None where the record starts in the fault."""
+    inception_s: float
+    steady_until_s: float
+    """The first pole's opening, the fault's end or the record's."""
+    clearing_s: float | None
+    """When the last pole stopped feeding the fault, or the fault went away."""
+    tripped: bool
+
+
+def runs(flags: NDArray[np.bool_], shortest_gap: int = 1) -> list[tuple[int, int]]:
+    """The first and last index of each stretch of true values, bridging shorter gaps."""
+    hits = np.flatnonzero(flags)
+    parts = np.split(hits, np.flatnonzero(np.diff(hits) > shortest_gap) + 1)
+    return [(int(part[0]), int(part[-1])) for part in parts if len(part)]
+
+
+def find_shots(trace: Trace, rows: Rows) -> list[ShotSpan]:
+    """Stretches of overcurrent. Failing those, as at a weak source, the record's one sharp change."""
+    size = np.nan_to_num(np.abs(rows.phasors))
+    currents = change_per_cycle(trace, CURRENTS)
+    spans = [
+        _overcurrent_shot(trace, currents, float(rows.closes_s[first]), float(rows.opens_s[last]))
+        for first, last in _overcurrent_runs(size[:, CURRENTS].max(axis=1), _noise(trace, currents))
+    ]
+    if _starts_in_fault(size, spans, trace):
+        return [_ending(trace, None, trace.start_s - trace.filter_s, _fault_gone_s(rows, size)), *spans]
+    return spans or _sharp_change(trace, rows, currents, size)
+
+
+def change_per_cycle(trace: Trace, channels: slice) -> Real:
+    """The largest phase's departure from its value a cycle before; 0 through the first cycle."""
+    whole, part = divmod(trace.per_cycle, 1)
+    lag, turn = int(whole), 2 * np.pi / trace.per_cycle
+    # These two weights delay the fundamental exactly, even at four samples a cycle.
+    near, far = np.sin(turn * (1 - part)) / np.sin(turn), np.sin(turn * part) / np.sin(turn)
+    samples = trace.samples[channels]
+    change = np.zeros(samples.shape[1])
+    change[lag + 1 :] = np.abs(
+        samples[:, lag + 1 :] - near * samples[:, 1:-lag] - far * samples[:, : -lag - 1]
+    ).max(0)
+    if trace.missing.any():
+        change[maximum_filter1d(trace.missing, 2 * lag + 3)] = 0
+    return change
+
+
+def _noise(trace: Trace, change: Real, before: int | None = None) -> float:
+    """The usual largest change in half a cycle, over the record's second and third cycles."""
+    first, half = int(trace.per_cycle) + 1, trace.count(0.5)
+    last = min(first + 4 * half, len(change) if before is None else before)
+    peaks = [change[start : start + half].max() for start in range(first, last - half + 1, half)]
+    return float(sorted(peaks)[(len(peaks) - 1) // 2]) if peaks else 0.0
+
+
+def _overcurrent_runs(current_a: Real, noise_a: float) -> list[tuple[int, int]]:
+    load_a, peak_a = float(np.median(current_a[:3])), float(current_a.max())
+    if peak_a < OVERCURRENT * load_a + min(noise_a, load_a) or peak_a == 0:
+        return []
+    # The second bound keeps a light first shot in view beside a heavy second one.
+    pickup_a = min(load_a + 0.3 * (peak_a - load_a), 2 * load_a + 0.1 * peak_a)
+    found = runs(current_a > pickup_a, round(4 * SHORTEST_DEAD_TIME_CYCLES))
+    # One wild sample lifts the rows that hold it, and no others.
+    return [(first, last) for first, last in found if last - first >= 2]
+
+
+def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: float) -> ShotSpan:
+    first = trace.index_at(risen_s - 1.75 * trace.cycle_s)
+    last = trace.index_at(risen_s + 0.75 * trace.cycle_s)
+    inception = _rise(trace, change, first, last)
+    onset = _onset(trace, change, inception)
+    return _ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
+
+
+def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
+    """The last quiet sample before the change that dominates this stretch."""
+    peak, noise = float(change[first : last + 1].max()), _noise(trace, change, first)
+    risen = first + int(np.argmax(change[first : last + 1] >= max(0.2 * peak, min(2 * noise, peak))))
+    earliest = max(risen - trace.count(0.5 if trace.record.filtered else 0.35), 0)
+    stirred = np.flatnonzero(change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak))
+    return max((earliest + int(stirred[0]) if len(stirred) else risen) - 1, 0)
+
+
+def _onset(trace: Trace, change: Real, inception: int) -> int:
+    """An earlier, smaller step that the fault grew from, if a clean prefault lies before it."""
+    first = max(inception - trace.count(LONGEST_LEAK_CYCLES), trace.count(1.5))
+    peak = change[inception : inception + trace.count(1)].max()
+    stirred = np.flatnonzero(
+        change[first:inception] > max(NOISE_MARGIN * _noise(trace, change, inception), 0.03 * peak)
+    )
+    if len(stirred) < max(2, trace.count(0.15)):
+        return inception
+    onset = first + int(stirred[0]) - 1
+    before, after = (
+        trace.samples[CURRENTS, at - trace.count(1) : at].std(axis=1).max() for at in (onset, inception)
+    )
+    # Current that fell, or that came from nothing, was switched and did not leak.
+    return onset if stirred[0] > 0 and 0.05 * after < before < after else inception
+
+
+def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
+    """Voltage that is low at first in some phase, with current that later falls away, is no prefault."""
+    if spans and spans[0].inception_s < trace.start_s + 8 * trace.cycle_s:
+        return False
+    opening = np.median(size[:3], axis=0)
+    healthy_v = max(float(opening[VOLTAGES].max()), float(np.median(size[:, VOLTAGES], axis=1).max()))
+    current_a = opening[CURRENTS]
+    lopsided = current_a.min() < 0.5 * current_a.max() and opening[VOLTAGES].min() < 0.95 * healthy_v
+    depressed = opening[VOLTAGES].min() < 0.8 * healthy_v
+    lively = current_a.max() > 0.2 * size[:, CURRENTS].max()
+    return bool((lopsided or depressed) and lively and opening[VOLTAGES].max() > 0)
+
+
+def _fault_gone_s(rows: Rows, size: Real) -> float:
+    current_a = size[:, CURRENTS].max(axis=1)
+    fallen = np.flatnonzero(current_a[3:] < 0.5 * np.median(current_a[:3]))
+    return float(rows.opens_s[fallen[0] + 2 if len(fallen) else -1])
+
+
+def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real) -> list[ShotSpan]:
+    voltages = change_per_cycle(trace, VOLTAGES)
+    found = []
+    # A change under 2% of the voltage, or 10% of the current, is regulation or load.
+    for channels, change, least in ((CURRENTS, currents, 0.1), (VOLTAGES, voltages, 0.02)):
+        floor = max(NOISE_MARGIN * _noise(trace, change), least * np.sqrt(2) * size[:3, channels].max())
+        stretches = runs(change > max(floor, 0.1 * change.max()), trace.count(0.5))
+        # A spike shows twice, a cycle apart, and briefly each time.
+        lasting = [first for first, last in stretches if last - first >= trace.count(0.4)]
+        if lasting:
+            found.append(
+                _rise(trace, change, max(lasting[0] - trace.count(0.5), 0), lasting[0] + trace.count(0.75))
+            )
+    if not found:
+        return []
+    inception_s = trace.time_at(min(found))
+    return [_ending(trace, inception_s, inception_s, _recovered_s(rows, size, inception_s))]
+
+
+def _recovered_s(rows: Rows, size: Real, inception_s: float) -> float:
+    """When the last row opens in which the voltage is still nearer to its dip than to its prefault."""
+    after = np.flatnonzero(rows.opens_s >= inception_s)
+    if not len(after):
+        return float(rows.opens_s[-1])
+    dip = np.abs(size[after][:, VOLTAGES] - np.median(size[:3, VOLTAGES], axis=0)).max(axis=1)
+    recovered = np.flatnonzero(dip < 0.4 * dip[0])
+    return float(rows.opens_s[after[recovered[0]] if len(recovered) else -1])
+
+
+def _ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_s: float) -> ShotSpan:
+    """`fallen_s` is when the last row opens that still shows the fault."""
+    openings_s = _pole_openings_s(trace, inception_s, fallen_s + 2.5 * trace.cycle_s)
+    if openings_s:
+        return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), True)
+    if fallen_s + 1.6 * trace.cycle_s >= trace.end_s:
+        return ShotSpan(onset_s, inception_s, trace.end_s, None, False)
+    gone_s = max(fallen_s + 0.5 * trace.cycle_s, inception_s)
+    return ShotSpan(onset_s, inception_s, gone_s, gone_s, False)
+
+
+def _pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[float]:
+    """A pole is open once its current stops swinging. The swing ignores the slow tail that a CT leaves."""
+    ahead, behind = trace.count(0.8) + 1, trace.count(1.0 + trace.filter_s * trace.frequency_hz)
+    first = trace.index_at(inception_s + 0.1 * trace.cycle_s + trace.filter_s)
+    currents = trace.samples[CURRENTS, first : trace.index_at(until_s + trace.filter_s) + ahead]
+    usable = currents.shape[1] - ahead + 1
+    if usable < trace.count(0.5) + 1:
+        return []
+    origin = -(ahead // 2)
+    swing = maximum_filter1d(currents, ahead, origin=origin) - minimum_filter1d(
+        currents, ahead, origin=origin
+    )
+    swing = swing[:, :usable]
+    # The swing before: the largest among the windows that opened up to a cycle earlier.
+    earlier = maximum_filter1d(swing, behind, origin=(behind - 1) // 2, mode="nearest")
+    stopped = (swing < 0.12 * earlier) & (earlier > 0.02 * swing.max())
+    stopped[:, : trace.count(0.4)] = False
+    # A relay's filter shows the current gone about three quarters of a cycle after it went.
+    delay_s = 0.75 * trace.filter_s
+    return [trace.time_at(first + int(np.argmax(pole))) - delay_s for pole in stopped if pole.any()]

@@ -1,0 +1,165 @@
+"""One shot of a fault, as one record saw it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from locator.errors import InputError
+from locator.line.sequence import Complex, Real
+from locator.overrides import Overrides
+from locator.signals.phasors import Rows, SineFit, quarter_cycle_rows
+from locator.signals.shots import ShotSpan, find_shots
+from locator.signals.trace import CURRENTS, VOLTAGES, Trace
+
+Span = tuple[float, float]
+
+LONGEST_PREFAULT_CYCLES = 3.5
+# Inception is found to a sample or two, and the recorder's anti-alias filter smears it.
+GUARD_CYCLES = 0.2
+
+
+class Reading(NamedTuple):
+    """Each channel's phasor at the middle of a span, and its standard error."""
+
+    phasors: Complex
+    noise: Real
+    time_s: float
+
+    def at(self, time_s: float, frequency_hz: float) -> Complex:
+        return np.asarray(self.phasors * np.exp(2j * np.pi * frequency_hz * (time_s - self.time_s)))
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    terminal: str
+    trace: Trace
+    rows: Rows
+    span: ShotSpan
+    prefault_s: Span | None
+
+    @cached_property
+    def prefault(self) -> Reading | None:
+        if self.prefault_s is None:
+            return None
+        if not self.trace.record.filtered:
+            return self.read(self.prefault_s)
+        # A report copied by hand or sent down a noisy wire has the odd wild sample, which a median ignores.
+        time_s = sum(self.prefault_s) / 2
+        steady = self.turned_to(time_s, self.frequency_hz)[self.rows_in(self.prefault_s)]
+        middle = np.median(steady.real, axis=0) + 1j * np.median(steady.imag, axis=0)
+        return Reading(middle, np.median(np.abs(steady - middle), axis=0) / 2, time_s)
+
+    @cached_property
+    def frequency_hz(self) -> float:
+        """From how far the prefault turns in a cycle, which a phase's own errors do not change."""
+        trace = self.trace
+        used = self.rows_in(self.prefault_s) if self.prefault_s else np.arange(0)
+        if len(used) < 5:
+            return trace.frequency_hz
+        channels = VOLTAGES if trace.has_voltages else CURRENTS
+        steady, times_s = self.turned_to(0, trace.frequency_hz)[used, channels], self.rows.time_s[used]
+        lag = 4 * max(1, len(used) // 8)
+        turns = np.angle((steady[lag:] * steady[:-lag].conj()).sum(axis=1)) / (times_s[lag:] - times_s[:-lag])
+        drift_hz = float(np.median(turns)) / (2 * np.pi)
+        return trace.frequency_hz + (drift_hz if abs(drift_hz) < 0.05 * trace.frequency_hz else 0)
+
+    @property
+    def clock_s(self) -> float:
+        """Inception on the recorder's own clock."""
+        return self.trace.record.start_ns / 1e9 + self.span.inception_s
+
+    def rewired(self, matrix: Real) -> "Sighting":
+        """With the seven channels taken through a matrix, which mends a polarity, a ratio or a swap."""
+        trace = replace(self.trace, samples=matrix @ self.trace.samples)
+        return replace(self, trace=trace, rows=replace(self.rows, phasors=self.rows.phasors @ matrix.T))
+
+    def in_rotation(self, phases: str) -> "Sighting":
+        trace = self.trace.in_rotation(phases)
+        return self if trace is self.trace else replace(self, trace=trace, rows=quarter_cycle_rows(trace))
+
+    def with_prefault(self, overrides: Overrides, shot: list["Sighting"]) -> "Sighting":
+        """With the engineer's prefault window, if this is its terminal's main record in the shot."""
+        choice = overrides.windows.get(self.terminal)
+        if not (choice and choice.prefault_s) or self is not next(
+            s for s in shot if s.terminal == self.terminal
+        ):
+            return self
+        trace = self.trace
+        start_s, end_s = max(choice.prefault_s[0], trace.start_s), min(choice.prefault_s[1], trace.end_s)
+        if end_s - start_s + trace.filter_s < 0.75 * trace.cycle_s:
+            raise InputError(
+                "must cover most of a cycle of the record", place=f"windows.{self.terminal}.prefault_s"
+            )
+        return replace(self, prefault_s=(start_s - trace.filter_s, end_s))
+
+    def turned_to(self, time_s: float, frequency_hz: float) -> Complex:
+        """Every row with the angle that it would have at one instant, so that a steady signal stands still."""
+        turn = np.exp(2j * np.pi * frequency_hz * (time_s - self.rows.time_s))
+        return np.asarray(self.rows.phasors * turn[:, None])
+
+    def rows_in(self, span_s: Span) -> np.ndarray:
+        """The rows drawn from a span of primary signal, or else the one nearest its middle."""
+        inside = self.rows.within(*span_s)
+        if len(inside):
+            return inside
+        away_s = np.abs(self.rows.opens_s + self.rows.closes_s - sum(span_s))
+        return np.array([np.argmin(np.where(np.isfinite(self.rows.phasors[:, 0]), away_s, np.inf))])
+
+    def read(self, span_s: Span) -> Reading:
+        time_s = sum(span_s) / 2
+        if not self.trace.record.filtered and self.trace.per_cycle >= 7:
+            return Reading(*SineFit.over(self.trace, *span_s).solve(self.trace), time_s)
+        used = self.rows_in(span_s)
+        steady = self.turned_to(time_s, self.frequency_hz)[used]
+        middle = taper(len(used)) @ steady
+        return Reading(middle, np.abs(steady - middle).mean(axis=0) / 2, time_s)
+
+
+def taper(count: int) -> Real:
+    """Weights that favour the middle of so many rows, and sum to 1."""
+    weights = np.sin(np.pi * (np.arange(count) + 0.5) / count)
+    return np.asarray(weights / weights.sum())
+
+
+def sightings_in(terminal: str, trace: Trace) -> list[Sighting]:
+    """One for each shot in the record."""
+    rows = quarter_cycle_rows(trace)
+    found: list[Sighting] = []
+    for span in find_shots(trace, rows):
+        sighting = Sighting(terminal, trace, rows, span, _prefault_span(trace, span, found))
+        found.append(sighting if _was_in_service(sighting, found) else replace(sighting, prefault_s=None))
+    return found
+
+
+def _prefault_span(trace: Trace, span: ShotSpan, earlier: list[Sighting]) -> Span | None:
+    if span.onset_s is None or trace.record.prefault_assumed:
+        return None
+    end_s = span.onset_s - GUARD_CYCLES * trace.cycle_s
+    start_s = max(end_s - LONGEST_PREFAULT_CYCLES * trace.cycle_s, trace.start_s - trace.filter_s)
+    if earlier:
+        start_s = max(start_s, (earlier[-1].span.clearing_s or end_s) + trace.cycle_s)
+    usable = np.count_nonzero(~trace.missing[trace.index_at(start_s) : trace.index_at(end_s)])
+    whole_cycle = end_s - start_s >= 0.75 * trace.cycle_s + trace.filter_s / 2
+    return (start_s, end_s) if whole_cycle and usable >= trace.count(0.5) else None
+
+
+def _was_in_service(sighting: Sighting, earlier: list[Sighting]) -> bool:
+    """A dead line, or one with a pole open, has no prefault to compare the fault with."""
+    if sighting.prefault is None:
+        return False
+    size = np.abs(sighting.prefault.phasors)
+    during = np.nan_to_num(np.abs(sighting.rows.phasors[sighting.rows_in(_first_cycles(sighting))])).max(
+        axis=0
+    )
+    if sighting.trace.has_voltages and np.median(size[VOLTAGES]) < 0.5 * during[VOLTAGES].max():
+        return False
+    if earlier and earlier[-1].span.tripped:
+        first = earlier[0].prefault
+        return first is not None and bool((size[CURRENTS] > 0.3 * np.abs(first.phasors[CURRENTS])).all())
+    return True
+
+
+def _first_cycles(sighting: Sighting) -> Span:
+    return sighting.span.inception_s, sighting.span.inception_s + 2 * sighting.trace.cycle_s

@@ -1,0 +1,71 @@
+"""A quick look at one record, with no line: when it saw a fault, and of what type."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.errors import InputError
+from locator.line.sequence import Complex
+from locator.records import Record
+from locator.signals.disturbance import is_fault
+from locator.signals.fault_data import rename_phases
+from locator.signals.fault_type import classify, fault_signal
+from locator.signals.gathering import read_trace
+from locator.signals.rotation import rotation
+from locator.signals.sighting import Sighting, sightings_in
+from locator.signals.trace import CURRENTS, VOLTAGES
+
+# Stands in for the line, to weigh voltage against current: 3 kA at nominal voltage.
+TYPICAL_FAULT_A = 3000.0
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Of the first shot, in seconds from the first sample. `fault_type` is None where the change is no fault."""
+
+    inception_s: float | None = None
+    fault_type: str | None = None
+    duration_s: float | None = None
+    shots: int = 0
+
+
+def survey(record: Record, frequency_hz: float | None = None, voltage_kv: float | None = None) -> Survey:
+    try:
+        trace = read_trace(record, frequency_hz, voltage_kv)
+    except InputError:
+        return Survey()
+    seen = sightings_in("", trace.in_rotation(rotation([trace])))
+    if not seen:
+        return Survey()
+    span = seen[0].span
+    duration_s = None if span.clearing_s is None else span.clearing_s - span.inception_s
+    return Survey(span.inception_s, type_seen(seen[0]), duration_s, len(seen))
+
+
+def type_seen(sighting: Sighting) -> str | None:
+    """In the record's phase names, from whichever of voltages and currents it has."""
+    before, during = first_cycles(sighting)
+    if not is_fault(before, during):
+        return None
+    return rename_phases(type_of_change(before, during), sighting.trace.phases)
+
+
+def first_cycles(sighting: Sighting) -> tuple[Complex | None, Complex]:
+    """Phasors before the fault and early in it."""
+    span, cycle_s = sighting.span, sighting.trace.cycle_s
+    start_s = span.inception_s + 0.2 * cycle_s
+    end_s = min(max(span.steady_until_s, start_s + 0.7 * cycle_s), start_s + 2.5 * cycle_s)
+    during = sighting.read((start_s, end_s))
+    return sighting.prefault and sighting.prefault.at(during.time_s, sighting.frequency_hz), during.phasors
+
+
+def type_of_change(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:
+    """Named by column. With no prefault, the soundest phase's voltage stands in for it."""
+    if before is None:
+        soundest = int(np.argmax(np.abs(during[VOLTAGES])))
+        before = np.zeros_like(during)
+        before[VOLTAGES] = during[soundest] * np.exp(-2j * np.pi / 3 * (np.arange(3) - soundest))
+    voltage_v = float(np.abs(before[VOLTAGES]).max()) or 1.0
+    change = during - before
+    scale_ohm = impedance_ohm or 1j * voltage_v / TYPICAL_FAULT_A
+    return classify(fault_signal(change[VOLTAGES], change[CURRENTS], scale_ohm))

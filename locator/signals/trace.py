@@ -1,0 +1,180 @@
+"""One circuit's samples on an even grid, at a rate that suits power-frequency work."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.errors import InputError
+from locator.line.sequence import Real
+from locator.records import Circuit, Record
+
+VOLTAGES = slice(0, 3)
+CURRENTS = slice(3, 6)
+PARALLEL = 6
+
+MOST_SAMPLES_PER_CYCLE = 128
+FEWEST_SAMPLES_PER_CYCLE = 3.5
+FEWEST_CYCLES = 1.75
+# A straight line across a gap this short stays within 8% of the peak, for a few samples.
+LONGEST_MENDED_GAP_CYCLES = 1 / 8
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`samples` has a row each for VA, VB, VC, IA, IB, IC and the parallel circuit's residual current.
+
+    Rows that the record lacks are 0. `frequency_hz` is measured where the record starts steady.
+    """
+
+    circuit: Circuit
+    samples: Real
+    missing: NDArray[np.bool_]
+    start_s: float
+    step_s: float
+    frequency_hz: float
+    phases: str = "ABC"
+    """The record's name for each phase row."""
+
+    @property
+    def record(self) -> Record:
+        return self.circuit.record
+
+    @property
+    def has_voltages(self) -> bool:
+        return self.circuit.voltages_v is not None
+
+    @property
+    def has_currents(self) -> bool:
+        return self.circuit.currents_a is not None
+
+    @property
+    def cycle_s(self) -> float:
+        return 1 / self.frequency_hz
+
+    @property
+    def per_cycle(self) -> float:
+        return self.cycle_s / self.step_s
+
+    @property
+    def end_s(self) -> float:
+        return self.time_at(self.samples.shape[1] - 1)
+
+    @property
+    def skews_s(self) -> Real:
+        return np.r_[self.circuit.voltage_skew_s, self.circuit.current_skew_s, 0.0][_row_order(self.phases)]
+
+    @property
+    def filter_s(self) -> float:
+        """How long the relay's own filter takes to follow a change."""
+        return self.cycle_s if self.record.filtered else 0.0
+
+    def in_rotation(self, phases: str) -> "Trace":
+        """With the rows in the order in which the phases peak, so that "ACB" works like any other."""
+        return (
+            self
+            if phases == self.phases
+            else replace(self, samples=self.samples[_row_order("ACB")], phases=phases)
+        )
+
+    def time_at(self, index: float) -> float:
+        return float(self.start_s + index * self.step_s)
+
+    def index_at(self, time_s: float) -> int:
+        return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, self.samples.shape[1] - 1))
+
+    def count(self, cycles: float) -> int:
+        """The samples in so many cycles."""
+        return max(1, round(cycles * self.per_cycle))
+
+
+def _row_order(phases: str) -> list[int]:
+    order = ["ABC".index(phase) for phase in phases]
+    return [*order, *(3 + row for row in order), PARALLEL]
+
+
+def make_trace(circuit: Circuit, nominal_hz: float) -> Trace:
+    """Raises InputError where the record is too short or too slow to give a phasor."""
+    record, time_s = circuit.record, circuit.time_s
+    if record.sample_rate_hz < FEWEST_SAMPLES_PER_CYCLE * nominal_hz:
+        raise InputError("has fewer than four samples a cycle, too few for phasors", file=record.name)
+    if (time_s[-1] - time_s[0]) * nominal_hz < FEWEST_CYCLES:
+        raise InputError("is shorter than two cycles, too short for phasors", file=record.name)
+    parts = (circuit.voltages_v, circuit.currents_a, circuit.parallel_residual_a)
+    grids = [
+        None if part is None else _on_grid(time_s, np.atleast_2d(part), nominal_hz, record) for part in parts
+    ]
+    start_s, step_s, first = next(grid for grid in grids if grid is not None)
+    samples = np.zeros((7, first.shape[1]))
+    for rows, grid in zip((VOLTAGES, CURRENTS, slice(PARALLEL, None)), grids, strict=True):
+        if grid is not None:
+            samples[rows] = grid[2]
+    if circuit.delta:
+        # VA - V0 = (VAB - VCA) / 3, and so on round.
+        samples[VOLTAGES] = (samples[VOLTAGES] - np.roll(samples[VOLTAGES], 1, axis=0)) / 3
+    missing = _mend_gaps(samples, int(LONGEST_MENDED_GAP_CYCLES / (nominal_hz * step_s)))
+    return Trace(
+        circuit, samples, missing, start_s, step_s, _opening_frequency_hz(samples, step_s, nominal_hz)
+    )
+
+
+def _on_grid(time_s: Real, values: Real, nominal_hz: float, record: Record) -> tuple[float, float, Real]:
+    """The first time, the step and the samples. Fast records are averaged down, which also stops aliasing."""
+    step_s = float(time_s[-1] - time_s[0]) / (len(time_s) - 1)
+    probe = np.arange(0, len(time_s), 1 + len(time_s) // 500)
+    if np.abs(time_s[probe] - time_s[0] - probe * step_s).max() > max(0.02 * step_s, 2e-6):
+        time_s, values = _resample(time_s, values, nominal_hz, 1 / record.sample_rate_hz, record)
+        step_s = float(time_s[1] - time_s[0])
+    group = int(np.ceil(1 / (nominal_hz * step_s * MOST_SAMPLES_PER_CYCLE) - 0.05))
+    if group > 1:
+        whole = values[:, : values.shape[1] // group * group]
+        values = whole.reshape(len(values), -1, group) @ np.full(group, 1 / group)
+    return float(time_s[0]) + step_s * (max(group, 1) - 1) / 2, step_s * max(group, 1), values
+
+
+def _resample(
+    time_s: Real, values: Real, nominal_hz: float, step_s: float, record: Record
+) -> tuple[Real, Real]:
+    """The stretch round the trigger that is sampled fast enough to be a waveform, at the trigger's rate."""
+    from scipy.interpolate import CubicSpline  # Slow to import, and few records need it.
+
+    steps = np.diff(time_s)
+    breaks = np.flatnonzero((steps * nominal_hz * FEWEST_SAMPLES_PER_CYCLE > 1) | (steps <= 0))
+    trigger = min(int(np.searchsorted(time_s, record.trigger_s)), len(steps))
+    first = int(breaks[breaks < trigger].max(initial=-1)) + 1
+    kept = slice(first, int(breaks[breaks >= trigger].min(initial=len(steps))) + 1)
+    time_s, values = time_s[kept], values[:, kept]
+    if (time_s[-1] - time_s[0]) * nominal_hz < FEWEST_CYCLES:
+        raise InputError("has under two cycles of unbroken samples round its trigger", file=record.name)
+    step_s = max(step_s, float(time_s[-1] - time_s[0]) / (8 * len(time_s)))
+    grid = np.arange(time_s[0], time_s[-1], step_s)
+    resampled = CubicSpline(time_s, np.nan_to_num(values), axis=1)(grid)
+    resampled[:, np.interp(grid, time_s, np.isnan(values).any(axis=0)) > 0] = np.nan
+    return grid, resampled
+
+
+def _mend_gaps(samples: Real, longest: int) -> NDArray[np.bool_]:
+    """Bridges every gap in place, and marks those too long to trust."""
+    lost = ~np.isfinite(samples)
+    missing = np.zeros(samples.shape[1], bool)
+    for channel in np.flatnonzero(lost.any(axis=1)):
+        gaps, known = np.flatnonzero(lost[channel]), np.flatnonzero(~lost[channel])
+        samples[channel, gaps] = np.interp(gaps, known, samples[channel, known]) if len(known) else 0
+        if channel != PARALLEL:
+            for gap in np.split(gaps, np.flatnonzero(np.diff(gaps) > 1) + 1):
+                missing[gap] |= len(gap) > longest
+    return missing
+
+
+def _opening_frequency_hz(samples: Real, step_s: float, nominal_hz: float) -> float:
+    """From x(t + d) + x(t - d) = 2 cos(w d) x(t), over the first two cycles, if they are a clean sine."""
+    lag = max(1, round(0.25 / (nominal_hz * step_s)))
+    for rows in (VOLTAGES, CURRENTS):
+        opening = samples[rows, : 8 * lag]
+        middle, sides = opening[:, lag:-lag], (opening[:, 2 * lag :] + opening[:, : -2 * lag]) / 2
+        energy = float((middle**2).sum())
+        if energy > 0:
+            cosine = float((middle * sides).sum()) / energy
+            if ((sides - cosine * middle) ** 2).sum() < 0.05**2 * energy and abs(cosine) < 0.7:
+                return float(np.arccos(cosine) / (2 * np.pi * lag * step_s))
+    return nominal_hz
