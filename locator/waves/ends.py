@@ -147,6 +147,7 @@ def _timed(
     terminal, record, trace, burst = sighting
     reach_s = longest_travel_s(line, terminal)
     first_s = picks[0]
+    check_picks(terminal, picks, (trace.first_s, trace.last_s), burst.time_s)
     front = sharpest_front(
         trace, burst.time_s if first_s is None else first_s, search_width_s(trace, reach_s)
     )
@@ -155,7 +156,6 @@ def _timed(
         front = replace(front, time_s=first_s) if front else Front(first_s, 2 * step_s, step_s, 1.0, 0.1)
     if front is None:
         return None
-    _check_picks(terminal, trace, front, picks)
     change = phases.slow_change(trace, front.time_s, reach_s)
     cable_s = line.terminal(terminal).cable_delay_us * 1e-6
     return End(
@@ -163,13 +163,18 @@ def _timed(
     )
 
 
-def _check_picks(terminal: str, trace: Trace, front: Front, picks: Picks) -> None:
-    place = f"wave_picks_s.{terminal}"
-    if any(pick is not None and not trace.first_s <= pick <= trace.last_s for pick in picks):
-        cause = f"a pick lies outside the record, which runs from {trace.first_s:.9g} to {trace.last_s:.9g} s"
-        raise InputError(cause, place=place)
-    if any(pick is not None and pick <= front.time_s for pick in picks[1:]):
-        raise InputError("a reflection must come after the first front", place=place)
+def check_picks(terminal: str, picks: Picks, span_s: Sequence[float], found_s: float) -> None:
+    """`found_s` is the first front, where the picks leave that to the locator."""
+    first_s = found_s if not picks or picks[0] is None else picks[0]
+    for number, pick_s in enumerate(picks):
+        place = f"wave_picks_s.{terminal}.{number}"
+        if pick_s is not None and not span_s[0] <= pick_s <= span_s[1]:
+            cause = (
+                f"lies outside the record, which runs from {span_s[0] * 1e6:.7g} to {span_s[1] * 1e6:.7g} µs"
+            )
+            raise InputError(cause, place=place)
+        if pick_s is not None and number and pick_s <= first_s:
+            raise InputError("a reflection must come after the first front", place=place)
 
 
 def _on_one_clock(line: Line, ends: list[End]) -> list[End]:

@@ -66,6 +66,7 @@ def _end(line: Line, end: End, fit: Fit | None, first_s: float) -> dict[str, Any
         "rate_hz": round(1 / end.trace.step_s),
         "sampling_limit_m": sampling_limit_m(1 / end.trace.step_s, speed_m_per_s),
         "front_s": round(end.front.time_s, 12),
+        "span_s": [end.trace.first_s, end.trace.last_s],
         "front_time": _stamp(end),
         "sigma_us": end.front.sigma_s * 1e6,
         "signal_to_noise": round(end.front.signal_to_noise),
@@ -75,7 +76,7 @@ def _end(line: Line, end: End, fit: Fit | None, first_s: float) -> dict[str, Any
         "reflections": [
             {
                 "role": each.role,
-                "from": each.source,
+                "source": each.source,
                 "delay_us": each.time_s * 1e6,
                 "sigma_us": each.sigma_s * 1e6,
             }

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from locator.line import Point
+from locator.waves.echoes import MODE_SPREAD
 from locator.waves.ends import End
 from locator.waves.fit import Fit, Timing, fit_place
 from locator.waves.grid import Grid, Path
@@ -163,9 +164,11 @@ class Search:
         # First fronts rise from a quiet line, so an echo that rises from ringing is not allowed to move them.
         if clocked and not echo.clear:
             return None
-        return Timing(
-            path, echo.delay_s, echo.sigma_s, False, expected.end.terminal, expected.role, expected.source
-        )
+        end, sigma_s = expected.end, echo.sigma_s
+        # The far end's echo is shaped by a bus that is not seen, and changes mode as it passes the fault.
+        if expected.role == "far":
+            sigma_s = math.hypot(sigma_s, MODE_SPREAD * end.reach_s)
+        return Timing(path, float(echo.delay_s), sigma_s, False, end.terminal, expected.role, expected.source)
 
 
 def _hill(evidence: Real, top: int, section: slice) -> np.ndarray:

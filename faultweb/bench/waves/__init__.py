@@ -1,0 +1,1 @@
+"""The travelling waves of an event: fronts, picks, the lattice, and the travel time."""
