@@ -121,9 +121,11 @@ class _Reader:
             if text.lower() not in NO_VALUE:
                 return read(text)
             if required:
-                raise InputError("it is empty")
+                raise InputError(f"{excerpt(text)} is no value" if text else "it is empty")
         except InputError as error:
-            self.problems.append(Problem(f"row {row.number}, {self.columns[role].heading}", error.cause))
+            roles = ("date", "time") if role == "time" else (role,)
+            headings = " and ".join(self.columns[each].heading for each in roles if each in self.columns)
+            self.problems.append(Problem(f"row {row.number}, {headings}", error.cause))
         return None
 
     def _time_text(self, row: Row) -> str:

@@ -63,11 +63,11 @@ def payload_for(news: News) -> dict[str, Any]:
 
 
 def mail_for(news: News, zone: str) -> dict[str, str]:
-    """Plain text with the answer in the subject, so that it also serves a pager."""
+    """Plain text with the answer in the subject, so that it also serves a pager, which may know only ASCII."""
     event = news.event
     if event.location:
         headline = (
-            f"{event.line.name}: {event.fault_type} fault {distance_words(event)} ±{margin_words(event)}"
+            f"{event.line.name}: {event.fault_type} fault {distance_words(event)} +/-{margin_words(event)}"
         )
     else:
         headline = answer_sentence(event)
