@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from locator.line import Line
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
 from locator.overrides import Overrides
 from locator.records.record import Record
-from locator.result import Location, Result
-from locator.waves import calibration, estimates, explanations, fusion, phases, report
+from locator.result import Location, Result, Shot, Status
+from locator.waves import calibration, estimates, explanations, fusion, phases, report, verdicts
 from locator.waves.ends import End, find_ends
 from locator.waves.grid import Grid
-from locator.waves.passage import Passage, crossed_unhindered, find_passage
+from locator.waves.passage import Passage, find_passage
 from locator.waves.search import Candidate, Finding, Search
 
-# With nothing else to go on, the likeliest place is given if it, with its rivals, is more likely than not.
+# With nothing else to go on, no place less likely than this is given.
 LEAST_ALONE = 0.3
-# From one end, infeed makes a fault just beyond the line read as much as this share short of its end.
-OVERREACH = 0.15
+# Warnings about an impedance answer that the waves have replaced.
+SUPERSEDED = {"no_phasors", "no_fault", "external", "several_places", "may_be_beyond"}
 
 
 def add_waves(
@@ -34,17 +35,31 @@ def add_waves(
         return replace(result, wave=report.summary(line, ends, "no_front"))
     result = _warned(result, *notices, *explanations.clock_notices(ends))
     joined = _Joining(line, ends, replace(result, wave_evidence=report.evidence(ends))).run()
-    if result.status != "undetermined" or joined.status == "undetermined":
+    if joined.fault_type or joined.status not in ("located", "external") or joined.status == result.status:
         return joined
-    joined = replace(joined, warnings=tuple(each for each in joined.warnings if each.code != "no_phasors"))
-    if fault_type := result.fault_type or overrides.fault_type:
-        return replace(joined, fault_type=fault_type)
-    fault_type = phases.fault_type([end.change for end in ends])
-    return (
-        _warned(replace(joined, fault_type=fault_type), explanations.phases_from_waves())
-        if fault_type
-        else joined
+    if overrides.fault_type:
+        return replace(joined, fault_type=overrides.fault_type)
+    if fault_type := phases.fault_type([end.change for end in ends]):
+        return _warned(replace(joined, fault_type=fault_type), explanations.phases_from_waves())
+    return joined
+
+
+def _answered(result: Result, status: Status, location: Location | None, **changes: Any) -> Result:
+    """The result with the waves' answer in place of the impedance's, in its shot too."""
+    shots = tuple(
+        replace(shot, status=status, location=location) if shot is _answering_shot(result) else shot
+        for shot in result.shots
     )
+    kept = tuple(
+        each
+        for each in result.warnings
+        if each.code not in SUPERSEDED or result.status == status == "external"
+    )
+    return replace(result, status=status, location=location, shots=shots, warnings=kept, **changes)
+
+
+def _answering_shot(result: Result) -> Shot | None:
+    return next((s for s in result.shots if (s.status, s.location) == (result.status, result.location)), None)
 
 
 def _with_methods(result: Result, methods: Sequence[MethodEstimate]) -> Result:
@@ -63,8 +78,12 @@ class _Joining:
 
     def run(self) -> Result:
         passage = find_passage(self.line, self.ends)
-        if passage and not self._just_inside(passage):
-            return self._passed_through(passage)
+        near = passage is not None and verdicts.near_terminal(
+            self.line, self.impedance.location, passage.entered
+        )
+        # Times can't tell a fault at a terminal from one behind it, so there only polarity overrules the impedance.
+        if passage and (passage.by_polarity or not near):
+            return self._passed_through(passage, near)
         grid = Grid(self.line)
         search, prior = Search(grid, self.ends), fusion.impedance_prior(grid, self.impedance)
         methods = [
@@ -77,19 +96,20 @@ class _Joining:
             return self._following(result, grid, search.find(fusion.anywhere(grid)))
         best = finding.candidates[0]
         place = fusion.location_of(grid, best)
-        if result.location is None and not best.on_clock and self._may_be_outside(best, place):
-            wave = report.summary(
-                self.line,
-                self.ends,
-                "no_place",
-                measurements=calibration.measure_round_trips(self.line, self.ends),
-            )
-            return replace(_warned(result, explanations.may_be_outside(self.line, place)), wave=wave)
+        if result.location is None and verdicts.may_be_outside(self.line, self.ends, best, place):
+            return self._without_place(result, explanations.may_be_outside(self.line, place))
         if result.status in ("external", "no_fault"):
-            if best.on_clock:
-                result = _warned(result, explanations.inside_after_all(self.line, place, result))
-            return self._summarised(result, "follows", best, place)
+            leads = verdicts.overrules(self.line, result, best, place)
+            if leads or best.on_clock:
+                result = _warned(result, explanations.inside_after_all(self.line, place, result, leads=leads))
+            if not leads:
+                return self._summarised(result, "follows", best, place)
         return self._summarised(self._leading(result, grid, finding, place), "leads", best, place)
+
+    def _without_place(self, result: Result, why: Notice) -> Result:
+        measurements = [] if result.location else calibration.measure_round_trips(self.line, self.ends)
+        wave = report.summary(self.line, self.ends, "no_place", measurements=measurements)
+        return replace(_warned(result, why) if result.status == "undetermined" else result, wave=wave)
 
     def _sound(self, finding: Finding) -> bool:
         if not finding.candidates:
@@ -108,10 +128,11 @@ class _Joining:
             notices.append(explanations.ambiguous(self.line, answer.location, answer.alternatives))
         if any(end.clock for end in self.ends) and not best.on_clock:
             notices.append(explanations.clock_overruled())
-        return replace(
+        return _answered(
             _warned(result, *notices),
-            status="located",
-            location=answer.location,
+            "located",
+            answer.location,
+            beyond=None,
             alternatives=answer.alternatives,
             likelihood=fusion.likelihood_of(grid, finding),
             limits=explanations.limits(self.line, best.fit),
@@ -121,12 +142,8 @@ class _Joining:
     def _following(self, result: Result, grid: Grid, alone: Finding) -> Result:
         """The waves are too weak to lead. If by themselves they still favour a place, the answer allows for it."""
         stated = result.location
-        if stated is None or not alone.candidates or alone.candidates[0].probability < 0.8:
-            measurements = [] if stated else calibration.measure_round_trips(self.line, self.ends)
-            result = _warned(result, explanations.no_place()) if result.status == "undetermined" else result
-            return replace(
-                result, wave=report.summary(self.line, self.ends, "no_place", measurements=measurements)
-            )
+        if stated is None or not alone.candidates or alone.candidates[0].probability < verdicts.SURE:
+            return self._without_place(result, explanations.no_place())
         place = fusion.location_of(grid, alone.candidates[0])
         if not fusion.overlap(self.line, place, stated):
             result = _warned(result, explanations.disagreement(self.line, place, stated, waves_lead=False))
@@ -143,51 +160,25 @@ class _Joining:
             result, wave=report.summary(self.line, self.ends, outcome, place, candidate.fit, measurements)
         )
 
-    def _passed_through(self, passage: Passage) -> Result:
+    def _passed_through(self, passage: Passage, near: bool) -> Result:
         result = _with_methods(self.impedance, estimates.unable("The wave came from outside the line."))
         measurements = calibration.measure_passage(self.line, self.ends, passage)
         result = replace(
             result, wave=report.summary(self.line, self.ends, "passed_through", measurements=measurements)
         )
-        if result.location is not None and not self._impedance_near(passage.entered):
+        if result.location is not None and not near:
             return _warned(result, explanations.passed_through_fault(passage))
         result = _warned(result, explanations.passed_through(self.line, passage))
         if result.status == "no_fault":
             return result
-        return replace(
+        return _answered(
             result,
-            status="external",
+            "external",
+            None,
             beyond=result.beyond or passage.entered,
-            location=None,
             alternatives=(),
             likelihood=(),
             fault_resistance_ohm=None,
             limits=(),
             advice=(),
         )
-
-    def _just_inside(self, passage: Passage) -> bool:
-        """Times can't tell a fault at a terminal from one behind it, so only polarity overrules the impedance."""
-        return not passage.by_polarity and self._impedance_near(passage.entered)
-
-    def _impedance_near(self, terminal: str | None) -> bool:
-        stated = self.impedance.location
-        if stated is None or terminal is None:
-            return False
-        gap = self.line.distance_from(terminal, fusion.point_of(stated))
-        return gap < stated.high - stated.low + OVERREACH * self.line.total_length
-
-    def _may_be_outside(self, best: Candidate, place: Location) -> bool:
-        """A fault on the next line sends back an echo just as one on this line does.
-
-        But then no second echo makes up this line's round trip, and the wave makes that trip undiminished.
-        """
-        if any(pick is not None for end in self.ends for pick in end.picks[1:]):
-            return False
-        slack = max(place.high - place.low, 0.002 * self.line.total_length)
-        point = fusion.point_of(place)
-        if any(self.line.distance_from(name, point) < slack for name in self.line.terminal_names):
-            return True
-        if sum(timing.role in ("fault", "far") for timing in best.fit.timings) > 1:
-            return False
-        return any(crossed_unhindered(self.line, end) for end in self.ends)

@@ -73,13 +73,18 @@ def disagreement(line: Line, waves: Location, impedance: Location, *, waves_lead
     return Notice("wave_disagrees", message)
 
 
-def inside_after_all(line: Line, waves: Location, result: Result) -> Notice:
-    seen = (
-        "a fault outside the line. A fault on a parallel circuit does that"
-        if result.status == "external"
-        else "no fault. Lightning or a flashover that went out by itself does that"
+def inside_after_all(line: Line, waves: Location, result: Result, *, leads: bool) -> Notice:
+    external = result.status == "external"
+    seen = "a fault outside the line" if external else "no fault"
+    if leads:
+        verdict = "The waves lead, since something at that place reflects them."
+    else:
+        verdict = (
+            f"{'A fault on a parallel circuit' if external else 'Lightning with no flashover'} does that."
+        )
+    message = (
+        f"The travelling waves point to {_place(line, waves)}, but the other records show {seen}. {verdict}"
     )
-    message = f"The travelling waves point to {_place(line, waves)}, but the other records show {seen}."
     return Notice("wave_disagrees", message)
 
 
