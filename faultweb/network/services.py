@@ -6,7 +6,6 @@ from typing import Any
 from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
 from django.utils import timezone
-from pydantic import ValidationError
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
@@ -18,7 +17,7 @@ from faultweb.network.storing import Document, store
 from locator.errors import InputError, Problem
 from locator.line import Line as LocatorLine
 from locator.line.edits import MARKER_KEYS, carry_markers, find_renames
-from locator.line.validation import field_problems
+from locator.line.validation import checked
 from locator.records import RecorderSetup
 
 Author = User | AnonymousUser | None
@@ -27,10 +26,10 @@ _NOT_ANALYSED = ("name", "towers", "switches")
 
 @transaction.atomic
 def create_line(document: Any, user: Author = None) -> Line:
-    checked = LocatorLine.from_dict(document).to_dict()
+    after = LocatorLine.from_dict(document).to_dict()
     line = Line()
-    store(line, checked, {})
-    log_change(user, line, "created", None, checked)
+    store(line, after, {})
+    log_change(user, line, "created", None, after)
     line_created.send(Line, line=line, user=user)
     return line
 
@@ -138,11 +137,11 @@ def set_archived(line: Line, archived: bool, user: Author = None) -> None:
 
 def check_setup(setup: RecorderSetup | Any) -> Document:
     try:
-        return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_defaults=True)
-    except ValidationError as error:
+        return checked(RecorderSetup, setup).model_dump(mode="json", exclude_defaults=True)
+    except InputError as error:
         raise InputError.many(
-            Problem("setup" if problem.place == "line" else f"setup.{problem.place}", problem.cause)
-            for problem in field_problems(error)
+            Problem(f"setup.{problem.place}" if problem.place else "setup", problem.cause)
+            for problem in error.problems
         ) from None
 
 
@@ -180,16 +179,16 @@ def add_feed(
     is_parallel: bool = False,
 ) -> Feed:
     """Remember that a recorder measures at a terminal. Asking again gives the same feed."""
-    checked = check_setup(setup or {})
-    if zone := checked.pop("time_zone", None):
+    given = check_setup(setup or {})
+    if zone := given.pop("time_zone", None):
         set_time_zone(recorder, zone, user)
     feed, created = Feed.objects.get_or_create(
-        recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": checked}
+        recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": given}
     )
     if created:
         log_change(user, terminal.line, "added a recorder", None, {str(feed): _feed_facts(feed)})
     elif setup:
-        save_setup(feed, checked, user)
+        save_setup(feed, given, user)
     return feed
 
 

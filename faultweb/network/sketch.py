@@ -40,10 +40,13 @@ def sketch(features: list[dict[str, Any]], unit: str) -> dict[str, Any]:
         pixels = [projection.pixel(point) for point in _points(feature)]
         if feature["geometry"]["type"] == "LineString":
             paths.append({"kind": _kind(feature), "outline": "M" + "L".join(f"{x} {y}" for x, y in pixels)})
-        elif 0 < pixels[0][0] < WIDTH_PX and 0 < pixels[0][1] < HEIGHT_PX:
-            if focus or _kind(feature) != "tower":
-                spots.append({"kind": _kind(feature), "name": feature["properties"]["name"], "at": pixels[0]})
+        elif _in_frame(*pixels[0]) and (focus or _kind(feature) != "tower"):
+            spots.append({"kind": _kind(feature), "name": feature["properties"]["name"], "at": pixels[0]})
     return {"paths": paths, "spots": spots, "labels": _labels(spots), "scale": _scale(projection, unit)}
+
+
+def _in_frame(x: float, y: float) -> bool:
+    return 0 < x < WIDTH_PX and 0 < y < HEIGHT_PX
 
 
 def _kind(feature: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Where to go: an answer as towers, coordinates and switches, in words and as JSON."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -8,6 +9,8 @@ from locator.line import Line, Tower
 from locator.line.isolation import Opening, isolating_switches, switches_inside
 from locator.line.patrol import Patrol, plan_patrol, position_at
 from locator.line.stretch import find_stretch
+
+_NAMES_ITS_KIND = re.compile(r"(tower|structure|pole|mast|pylon)\b", re.IGNORECASE)
 
 
 def directions(line: Line, location: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -38,9 +41,8 @@ def _patrol_words(patrol: Patrol, unit: str) -> str:
     if len(towers) == 1 and not patrol.is_near:
         return f"nearest listed tower {patrol.start.name}, {away}"
     runs = [run[0].name if len(run) == 1 else f"{run[0].name} to {run[-1].name}" for run in patrol.runs]
-    words = ("tower " if len(towers) == 1 else "towers ") + _listed(
-        runs + ([] if patrol.encloses else ["beyond"])
-    )
+    noun = "" if _NAMES_ITS_KIND.match(towers[0].name) else "tower " if len(towers) == 1 else "towers "
+    words = noun + _listed(runs + ([] if patrol.encloses else ["beyond"]))
     if not patrol.is_near:
         return f"{words}, nearest listed {patrol.start.name}, {away}"
     return words if len(towers) == 1 else f"{words}, start at {patrol.start.name}"

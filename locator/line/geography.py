@@ -34,5 +34,7 @@ def distance_m(a: Position, b: Position) -> float:
 
 
 def between(a: Position, b: Position, share: float) -> Position:
+    """To about a centimetre."""
     longitude = a.longitude + share * degrees_east(a.longitude, b.longitude)
-    return Position(a.latitude + share * (b.latitude - a.latitude), degrees_east(0, longitude))
+    latitude = a.latitude + share * (b.latitude - a.latitude)
+    return Position(round(latitude, 7), round(degrees_east(0, longitude), 7))

@@ -72,7 +72,7 @@ def _path(kind: str, line: Line, section: Section, low: float, high: float) -> F
 
 
 def _coordinates(positions: Sequence[Position]) -> list[list[float]]:
-    return [[round(position.longitude, 7), round(position.latitude, 7)] for position in positions]
+    return [[position.longitude, position.latitude] for position in positions]
 
 
 def _feature(shape: str, coordinates: Any, properties: Mapping[str, Any]) -> Feature:

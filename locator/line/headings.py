@@ -33,7 +33,7 @@ def compact(text: str) -> str:
 
 
 def readings(heading: str, keys: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Each way to take a heading as one of the compact `keys` and a rest, such as a unit. Longest key first."""
+    """Each way to take a heading as one of the compact `keys` and a rest, such as a unit. Longest first."""
     parts = words(heading)
     for size in range(len(parts), 0, -1):
         if key := keys.get("".join(parts[:size])):

@@ -21,7 +21,7 @@ class Opening:
 
 
 def isolating_switches(line: Line, stretch: Stretch) -> list[Opening]:
-    """Walk away from the fault in every direction, to the first switch beyond the interval or to a breaker."""
+    """Walk every way from the fault, to the first switch beyond the interval or to a breaker."""
     faulted = line.section(stretch.point.section)
     openings = []
     walks = [(Leg(faulted, forward), stretch.point.distance) for forward in (False, True)]

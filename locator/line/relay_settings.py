@@ -44,7 +44,7 @@ class SettingDifference:
     stored: float
     unit: str
     percent: float | None = None
-    """How far the relay's value lies above the stored one. None where a ratio means nothing, as for angles."""
+    """How far the relay's value is above the stored one. None where that means nothing, as for angles."""
 
     @property
     def text(self) -> str:
@@ -67,7 +67,9 @@ def line_from_records(
     if not (length := length or settings.length):
         raise InputError("the relay's settings give no line length", file=source.name)
     frequency_hz = _frequency_hz(source, settings)
-    voltage_kv = settings.voltage_kv or measured_kv(records, frequency_hz)
+    voltage_kv = (
+        _nominal_kv(settings.voltage_kv) if settings.voltage_kv else measured_kv(records, frequency_hz)
+    )
     unit = length_unit or settings.length_unit
     if unit not in METRES_PER_UNIT:
         unit = _likelier_unit(_impedances(settings)[0].imag / length * 60 / frequency_hz, voltage_kv)
@@ -160,6 +162,10 @@ def measured_kv(records: Sequence[Record], frequency_hz: float) -> float:
     measured = max(_healthy_kv(record, frequency_hz) for record in records)
     if not measured:
         raise InputError("the reports give no voltage, so the line's can't be told", file=records[0].name)
+    return _nominal_kv(measured)
+
+
+def _nominal_kv(measured: float) -> float:
     nearest = min(NOMINAL_KV, key=lambda nominal: abs(math.log(measured / nominal)))
     return nearest if abs(measured / nearest - 1) < 0.1 else float(f"{measured:.3g}")
 
@@ -227,6 +233,6 @@ def _length_difference(settings: RelaySettings, stored: float, line: Line) -> It
 
 def _capacitor_difference(settings: RelaySettings, line: Line) -> Iterator[SettingDifference]:
     """Only a capacitor that the line lacks altogether: relays differ in which one their setting means."""
-    has_capacitor = any(terminal.series and terminal.series.x1 < 0 for terminal in line.terminals)
+    has_capacitor = any(terminal.has_series_capacitor for terminal in line.terminals)
     if settings.series_compensated and settings.series_reactance_ohm and not has_capacitor:
         yield SettingDifference("The series capacitor", abs(settings.series_reactance_ohm), 0.0, "ohm")

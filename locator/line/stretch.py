@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from locator.line import METRES_PER_UNIT, Line, Point, Section
+from locator.line import METRES_PER_UNIT, Leg, Line, Point, Section
 
 TOLERANCE = 1e-6
 
@@ -33,17 +33,27 @@ class Stretch:
 
 def find_stretch(line: Line, location: Mapping[str, Any]) -> Stretch | None:
     """Lay a result's `location` on the line. None where the line has changed so that it no longer fits."""
-    origin = location.get("from", line.root)
-    if origin != line.root and origin in line.nodes:
-        return None
     scale = METRES_PER_UNIT[location.get("unit", line.length_unit)] / line.metres_per_unit
     distance = location["distance"] * scale
-    point = _find_point(line, tuple(location.get("section") or ()), distance)
+    low, high = (distance if location.get(key) is None else location[key] * scale for key in ("low", "high"))
+    key, origin = tuple(location.get("section") or ()), location.get("from", line.root)
+    if origin != line.root and origin in line.nodes:
+        if not (leg := next((on for on in line.legs_outward(origin) if (on.entry, on.exit) == key), None)):
+            return None
+        key = leg.section.key
+        distance, *ends = (_from_root(line, origin, leg, each) for each in (distance, low, high))
+        low, high = sorted(ends)
+    point = _find_point(line, key, distance)
     if point is None:
         return None
-    low, high = (distance if location.get(key) is None else location[key] * scale for key in ("low", "high"))
     low, high = min(low, point.distance), max(high, point.distance)
     return Stretch(point, low, high, _pieces(line, point, low, high))
+
+
+def _from_root(line: Line, origin: str, leg: Leg, distance: float) -> float:
+    """A distance from what was the first terminal when the answer was given."""
+    along = distance - line.path_length(origin, leg.entry)
+    return line.node_distance(leg.entry) + (along if leg.forward else -along)
 
 
 def _find_point(line: Line, key: tuple[str, ...], distance: float) -> Point | None:
@@ -66,7 +76,7 @@ def _pieces(line: Line, point: Point, low: float, high: float) -> tuple[Piece, .
         if section.key in on_the_way:
             reach = high
         else:
-            # Where the interval runs back over a junction, the fault may as well lie that far down a side branch.
+            # Where the interval runs back over a junction, the fault may lie as far down a side branch.
             reach = reaches[section.end] = reaches.get(section.start, 2 * start - low)
         if section.key == point.section or min(reach, end) - max(low, start) > TOLERANCE:
             pieces.append(Piece(section, max(low, start), min(reach, end), reach))

@@ -71,7 +71,7 @@ class Draft:
         return draft
 
     def _follow_terminal_names(self) -> None:
-        """Sections follow a terminal that is renamed, and a plain line's one section needs no names at all."""
+        """Sections follow a terminal that is renamed, and a plain line's one section needs no names."""
         names = [terminal.get("name", "").strip() for terminal in self.terminals]
         for terminal, name in zip(self.terminals, names, strict=True):
             shown = terminal.get("shown_name", "")
@@ -88,7 +88,7 @@ class Draft:
         return list(dict.fromkeys(filter(None, names)))
 
     def apply(self, action: str) -> str:
-        """Carry out a button's action, such as `remove-section-2`. Gives the prefix of the part to look at."""
+        """Carry out a button's action, such as `remove-section-2`. Gives the prefix of the part to show."""
         verb, _, number = action.rpartition("-")
         rows = self.terminals if verb.endswith("terminal") else self.sections
         kind = "terminals" if rows is self.terminals else "sections"

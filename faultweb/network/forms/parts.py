@@ -134,7 +134,8 @@ class TerminalForm(PartForm):
         "Note and other details": ("note", "cable_delay_us", "setup"),
     }
     HELP = {
-        "Source impedance": "Of the system behind the terminal. One-ended methods use it, and delta VTs need Z0.",
+        "Source impedance": "Of the system behind the terminal. "
+        "One-ended methods use it, and delta VTs need Z0.",
         "Series capacitor or reactor": "Only if it lies between the VTs and the line. "
         "A capacitor's X is negative, and the same in both sequences.",
         "Shunt reactor, capacitor or load": "Only if the CTs measure its current with the line's. "

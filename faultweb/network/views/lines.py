@@ -46,7 +46,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
         "doubts": doubts(model),
         "terminals": list(zip(model.terminals, rows, strict=False)),
         "has_capacitance": any(section.b1 or section.b0 for section in model.sections),
-        "has_coupling": any(section.z0m for section in model.sections),
+        "has_coupling": model.is_coupled,
         "has_travel_time": any(section.travel_time_us for section in model.sections),
     }
     return render(request, "network/line.html", context)

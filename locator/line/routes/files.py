@@ -94,9 +94,7 @@ def _rows_of(
     if len(owners) <= 1:
         return rows
     if len(own) != 1:
-        raise InputError(
-            f"lists several lines ({names}), and not just one is called {line.name}; keep only its rows"
-        )
+        raise InputError(f"lists several lines ({names}), and {line.name} is not clearly one; keep its rows")
     notes.append(f"The rows of {len(owners) - 1} other lines are passed over.")
     return groups[own[0]]
 
@@ -104,7 +102,7 @@ def _rows_of(
 def markers_of_lines(
     table: Table, key: str, lines: Mapping[LineKey, Line]
 ) -> tuple[dict[LineKey, Line], list[str]]:
-    """The lines, by name and id, that a workbook's sheet of towers, switches or indicators adds to; and notes."""
+    """The lines, by name and id, with what a workbook's sheet of `key` adds to them; and notes."""
     columns, rows = find_columns(table, key)
     marked, notes, problems = {}, [], []
     for owner, own_rows in _by_line(columns, rows).items():
@@ -128,7 +126,7 @@ def markers_of_lines(
 
 
 def marker_rows(lines: Sequence[tuple[Mapping[str, Any], Line]], key: str) -> list[list[Any]]:
-    """A sheet of the lines' towers, switches or indicators. Each line comes with its `id`, if it needs one."""
+    """A sheet of the lines' towers, switches or indicators. Each comes with its `id`, if it needs one."""
     with_ids = any(label for label, _ in lines)
     extra = ["latitude", "longitude"] if key == "towers" else []
     rows: list[list[Any]] = [

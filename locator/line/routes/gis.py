@@ -149,7 +149,7 @@ def read_kml(data: bytes) -> Layer:
 
 
 def _parse_xml(data: bytes) -> Element:
-    # Editors re-encode a file without mending its declaration, and exporters use prefixes that they never declare.
+    # Editors re-encode a file without mending its declaration, and exporters use undeclared prefixes.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode_text(data)).rstrip("\x1a\0")
     text = re.sub(r"\sxsi:schemaLocation=\"[^\"]*\"", "", text)
     try:

@@ -15,7 +15,7 @@ from locator.line.geography import distance_m
 from locator.line.routes.sites import Site, SiteList
 from locator.line.routes.survey import Survey, natural_key, position_of, surveys
 
-# Line over route: what is taken to be the whole line unasked, what draws a warning, and what may be asked for.
+# Line over route: what is taken as the whole line unasked, what draws a warning, and what may be asked for.
 WHOLE_LINE = (0.97, 1.10)
 USUAL_MOST = 1.04
 CREDIBLE = (0.8, 1.25)
@@ -100,7 +100,8 @@ class Run:
         leads = self.listed.spans_lead
         if leads is None and bool(first.span) == bool(last.span):
             raise InputError(
-                "doesn't say whether each span lies before its tower or after it; call it Back span or Span ahead",
+                "doesn't say whether each span lies before its tower or after it; "
+                "call it Back span or Span ahead",
                 place="span",
             )
         leads = not last.span if leads is None else leads
@@ -149,9 +150,9 @@ class Run:
     def _oriented(self, survey: Survey) -> Survey:
         start, end = (self.listed.stations.get(node) for node in (self.start, self.end))
         first, last = position_of(survey.sites[0]), position_of(survey.sites[-1])
-        if (start and distance_m(start, last) < distance_m(start, first)) or (end and not start and distance_m(end, first) < distance_m(end, last)):
-            survey = survey.reversed()
-        return survey.between(start, end)
+        station, near, far = (start, first, last) if start else (end, last, first)
+        is_backwards = station is not None and distance_m(station, far) < distance_m(station, near)
+        return (survey.reversed() if is_backwards else survey).between(start, end)
 
     def _check_direction(self, sites: Sequence[Site]) -> None:
         """A list taken from the wrong end would mirror every tower, so where there is doubt, ask."""
@@ -160,7 +161,8 @@ class Run:
             return
         if natural_key(first) > natural_key(last):
             raise InputError(
-                f"the list runs down from {first.name} to {last.name}; choose the station where {first.name} stands",
+                f"the list runs down from {first.name} to {last.name}; "
+                f"choose the station where {first.name} stands",
                 place="start",
             )
         self.notes.append(

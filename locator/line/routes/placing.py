@@ -192,8 +192,8 @@ class _Placer:
         within = min(max(distance, 0), length)
         if abs(distance - within) * self.line.metres_per_unit > ROUNDING_M:
             hint = "stretch the list to fit" if distance < 1.1 * length and distance > 0 else "check the unit"
-            cause = f"{distance:.6g} {unit} is off the line, which is {length:g} {unit} from {start} to {end}; {hint}"
-            self.problems.append(site.problem("distance", cause))
+            cause = f"{distance:.6g} {unit} is off the line, which is {length:g} {unit} long"
+            self.problems.append(site.problem("distance", f"{cause} from {start} to {end}; {hint}"))
             return None
         point = self.line.point_on_path(start, end, within)
         return Point(point.section, max(tidy(point.distance), 0) if start != self.line.root else within)

@@ -36,6 +36,6 @@ class SiteList:
     """Whether a heading says that the distances are the route's, not the conductor's."""
     unit_is_stated: bool = True
     spans_lead: bool | None = None
-    """Whether each span runs to the next tower, and not from the one before. None: the heading doesn't say."""
+    """Whether each span runs to the next tower, not from the one before. None: the heading doesn't say."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -63,9 +63,8 @@ class SheetRow:
         stated = self.layout.columns[key].unit
         if not takes_unit(key, unit):
             raise InputError(f"{excerpt(self._text(key))} is not a number")
-        if unit and stated and LENGTH_UNITS_M.get(unit, unit) != LENGTH_UNITS_M.get(stated, stated):
-            if unit not in DEGREE_UNITS and not {unit, stated} <= OHMS.keys():
-                raise InputError(f"{excerpt(self._text(key))} is in another unit than its column")
+        if unit and stated and not _same_unit(unit, stated):
+            raise InputError(f"{excerpt(self._text(key))} is in another unit than its column")
         return self.layout.table.number(number), unit or stated
 
     def _read_plain_cells(self) -> None:
@@ -193,6 +192,11 @@ class SheetRow:
             positive("length", 1e6) * METRES_PER_UNIT.get(self.values.get("line_unit", ""), math.nan),
             positive("base_mva", 1e5) if "base_mva" in self.values else None,
         )
+
+
+def _same_unit(a: str, b: str) -> bool:
+    both_spell_one = any(a in names and b in names for names in (DEGREE_UNITS, OHMS))
+    return both_spell_one or LENGTH_UNITS_M.get(a, a) == LENGTH_UNITS_M.get(b, b)
 
 
 def _from_polar(magnitude: float, angle_deg: float) -> complex:

@@ -58,7 +58,7 @@ def parse_unit(text: str, kind: str) -> Unit | None:
 
 @dataclass(frozen=True)
 class Bases:
-    """What a row's values are measured against. NaN where it is faulty, which is reported in its own place."""
+    """What a row's values are measured against. NaN where faulty, which is reported in its own place."""
 
     voltage_kv: float
     frequency_hz: float
