@@ -42,7 +42,8 @@ def _batches(files: Iterable[tuple[str, bytes]]) -> list[Files]:
     """Files of one name from different folders: the second .cfg of a name goes with the second .dat."""
     batches: list[Files] = []
     seen: Counter[str] = Counter()
-    for name, content in dict.fromkeys((_storable(name), content) for name, content in files):
+    for given_name, content in files:
+        name = _storable(given_name)
         if seen[name.casefold()] == len(batches):
             batches.append({})
         batches[seen[name.casefold()]][name] = content

@@ -72,10 +72,11 @@ def answer(item: InboxItem, same_fault: bool, user: User | None = None) -> None:
     elif one.event != other.event and same_fault:
         older, newer = sorted((one.event, other.event), key=lambda event: event.pk)
         merge(newer, older, user)
-    elif same_fault:
-        _pin(_placements(one.event), one.event)
-    elif one.event == other.event:
+    elif one.event == other.event and not same_fault:
         split(one.event, [one.record_id], user)
+    else:
+        for event in {one.event, other.event}:
+            _pin(_placements(event), event)
 
 
 def _placements(event: Event) -> list[Placement]:

@@ -8,7 +8,7 @@ arrival, and an early guess gives way to a better partner. In turn:
 3. a reclose is tied to its trip.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cmp_to_key
@@ -35,6 +35,7 @@ Judge = Callable[[Sighting, Sighting], bool | None]
 # faults keep their order under a clock error larger than the time between them.
 UNPROVEN_COST = 2.0
 UNLIKE_START_COST = 1.5
+CONTRADICTED_COST = 4.9
 UNMATCHED_COST = 5.0
 # Unrelated faults fall this close to a whole zone once in 450 times.
 EXACT_ZONE_S = 1.0
@@ -151,30 +152,38 @@ def _start_cost(one: Shot, other: Shot) -> float:
     return UNLIKE_START_COST if starts == {True, False} else 0.0
 
 
-def _near_match(moment: Shot, shot: Shot, judge: Judge) -> tuple[float, str] | None:
-    """The cost and the basis of putting two together by their clocks, if that is possible at all."""
-    pair = _closest(moment, shot)
-    if pair is None or (gap_s := abs(pair[0].time_s - pair[1].time_s)) > CLOCK_ERROR_S:
-        return None
-    if is_same_moment(*pair):
+def _is_near(one: Shot, other: Shot) -> bool:
+    pair = _closest(one, other)
+    return pair is not None and abs(pair[0].time_s - pair[1].time_s) <= CLOCK_ERROR_S
+
+
+def _near_match(moment: Shot, shot: Shot, judge: Judge, *, has_rivals: bool) -> tuple[float, str] | None:
+    """The cost and the basis of putting together two that are near, unless the waveforms forbid it."""
+    is_instant = any(is_same_moment(a, b) for a in moment.members for b in shot.members)
+    if is_instant and not has_rivals:
         return 0.0, "clock"
     verdict = _verdict(moment, shot, judge)
     if verdict is False:
-        return None
-    cost = (gap_s / CLOCK_ERROR_S) ** 2 + _start_cost(moment, shot)
+        return (CONTRADICTED_COST, "clock") if is_instant else None
+    # Always against the shot's first record, so that every gap holds the same clock error.
+    cost = ((moment.dated[0].time_s - shot.dated[0].time_s) / CLOCK_ERROR_S) ** 2 + _start_cost(moment, shot)
     return (cost, "waveform") if verdict else (cost + UNPROVEN_COST, "clock")
 
 
 def _match_near(moments: list[Shot], shots: list[Shot], judge: Judge, grouping: Grouping) -> None:
     """Give one source's records to the shots so far, at the least total cost. The rest start new shots."""
+    near = [
+        (row, column) for row, m in enumerate(moments) for column, s in enumerate(shots) if _is_near(m, s)
+    ]
+    in_row, in_column = Counter(row for row, _ in near), Counter(column for _, column in near)
     matches: dict[tuple[int, int], tuple[float, str]] = {}
-    for row, moment in enumerate(moments):
-        for column, shot in enumerate(shots):
-            if moment.can_join(shot):
-                if match := _near_match(moment, shot, judge):
-                    matches[row, column] = match
-            elif any(_is_copy(moment.members[0], member) for member in shot.members):
-                matches[row, column] = (0.0, "clock")
+    for row, column in near:
+        moment, shot = moments[row], shots[column]
+        if moment.can_join(shot):
+            if match := _near_match(moment, shot, judge, has_rivals=in_row[row] + in_column[column] > 2):
+                matches[row, column] = match
+        elif any(_is_copy(moment.members[0], member) for member in shot.members):
+            matches[row, column] = (0.0, "clock")
     chosen = _cheapest({place: cost for place, (cost, _) in matches.items()}, len(moments), len(shots))
     for row, moment in enumerate(moments):
         if row in chosen:
@@ -220,7 +229,8 @@ def _note_rivals(shots: list[Shot], judge: Judge, grouping: Grouping) -> None:
                 alone = Shot([lone])
                 for rival in shots:
                     fits = rival.terminals and lone.terminal not in rival.terminals
-                    if fits and not _start_cost(alone, rival) and _near_match(alone, rival, judge):
+                    fits = fits and _is_near(alone, rival) and not _start_cost(alone, rival)
+                    if fits and _verdict(alone, rival, judge) is not False:
                         grouping.doubts.append(Doubt("rival", lone, rival.members[0]))
 
 
