@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from django.utils.html import format_html, format_html_join
 from django.utils.text import get_text_list
 
 from faultweb.bench.corrections import cautions
@@ -9,7 +10,7 @@ from faultweb.bench.evidence import Document, Evidence
 from faultweb.bench.tables.methods import STATUS_WORDS, answer_place
 from faultweb.events.headline import as_of
 from faultweb.events.models import Event
-from faultweb.events.wording import answer_sentence, decimals_for
+from faultweb.events.wording import answer_sentence, decimals_for, distance_words, fault_words, margin_words
 from faultweb.ui.numbers import fixed, quantity, significant
 from locator.line import METRES_PER_UNIT
 
@@ -33,15 +34,27 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         return {"sentence": answer_sentence(event), "diagram_line": event.line}
     is_current, result = evidence.analysis.pk == event.current_analysis_id, evidence.result
     return {
-        "sentence": answer_sentence(event if is_current else as_of(evidence.analysis)),
+        "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
         "diagram_line": _diagram_line(event, evidence),
         "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
         "overridden": get_text_list([OVERRIDES.get(key, key) for key in evidence.analysis.overrides], "and"),
-        "cautions": cautions(evidence),
+        "cautions": sorted(cautions(evidence), key=lambda caution: caution.tone == "info"),
         "alternatives": [(place, place_words(evidence, place)) for place in result.get("alternatives", [])],
         "shots": [(shot, outcome_words(evidence, shot)) for shot in result.get("shots", [])],
     }
+
+
+def _stressed_sentence(event: Event) -> str:
+    """The sentence as HTML, with what a dispatcher must take from it in bold."""
+    rest, parts = answer_sentence(event), []
+    verdicts = ("outside", "No fault", "could not be located")
+    located = (distance_words(event), f"give or take {margin_words(event)}", event.towers)
+    for words in (fault_words(event.fault_type), *(located if event.location else verdicts)):
+        if words and words in rest:
+            before, _, rest = rest.partition(words)
+            parts.append((before, words))
+    return format_html("{}{}", format_html_join("", "{}<b>{}</b>", parts), rest)
 
 
 def outcome_words(evidence: Evidence, outcome: Document) -> str:
@@ -89,7 +102,7 @@ def _place_facts(evidence: Evidence) -> list[Fact]:
         for name in dict.fromkeys((ruler.origin, *evidence.line.terminal_names))
     ]
     interval = f"{fixed(place.low, decimals)} to {fixed(place.high, decimals)} {ruler.unit}"
-    facts.append(Fact("95% interval", interval, f"From {ruler.origin}. Meant to hold 19 faults in 20."))
+    facts.append(Fact("95% interval", interval, f"From {ruler.origin}."))
     if len(evidence.line.sections) > 1:
         facts.append(Fact("Section", " to ".join(place.section), "The stretch that holds the answer."))
     return facts

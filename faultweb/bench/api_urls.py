@@ -10,4 +10,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
     ),
     path("events/<int:pk>/corrections/", CorrectionsView.as_view(), name="event-corrections"),
     path("", include("faultweb.bench.records.api_urls")),
+    path("", include("faultweb.bench.waves.api_urls")),
 ]

@@ -12,6 +12,13 @@ from faultweb.network.models import Feed
 from faultweb.network.services import save_setup
 from locator.errors import InputError
 
+# These only explain. Any other code, known or not, is shown as a warning.
+INFORMATIVE = {
+    *("external", "no_fault", "evolving", "leak", "series_capacitor"),
+    *("wave_phases", "wave_clock_offset", "wave_clocks_differ", "wave_passed_through"),
+    *("wave_no_channels", "wave_no_front", "wave_no_reflection", "wave_rate_too_slow"),
+}
+
 
 @dataclass(frozen=True)
 class Caution:
@@ -22,6 +29,10 @@ class Caution:
     message: str
     correction: Document
     feed: Feed | None
+
+    @property
+    def tone(self) -> str:
+        return "info" if self.code in INFORMATIVE else "warning"
 
     @property
     def changes(self) -> str:

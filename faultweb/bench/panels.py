@@ -13,6 +13,7 @@ from faultweb.bench.figures.locus import locus_figure
 from faultweb.bench.figures.phasors import Diagram, phasor_diagram
 from faultweb.bench.figures.profile import profile_figure
 from faultweb.bench.figures.waveforms import waveform_figure
+from faultweb.bench.side_by_side import side_by_side
 from faultweb.bench.tables.catalogue import make_table
 from faultweb.bench.tables.common import EvidenceRow, mark_of
 from faultweb.bench.tables.convergence import ConvergenceTable
@@ -57,6 +58,7 @@ def overview(evidence: Evidence) -> Context:
     methods, likelihood = methods_table(evidence), likelihood_table(evidence)
     return {
         "methods": methods,
+        "side_by_side": side_by_side(evidence, methods),
         "likelihood": likelihood,
         "likelihood_figure": likelihood_figure(evidence, likelihood, methods),
         "likelihood_views": views(evidence, methods),

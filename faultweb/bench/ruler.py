@@ -109,7 +109,7 @@ class Ruler:
         return [node for node in (self.line.root, *self.line.leaves) if node != self.origin]
 
     def point(self, distance: float, *, towards: str | None = None, near: Point | None = None) -> Point:
-        """The point at a distance. Where the line forks: on the way `towards` an end, or nearest to `near`."""
+        """The point at a distance. Past a fork, it lies `towards` an end, or nearest to `near`."""
         if towards and towards not in self.far_ends:
             raise InputError(f"must be one of {', '.join(self.far_ends)}", place="branch")
         ends = [towards] if towards else self.far_ends

@@ -15,4 +15,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("events/<int:pk>/compare/", documents.compare, name="compare"),
     path("events/<int:pk>/report/", documents.report, name="report"),
     path("", include("faultweb.bench.records.urls")),
+    path("", include("faultweb.bench.waves.urls")),
 ]

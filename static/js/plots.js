@@ -1,4 +1,4 @@
-// Draws every <div class="plot"> that has data-plot-url (a JSON figure) or data-plot (the id of a json_script).
+// Draws every <div class="plot"> that has data-plot-url (a JSON figure) or data-plot (the id of a template with one).
 // A figure is Plotly's {data, layout, config}; any "var(--token)" in it becomes the theme's colour.
 // Plotly is fetched, and a plot drawn, only once the plot is laid out: a hidden tab costs nothing.
 (() => {
@@ -11,7 +11,7 @@
   const AXIS = {
     gridcolor: "var(--grid)", linecolor: "var(--border)", zerolinecolor: "var(--border-strong)",
     automargin: true, exponentformat: "none", title: { standoff: 8, font: { size: 12, color: "var(--muted)" } },
-    tickfont: { size: 11, color: "var(--muted)" },
+    tickfont: { size: 11, color: "var(--muted)" }, ticklabelstandoff: 4,
   };
   const POLAR_AXIS = { gridcolor: "var(--grid)", linecolor: "var(--border)", tickfont: { size: 10, color: "var(--muted)" } };
   const TEMPLATE = {
@@ -67,7 +67,7 @@
   }
 
   async function fetchFigure(element) {
-    if (!element.dataset.plotUrl) return JSON.parse(document.getElementById(element.dataset.plot).textContent);
+    if (!element.dataset.plotUrl) return JSON.parse(document.getElementById(element.dataset.plot).content.textContent);
     const response = await fetch(element.dataset.plotUrl, { headers: { Accept: "application/json" } });
     if (response.ok) return response.json();
     const problem = await response.json().catch(() => ({}));

@@ -27,15 +27,19 @@ def convergence_figure(evidence: Evidence, table: ConvergenceTable) -> Figure:
     times = [row.time_ms for row in table.rows]
     colours = cycle([*map(end_colour, range(3)), *SEQUENCE_COLOURS.values()])
     traces = [
-        _trace(table, series, SEQUENCE_COLOURS.get(series.sequence or "") or next(colours), marker)
+        trace
         for series, marker in zip(table.series, cycle(MARKERS))
+        for trace in _traces(
+            table, series, SEQUENCE_COLOURS.get(series.sequence or "") or next(colours), marker
+        )
     ]
     used = [index for index, row in enumerate(table.rows) if row.weight > 0]
     row_ms = 250 / evidence.line.frequency_hz
     window = padded([times[index] or 0.0 for index in used] or [0.0], 0, row_ms / 2)
     return figure(
         traces,
-        height=360,
+        height=400,
+        legend={"tracegroupgap": 0},
         hovermode="x unified",
         xaxis=axis("ms from inception", range=padded(window, 0, ROWS_AROUND * row_ms), hoverformat=".1f"),
         yaxis=line_axis(evidence, range=_distance_range(evidence, table, used)),
@@ -44,8 +48,9 @@ def convergence_figure(evidence: Evidence, table: ConvergenceTable) -> Figure:
     )
 
 
-def _trace(table: ConvergenceTable, series: MethodSeries, colour: str, marker: str) -> Trace:
-    return curve(
+def _traces(table: ConvergenceTable, series: MethodSeries, colour: str, marker: str) -> list[Trace]:
+    """Every row faintly, and over it the rows that count."""
+    every = curve(
         [row.time_ms for row in table.rows],
         series.distances,
         series.short_label,
@@ -54,7 +59,13 @@ def _trace(table: ConvergenceTable, series: MethodSeries, colour: str, marker: s
         marker={"symbol": marker, "size": 6},
         customdata=[row.row for row in table.rows],
         hovertemplate=f"%{{y}} {table.unit} in row %{{customdata}}",
+        legendgroup=series.label,
     )
+    counted = [y if row.weight else None for y, row in zip(every["y"], table.rows, strict=True)]
+    return [
+        every | {"opacity": 0.3, "showlegend": False},
+        every | {"y": counted, "hovertemplate": None, "hoverinfo": "skip"},
+    ]
 
 
 def _distance_range(evidence: Evidence, table: ConvergenceTable, used: list[int]) -> list[float]:

@@ -57,7 +57,7 @@ def likelihood_figure(
         xaxis=line_axis(evidence, range=span),
         yaxis={
             "domain": [0, split],
-            "range": [len(lanes) - 0.5, -0.5],
+            "range": [len(lanes) - 0.5, -0.8],
             "tickvals": list(range(len(lanes))),
             "ticktext": [plain(lane) for lane in lanes],
             "fixedrange": True,

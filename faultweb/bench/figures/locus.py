@@ -1,5 +1,7 @@
 """One end's apparent impedance in the R-X plane, with the line drawn on it."""
 
+import math
+
 from faultweb.bench.evidence import Evidence
 from faultweb.bench.figures.along_line import padded, terminal_colour
 from faultweb.bench.figures.common import FAULT, MUTED, TEXT, Figure, Trace, axis, curve, figure, plain
@@ -13,11 +15,11 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
     colour = terminal_colour(evidence, end.terminal)
     traces = [
         *(_line(path, first=not index) for index, path in enumerate(end.line_paths)),
-        _rows(table, end, list(range(len(table.rows))), "Every row", MUTED, 4),
+        _rows(table, end, _until_clearing(evidence, table, end), "Until clearing", MUTED, 4),
         _rows(table, end, used, "Fault window", colour, 8),
     ]
     if end.fault:
-        marker = {"symbol": "x", "size": 11, "color": FAULT}
+        marker = {"symbol": "circle-open", "size": 16, "color": FAULT, "line": {"width": 2}}
         look = {"mode": "markers", "marker": marker, "hovertemplate": HOVER}
         traces.append(curve([end.fault.r_ohm], [end.fault.x_ohm], "The answer", FAULT, **look))
     r_range, x_range = _ranges(end, used)
@@ -28,6 +30,13 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
         xaxis=axis("R, primary Ω", range=r_range),
         yaxis=axis("X, primary Ω", range=x_range, scaleanchor="x"),
     )
+
+
+def _until_clearing(evidence: Evidence, table: LocusTable, end: EndLocus) -> list[int]:
+    """Once the breaker is open, the impedance is noise over noise."""
+    clearing_s = (evidence.main_windows(end.terminal) or {}).get("clearing_s") or math.inf
+    times_s = evidence.data.ends[end.terminal].time_s
+    return [index for index, row in enumerate(table.rows) if row.weight or times_s[index] <= clearing_s]
 
 
 def _line(path: list[NamedImpedance], *, first: bool) -> Trace:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from faultweb.bench.figures.common import PHASE_COLOURS, SEQUENCE_COLOURS, Figure, Trace, figure
 from faultweb.bench.tables.common import PolarValue
-from faultweb.ui.numbers import quantity
+from faultweb.ui.numbers import fixed, quantity
 
 COLOURS = PHASE_COLOURS | SEQUENCE_COLOURS
 CURRENT_REACH = 0.7
@@ -43,6 +43,7 @@ def phasor_diagram(title: str, voltages: list[PolarValue], currents: list[PolarV
 def _arrow(letter: str, unit: str, value: PolarValue, full_scale: float, dash: str) -> Trace:
     """From the origin to the tip; a third, unmarked point beyond the tip carries the label."""
     name, colour, length = letter + value.mark, COLOURS[value.name], (value.magnitude or 0.0) / full_scale
+    reading = f"{quantity(value.magnitude, unit, 4)} ∠ {fixed(value.angle_deg, 1)}°"
     shown = length >= SHORTEST_LABELLED
     return {
         "type": "scatterpolar",
@@ -55,5 +56,5 @@ def _arrow(letter: str, unit: str, value: PolarValue, full_scale: float, dash: s
         "line": {"color": colour, "width": 2 if dash == "solid" else 1.6, "dash": dash},
         "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 10 if shown else 5, 0, 0]}
         | {"color": colour, "opacity": 1, "line": {"width": 0}},
-        "hovertemplate": f"{name} {quantity(value.magnitude, unit, 4)} ∠ {value.angle_deg:z.1f}°<extra></extra>",
+        "hovertemplate": f"{name} {reading}<extra></extra>",
     }

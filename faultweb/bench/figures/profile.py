@@ -23,7 +23,7 @@ def profile_figure(evidence: Evidence, table: ProfileTable, field: str, name: st
     point = [] if table.at_fault else [vertical_line(table.distance, ACCENT, "dash")]
     return figure(
         traces,
-        height=240,
+        height=230,
         hovermode="x unified",
         showlegend=True,
         xaxis=line_axis(evidence),

@@ -70,5 +70,6 @@ def _trace(channel: Waveform, y_axis: str) -> Trace:
     trace["line"]["width"] = 1.3
     if len(values) <= SPARSE_SAMPLES:
         symbol = {"A": "circle", "B": "square", "C": "diamond"}[phase]
+        trace["line"] |= {"shape": "spline", "smoothing": 1.3}
         trace |= {"mode": "lines+markers", "marker": {"size": 4, "symbol": symbol}}
     return trace

@@ -138,8 +138,14 @@ class OverridesForm(PartForm):
         return record.duration_s * 1000 if record else None
 
     def _check_rows(self, rows: list[float] | None) -> None:
-        if rows and not 1 <= rows[0] <= rows[1] <= 10**7:
-            self.add_error("first_row" if rows[0] < 1 else "last_row", "The record has no such row.")
+        """Rows in another shot, or of an event with no analysis, are left for the analysis to check."""
+        evidence = self.evidence
+        if not (rows and evidence and evidence.has_phasors) or "shot" in self.changed_data:
+            return
+        first, last = evidence.rows[0], evidence.rows[-1]
+        for name, row in zip(("first_row", "last_row"), rows, strict=True):
+            if not first <= row <= last:
+                self.add_error(name, f"The rows run from {first} to {last}.")
 
 
 def _milliseconds(span_s: list[float] | None) -> list[float | None]:

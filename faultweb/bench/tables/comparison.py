@@ -1,6 +1,5 @@
 """Two analyses of one event, side by side."""
 
-from collections import Counter
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +8,7 @@ from pydantic import Field
 from faultweb.accounts.audit import differences
 from faultweb.bench.evidence import Document, Evidence
 from faultweb.bench.tables.common import RuledTable, Table, scale_of
-from faultweb.bench.tables.methods import STATUS_WORDS, AnswerPlace, MethodRow, answer_place, method_rows
+from faultweb.bench.tables.methods import STATUS_WORDS, AnswerPlace, answer_place, by_name, method_rows
 from faultweb.events.models import Analysis
 from locator.errors import InputError
 
@@ -70,7 +69,7 @@ def comparison_table(evidence: Evidence, against: int | None = None) -> Comparis
         **scale_of(evidence),
         before=_summary(earlier),
         after=_summary(evidence),
-        moved=movement(earlier, evidence),
+        moved=_movement(earlier, evidence),
         inputs=[InputChange(name=each.field, before=each.before, after=each.after) for each in changes],
         methods=_method_changes(earlier, evidence),
     )
@@ -83,10 +82,11 @@ def on_same_ruler(other: Analysis, evidence: Evidence) -> Evidence:
     return Evidence.of(other, ruler.unit, ruler.origin if ruler.origin in names else names[place])
 
 
-def movement(earlier: Evidence, later: Evidence) -> float | None:
-    if earlier.line.nodes == later.line.nodes and earlier.ruler.scale == later.ruler.scale:
-        if later.ruler.on_other_branch(later.location, earlier.location):
-            return later.ruler.offset(later.location, earlier.location)
+def _movement(earlier: Evidence, later: Evidence) -> float | None:
+    lines = earlier.line, later.line
+    shapes = [(line.length_unit, {section.key for section in line.sections}) for line in lines]
+    if shapes[0] == shapes[1] and later.ruler.on_other_branch(later.location, earlier.location):
+        return later.ruler.offset(later.location, earlier.location)
     return _change(earlier.ruler.place(earlier.location), later.ruler.place(later.location))
 
 
@@ -120,18 +120,10 @@ def _inputs(analysis: Analysis) -> Document:
     }
 
 
-def _by_name(evidence: Evidence) -> dict[tuple[str, str | None, int], MethodRow]:
-    """A feeder has several candidates of one name, which are numbered."""
-    seen: Counter[tuple[str, str | None]] = Counter()
-    rows = {}
-    for row in method_rows(evidence):
-        seen[row.label, row.terminal] += 1
-        rows[row.label, row.terminal, seen[row.label, row.terminal]] = row
-    return rows
-
-
 def _method_changes(earlier: Evidence, later: Evidence) -> list[MethodChange]:
-    old, new = ({key: row.distance for key, row in _by_name(each).items()} for each in (earlier, later))
+    old, new = (
+        {key: row.distance for key, row in by_name(method_rows(each)).items()} for each in (earlier, later)
+    )
     changes = [
         MethodChange(label=key[0], terminal=key[1], before=before, after=after, change=_change(before, after))
         for key in new | old

@@ -1,5 +1,6 @@
 """Every method's estimate beside the answer, and what the relays said."""
 
+from collections import Counter
 from typing import Any
 
 from pydantic import Field
@@ -129,6 +130,16 @@ def method_rows(evidence: Evidence) -> list[MethodRow]:
         )
         for method in evidence.result.get("methods", [])
     ]
+
+
+def by_name(rows: list[MethodRow]) -> dict[tuple[str, str | None, int], MethodRow]:
+    """By label, terminal and number: a feeder has several candidates of one name."""
+    seen: Counter[tuple[str, str | None]] = Counter()
+    named = {}
+    for row in rows:
+        seen[row.label, row.terminal] += 1
+        named[row.label, row.terminal, seen[row.label, row.terminal]] = row
+    return named
 
 
 def _against_answer(evidence: Evidence, place: Document) -> dict[str, Any]:

@@ -11,6 +11,8 @@ from locator.line import Point
 from locator.line.sequence import SEQUENCES, Complex, to_sequence
 from locator.methods import CannotLocate, Curve, Station, profile_along, profile_at
 
+SAMPLES = 101
+
 
 class ProfileStation(Table):
     terminal: str
@@ -41,7 +43,10 @@ def profile_table(
     """Voltage and current at each bus, on the line, and at the fault or any other point."""
     index, point = evidence.row_index(row), _point(evidence, distance, branch)
     try:
-        stations, curves = profile_at(evidence.data, point, index), profile_along(evidence.data, point, index)
+        stations, curves = (
+            profile_at(evidence.data, point, index),
+            profile_along(evidence.data, point, index, SAMPLES),
+        )
     except CannotLocate as failure:
         raise NoEvidenceError(str(failure)) from None
     return ProfileTable(

@@ -104,7 +104,7 @@ def _waveform(name: str, unit: str, time_s: Floats, values: Floats, focus_s: lis
 
 
 def extremes(values: Floats, most: int) -> NDArray[np.intp]:
-    """The indices of at most so many samples. Each stretch keeps its lowest and highest, so no peak is lost."""
+    """At most so many indices. Each stretch keeps its lowest and highest sample, so no peak is lost."""
     if len(values) <= most:
         return np.arange(len(values))
     size = -(-len(values) // (most // 2))

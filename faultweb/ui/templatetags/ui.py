@@ -1,12 +1,15 @@
 """Template tags that give every page the same look: `{% load ui %}`."""
 
+import html
+import json
 from datetime import datetime
 from typing import Any
 
 from django import template
 from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join, json_script
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import mark_safe
 
 from faultweb.ui import numbers
 
@@ -61,15 +64,18 @@ def nav_link(context: template.Context, url_name: str, label: str) -> str:
 
 @register.simple_tag
 def plot(figure: dict[str, Any] | None, element_id: str, label: str, static: bool = False) -> str:
-    """A figure that travels inside the page. Its room is kept, so nothing jumps when it is drawn."""
+    """A figure that travels inside the page. Its room is kept, so nothing jumps when it is drawn.
+
+    It is in a template element, since htmx drops script elements from what it swaps in.
+    """
     if not figure:
         return ""
     return format_html(
         '<div class="plot" id="{0}" data-plot="{0}-figure" role="group" aria-label="{1}"'
-        ' style="min-height: {2}px"{3}></div>{4}',
+        ' style="min-height: {2}px"{3}></div><template id="{0}-figure">{4}</template>',
         element_id,
         label,
         figure.get("layout", {}).get("height", 320),
         " data-plot-static" if static else "",
-        json_script(figure, f"{element_id}-figure"),
+        mark_safe(html.escape(json.dumps(figure, separators=(",", ":")), quote=False)),
     )
