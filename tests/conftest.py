@@ -12,6 +12,12 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="keep the test database in PostgreSQL")
+    parser.addoption("--download", action="store_true", help="fetch every package in the tests of installing")
+    parser.addoption("--fuzz", type=int, default=6, help="requests of each kind for each API operation")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's records and cases, which are read in place and never copied."""

@@ -1,7 +1,6 @@
 """Faultweb as its users run it: real processes, reached over HTTP."""
 
 import contextlib
-import json
 import os
 import re
 import sqlite3
@@ -15,7 +14,7 @@ import urllib3
 from tests.support.paths import ROOT
 from tests.support.processes import PATIENCE_S, Process, free_port, wait_for
 
-_NOT_INHERITED = ("FAULTWEB_", "DJANGO_", "AWS_", "CELERY_", "DATABASE_URL", "EMAIL_URL", "PYTHONPATH")
+_NOT_INHERITED = ("FAULTWEB_", "DJANGO_", "AWS_", "CELERY_", "DATABASE_URL", "EMAIL_URL", "PYTHON")
 
 
 def clean_environment():
@@ -103,10 +102,9 @@ class Installation:
         url = path if path.startswith(self.url) else self.url + path
         return self._http.request(method, url, headers=self.headers | (headers or {}), **options)
 
-    def call(self, method, path, document=None):
+    def call(self, method, path, document=None, fields=None):
         """The JSON answer of an API call that must succeed."""
-        body = None if document is None else json.dumps(document)
-        response = self.request(method, path, {"Content-Type": "application/json"}, body=body)
+        response = self.request(method, path, json=document, fields=fields)
         assert response.status < 300, f"{method} {path}: {response.status} {response.data[:2000]}"
         return response.json() if response.data else None
 
@@ -140,3 +138,6 @@ class Installation:
         events = "SELECT count(*) FROM events_event WHERE state = 'pending' AND merged_into_id IS NULL"
         records = "SELECT count(*) FROM events_placement WHERE NOT paired"
         return self.sql(f"SELECT ({events}) + ({records})")[0][0]
+
+    def settle(self, limit_s=PATIENCE_S):
+        wait_for(lambda: not self.pending(), "the analyses", limit_s, pause_s=0.2)

@@ -4,14 +4,16 @@ import environ
 import pytest
 from django.db import connections
 
+from tests.support.installation import Installation
 from tests.support.servers import S3, Missing, Postgres, Redis
 
 
-def pytest_addoption(parser):
-    parser.addoption("--postgres", action="store_true", help="keep the test database in PostgreSQL")
-    parser.addoption(
-        "--download", action="store_true", help="let the tests of installing fetch every package"
-    )
+@pytest.fixture
+def site(tmp_path):
+    """An installation with nothing started."""
+    with Installation(tmp_path) as installation:
+        yield installation
+        print(installation.logs)
 
 
 def or_skip(kind, *args):

@@ -54,7 +54,6 @@ def run_logged(job: queue.Job) -> None:
 def load_analysis_code() -> None:
     """Before the first job, so that the first fault does not wait for it and no time limit counts it."""
     import_module("faultweb.events.analysis.running")
-    import_module("locator.analysis")
 
 
 def serve_jobs(pipe: Connection) -> None:

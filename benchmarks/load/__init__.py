@@ -1,0 +1,1 @@
+"""Faultweb under a storm, as real processes on loopback."""
