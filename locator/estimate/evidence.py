@@ -56,6 +56,7 @@ class Evidence:
     shunt_doubt_s: complex = 0j
     """How far each terminal's share of it may be off."""
     leak_phase: int | None = None
+    leak_a: float = 0.0
     suspect: Suspect | None = None
     rescaled: Suspect | None = None
     """Channels whose ratio was worked out from these same records."""

@@ -19,6 +19,7 @@ CAUSES = {
     Kind.NOISE: "noise and transients in the fault window",
     Kind.Z1: "doubt about the positive-sequence impedance",
     Kind.Z0: "doubt about the zero-sequence impedance",
+    Kind.LOCAL_Z0: "doubt about the zero-sequence impedance",
     Kind.UNIFORMITY: "changes of tower and sag along the line",
     Kind.ASYMMETRY: "the unequal spacing of the phases",
     Kind.TRANSPOSITION: "the unequal spacing of the phases",

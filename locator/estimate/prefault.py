@@ -31,6 +31,7 @@ class Explanation:
     mend: Mend | None = None
     shunt: bool = False
     leak_phase: int | None = None
+    leak_a: float = 0.0
 
 
 class PrefaultCheck:
@@ -72,14 +73,11 @@ class PrefaultCheck:
             # Reactors and tapped loads are often left off a line's data; a tapped generator seldom is.
             reactive = abs(inflow_s.mean().imag) > 3 * abs(inflow_s.mean().real)
             yield Explanation(-3 if reactive else -4.5 if inflow_s.mean().real > 0 else -7, shunt=True)
-        if (phase := self.leaking_phase(self.prefaults)) is not None:
-            yield Explanation(-3, leak_phase=phase)
-
-    def leaking_phase(self, prefaults: dict[str, Complex]) -> int | None:
-        """One phase that loses real power on the way, while the others do not."""
-        lost_s = self.inflow_s(prefaults).real
-        phase = int(np.argmax(lost_s))
-        return phase if lost_s[phase] > 2.5 * np.abs(np.delete(lost_s, phase)).max() else None
+        phase = int(np.argmax(inflow_s.real))
+        if inflow_s.real[phase] > 2 * np.abs(np.delete(inflow_s.real, phase)).max():
+            # One phase loses real power on the way, as one fault in twenty does before it flashes over.
+            leak_a = float(inflow_s.real[phase]) * self.line.voltage_kv * 1e3 / np.sqrt(3)
+            yield Explanation(-3, leak_phase=phase, leak_a=leak_a)
 
     def _mends(self) -> Iterator[tuple[Mend, float]]:
         for name, phasors in self.prefaults.items():

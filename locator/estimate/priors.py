@@ -17,6 +17,7 @@ class Kind(StrEnum):
     NOISE = "noise"
     Z1 = "z1"
     Z0 = "z0"
+    LOCAL_Z0 = "local_z0"
     UNIFORMITY = "uniformity"
     ASYMMETRY = "asymmetry"
     TRANSPOSITION = "transposition"
@@ -40,22 +41,27 @@ CT_LOAD_SHIFT = 0.003
 CLOCK_RAD = 0.2
 # What the fit's residual can't show: the slow tails of a CCVT and of the offset, as shares of the change.
 PHASOR_FLOOR, CHANGE_FLOOR, CROSSTALK_FLOOR = 0.0003, 0.001, 0.0005
+# A CCVT takes about a cycle to follow a collapse of voltage, and the fit removes most of that, not all.
+CCVT_TRANSIENT, CCVT_DECAY_CYCLES = 0.04, 0.5
 # Negative- and zero-sequence voltage of a transmission bus before a fault. Planning limits are 1 to 2%.
 BUS_UNBALANCE = 0.004
 
 # X1 follows from the log of the spacing, so it is well known. R1 moves 4% with every 10 K.
-X1, R1 = 0.012, 0.12
+X1, R1 = 0.015, 0.12
 # Z0 depends on the soil and on the shield wires' earthing, which are rarely measured.
-X0, R0 = 0.10, 0.15
+X0, R0 = 0.08, 0.15
 # Reactance per unit of route changes with tower type, sag and slope, which moves a mid-line fault by half this.
-X1_ALONG_LINE = 0.009
-Z0_ALONG_LINE = 0.06
+X1_ALONG_LINE = 0.018
+# Soil, shield wires and neighbours in the corridor change on the way too.
+Z0_ALONG_LINE = 0.045
 # The substation's own spans, and the rounding of the line's length, as a share of the section.
 LENGTH_FLOOR = 0.001
 # On a flat tower the outer pair's mutual reactance is below the others' by 2e-7 w ln 2, about 13% of X1.
-MUTUAL_ASYMMETRY, SELF_ASYMMETRY = 0.06, 0.015
+MUTUAL_ASYMMETRY, SELF_ASYMMETRY = 0.065, 0.015
 # What is left of that where the phase matrices are given, or in a line transposed in near-equal thirds.
 ASYMMETRY_LEFT = 0.2
+# Part of a transposed line is not transposed: a third of it has a third of the asymmetry.
+PART_TRANSPOSED = 0.7
 # Capacitance follows height and spacing. Reactors and capacitors are built to a few percent.
 SUSCEPTANCE, SUSCEPTANCE_ASYMMETRY, LUMP = 0.04, 0.05, 0.02
 COUPLING = 0.15
@@ -85,10 +91,10 @@ class Option(NamedTuple):
 DOUBTS: tuple[tuple[Option, ...], ...] = (
     # Protection class 3P allows three times the error of class 1, and CCVTs drift with age.
     (Option(0.75, {}), Option(0.25, {Kind.VT: 3, Kind.CT: 3})),
-    # Where Z0 has been measured, it is often tens of percent from the calculated value.
-    (Option(0.65, {}), Option(0.35, {Kind.Z0: 3, Kind.COUPLING: 3})),
+    # Z0 can be tens of percent from the calculated value, and a circuit that shares part of the route acts the same.
+    (Option(0.84, {}), Option(0.16, {Kind.Z0: 3, Kind.LOCAL_Z0: 5, Kind.COUPLING: 3})),
     # Lines are rebuilt and rerouted in part, and their constants are not always worked out again.
-    (Option(0.88, {}), Option(0.12, {Kind.Z1: 4, Kind.UNIFORMITY: 2.5, Kind.SHUNT: 3})),
+    (Option(0.88, {}), Option(0.12, {Kind.Z1: 3.5, Kind.UNIFORMITY: 2, Kind.SHUNT: 3})),
     # A real arc moves, and a real network holds things that no model lists.
     (
         Option(0.7, {}),

@@ -99,9 +99,9 @@ def _sound_paths(fault_type: str) -> Real:
 def _bus_unbalance(network: Network, name: str) -> Complex:
     evidence = network.evidence
     unbalance = network.measured[name][..., PREFAULT, VOLTAGES] @ SEQUENCE_FROM_PHASE[:, [ZERO, NEGATIVE]]
-    # Single-phase loads unbalance a feeder's bus, and so does a leak.
-    rough = evidence.leak_phase is not None or evidence.line.voltage_kv < 50
-    spread_v = priors.BUS_UNBALANCE * evidence.base_v * (4 if rough else 1)
+    # Single-phase loads unbalance a feeder's bus. So does a leak, a third of it in each sequence, from two sources.
+    usual_v = priors.BUS_UNBALANCE * evidence.base_v * (4 if evidence.line.voltage_kv < 50 else 1)
+    spread_v = np.hypot(usual_v, evidence.leak_a * abs(evidence.line_z1) / 6)
     return network.ledger.add(
         unbalance, (Cause(Kind.VT, ("bus", name)), any_angle(each_alone(np.full(2, spread_v)))[:, None])
     )
@@ -113,8 +113,8 @@ def _prefault_inflow(network: Network, voltages: Complex, inflow: Complex) -> Co
         return before
     # A tree or a polluted insulator conducts nearly in phase with the voltage, by however much it does.
     voltage = voltages[0, :, PREFAULT, phase]
-    leak = (np.abs(before[0, :, phase]) * voltage / np.abs(voltage))[:, None] * PHASES[phase]
-    return network.ledger.add(before, (Cause(Kind.LOAD, "leak"), np.stack([2 * leak, 0.1j * leak])))
+    leak = (network.evidence.leak_a * voltage / np.abs(voltage))[:, None] * PHASES[phase]
+    return network.ledger.add(before, (Cause(Kind.LOAD, "leak"), np.stack([leak, 0.1j * leak])))
 
 
 def _loops(fault_type: str) -> Real:

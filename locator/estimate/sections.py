@@ -84,8 +84,11 @@ def _uneven_along(section: Section, along: Real, currents: Complex) -> Effects:
     zero = _zero_errors(section) * priors.Z0_ALONG_LINE / priors.X0
     return [
         (Cause(Kind.UNIFORMITY), on_voltages((shift * currents @ section.z_matrix)[None])),
-        (Cause(Kind.Z0, "along"), on_voltages(_apply(zero, bulge * currents))),
-        (Cause(Kind.TRANSPOSITION), on_voltages(_apply(_asymmetry(section), 0.8 * bulge * currents))),
+        (Cause(Kind.LOCAL_Z0), on_voltages(_apply(zero, bulge * currents))),
+        (
+            Cause(Kind.TRANSPOSITION),
+            on_voltages(_apply(_asymmetry(section), priors.PART_TRANSPOSED * bulge * currents)),
+        ),
     ]
 
 

@@ -10,7 +10,7 @@ from locator.estimate.direction import backward_ohm, is_behind
 from locator.estimate.ledger import Cause
 from locator.estimate.prefault import Explanation
 from locator.estimate.recorders import agrees
-from locator.estimate.trial import RATIO_DOUBT, Trial, prefault_check, run_trial
+from locator.estimate.trial import GOOD_MISFIT, RATIO_DOUBT, Trial, prefault_check, run_trial
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.signals.sighting import Sighting
@@ -109,8 +109,9 @@ def _explained(
         return Solution(
             min(unfaulted, key=lambda t: t.misfit - t.explanation.log_prior), 1 / len(unfaulted), sound
         )
+    # An explanation must nearly account for the records, not merely be less bad than none.
     located = [
-        t for t in (plain, *trials) if t.status == "located" and (t is plain or t.misfit < HOPELESS_MISFIT)
+        t for t in (plain, *trials) if t.status == "located" and (t is plain or t.misfit < 2 * GOOD_MISFIT)
     ]
     if not located or (plain.status != "located" and sound and not any(t.fits for t in located)):
         return Solution(plain, prefault_sound=sound)
@@ -155,7 +156,13 @@ def _with_fitted_ratio(trial: Trial) -> Trial:
 
 
 def _is_hopeless(solution: Solution) -> bool:
-    return solution.trial.status == "located" and solution.trial.misfit > HOPELESS_MISFIT
+    trial = solution.trial
+    if trial.status != "located" or trial.fits:
+        return False
+    line, ends = trial.evidence.line, trial.evidence.ends
+    # At a tap, current may truly flow out of a faulted line.
+    contradicted = len(line.terminals) == 2 and any(is_behind(line, end) for end in ends.values())
+    return contradicted or trial.misfit > HOPELESS_MISFIT
 
 
 def _apart(

@@ -75,12 +75,20 @@ def _phasor_noise(evidence: Evidence, end: Measurement, value: Complex) -> Effec
         priors.PHASOR_FLOOR * size[FAULT],
         priors.CHANGE_FLOOR * change,
         priors.CROSSTALK_FLOOR * largest,
+        _ccvt_share(end) * change * IS_VOLTAGE,
         least,
     ]
     noise = np.stack([np.linalg.norm(before, axis=0), np.linalg.norm(during, axis=0)])
     # The rows stray together at every end when the fault itself changes, and that obeys the line's equations.
     together = 0.5 * np.stack([np.zeros_like(wander), wander], axis=1)
     return [(Cause(Kind.NOISE, end.terminal), any_angle(each_alone(noise))), (Cause(Kind.NOISE), together)]
+
+
+def _ccvt_share(end: Measurement) -> float:
+    """What a CCVT's slow transient leaves in the phasor. It fades with the time to the middle of the window."""
+    trace = end.sighting.trace
+    middle_s = (sum(end.fault_s) - trace.filter_s) / 2 - end.sighting.span.inception_s
+    return float(priors.CCVT_TRANSIENT * np.exp(-max(middle_s / trace.cycle_s, 0) / priors.CCVT_DECAY_CYCLES))
 
 
 def _with_zero_sequence_voltage(

@@ -98,6 +98,7 @@ def _evidence(
         open_ends=open_ends,
         fixed_clocks=frozenset(overrides.alignment_deg),
         leak_phase=explanation.leak_phase if explanation.leak_phase in faulted_columns(fault_type) else None,
+        leak_a=explanation.leak_a,
         rescaled=Suspect(mend.terminal, mend.changed, RATIO_DOUBT)
         if mend and mend.code == "wrong_ratio"
         else None,

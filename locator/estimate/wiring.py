@@ -89,4 +89,5 @@ def ratio_mends(terminal: str, delta: bool) -> Iterator[Mend]:
     yield Mend("wrong_ratio", terminal, -4.5, scales=_scaled((3, 4, 5), 2))
     yield Mend("wrong_ratio", terminal, -5.5, scales=_scaled(STRAIGHT, 2))
     for channel in range(3 if delta else 0, 6):
-        yield Mend("wrong_ratio", terminal, -6.5, scales=_scaled((channel,), 2))
+        # Taps and settings are made three at a time.
+        yield Mend("wrong_ratio", terminal, -8, scales=_scaled((channel,), 2))

@@ -7,33 +7,32 @@ from locator.signals.trace import CURRENTS, VOLTAGES
 
 # The usual threshold of a voltage dip (IEEE 1159). Switching is planned to stay well inside it.
 DIP = 0.9
-# Few lines are rated for more than this, and no load of that size is switched at once.
-LARGEST_LOAD_STEP_A = 1200.0
+# No load is switched in one step that is twice an overhead line's natural loading, V / 350 ohm.
+LEAST_LOAD_OHM = 175.0
+LARGEST_FEEDER_STEP_A = 400.0
 LEAST_FAULT_A = 20.0
 
 
 def is_fault(before: Complex | None, during: Complex, nominal_v: float | None = None) -> bool:
     """Breakers switch all three phases alike and leave the voltage healthy. A fault breaks one rule or the other."""
     voltages_v, currents_a = np.abs(during[VOLTAGES]), np.abs(during[CURRENTS])
+    load_step_a = max(voltages_v.max() / LEAST_LOAD_OHM, LARGEST_FEEDER_STEP_A)
     if before is None:
         low = voltages_v.min() < 0.85 * (nominal_v or voltages_v.max())
         return bool(
-            low
-            or _is_lopsided(during[CURRENTS], 10 * LEAST_FAULT_A)
-            or currents_a.max() > 2 * LARGEST_LOAD_STEP_A
+            low or _is_lopsided(during[CURRENTS], load_step_a / 2) or currents_a.min() > 3 * load_step_a
         )
-    loads_a = np.abs(before[CURRENTS])
-    rose = bool((currents_a > 1.1 * loads_a + 1).any())
-    if not rose and (currents_a < 0.1 * loads_a).any():
-        return False
+    loads_a, healthy_v = np.abs(before[CURRENTS]), np.abs(before[VOLTAGES])
     change = during - before
+    rose = (currents_a > 1.3 * loads_a + 1).any()
     # Two phases faulted together may each keep their size while the voltage between them collapses.
-    dipped = (np.abs(change[VOLTAGES]) > 2 * (1 - DIP) * np.abs(before[VOLTAGES])) | (
-        voltages_v < DIP * np.abs(before[VOLTAGES])
-    )
-    if dipped.any() or (rose and _is_lopsided(change[CURRENTS], LEAST_FAULT_A + 0.1 * loads_a.max())):
-        return True
-    return rose and bool(np.abs(change[CURRENTS]).min() > LARGEST_LOAD_STEP_A)
+    dipped = ((voltages_v < DIP * healthy_v) | (np.abs(change[VOLTAGES]) > 2 * (1 - DIP) * healthy_v)).any()
+    # A pole that opens at the far end leaves the charging current.
+    opened = (currents_a < (0.1 if dipped else 0.35) * loads_a).any()
+    if opened and not rose:
+        return False
+    lopsided = _is_lopsided(change[CURRENTS], LEAST_FAULT_A + 0.1 * loads_a.max())
+    return bool(dipped or lopsided or np.abs(change[CURRENTS]).min() > load_step_a)
 
 
 def _is_lopsided(currents_a: Complex, least_a: float) -> bool:

@@ -139,7 +139,33 @@ def _common_clocks(line: Line, sightings: list[Sighting]) -> list[_Clock]:
         _Clock(sighting, float(hz), sighting.span.inception_s)
         for sighting, hz in zip(sightings, frequencies_hz, strict=True)
     )
-    return [reference, *(_aligned(line, reference, other) for other in others)]
+    return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
+
+
+def _at_same_step(reference: _Clock, other: _Clock) -> _Clock:
+    """A fault that grows in steps may be timed from one step at one end, and from another at the other."""
+    ours, theirs = reference.sighting.span, other.sighting.span
+    origins_s = {
+        their_s + ours.inception_s - our_s
+        for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
+        for their_s in (theirs.inception_s, theirs.onset_s or theirs.inception_s)
+    }
+    if len(origins_s) == 1:
+        return other
+    lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
+    times_s = np.linspace(-12 * reference.sighting.trace.cycle_s, lasts_s, 100)
+    growth = _growth(reference.sighting, reference.origin_s + times_s)
+    origin_s = min(origins_s, key=lambda at_s: np.abs(_growth(other.sighting, at_s + times_s) - growth).sum())
+    return replace(other, origin_s=origin_s)
+
+
+def _growth(sighting: Sighting, times_s: Real) -> Real:
+    """How far the currents have moved from the prefault at these times, over the furthest."""
+    rows, before = sighting.rows, sighting.prefault
+    steady = sighting.turned_to(before.time_s if before else 0, sighting.frequency_hz)
+    moved_a = np.linalg.norm(np.nan_to_num(steady - (before.phasors if before else 0))[:, CURRENTS], axis=1)
+    growth = np.interp(times_s, rows.closes_s, moved_a)
+    return np.asarray(growth / (growth.max() + 1e-9))
 
 
 def _aligned(line: Line, reference: _Clock, other: _Clock) -> _Clock:
@@ -229,7 +255,7 @@ def _best_window(clocks: list[_Clock], rows: list[Complex], opens_s: Real, stead
         ]
     )
     # The first instants ring, and a filter that is still filling shows only part of the fault.
-    start_s = 0.1 * cycle_s
+    start_s = float(np.clip(steady_s - ROW_CYCLES * cycle_s, 0.05 * cycle_s, 0.25 * cycle_s))
     whole = (opens_s >= 0) & (opens_s + ROW_CYCLES * cycle_s <= steady_s + cycle_s / 16)
     candidates = np.flatnonzero(whole & np.isfinite(changes[:, 0::3]).all(axis=1))
     if len(candidates) < 2:
@@ -238,9 +264,7 @@ def _best_window(clocks: list[_Clock], rows: list[Complex], opens_s: Real, stead
     end_s = float(opens_s[candidates[last]]) + ROW_CYCLES * cycle_s
     if last == len(candidates) - 1 and not any(clock.sighting.trace.record.filtered for clock in clocks):
         end_s += cycle_s / 4
-    return float(opens_s[candidates[first]]), min(
-        end_s, steady_s + cycle_s / 16 * (end_s <= steady_s + cycle_s / 16)
-    )
+    return max(float(opens_s[candidates[first]]), start_s), min(end_s, steady_s)
 
 
 def _rows_in_window(rows: list[Complex], opens_cycles: Real, window_cycles: Span) -> np.ndarray:

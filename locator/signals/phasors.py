@@ -106,13 +106,11 @@ class SineFit:
         span = (end_s - start_s) * trace.frequency_hz
         across = np.clip(2 * cycles / (span + 1 / trace.per_cycle), -1, 1)
         # A polynomial can pass for the sine itself unless the span is long for its degree.
-        degree = 1 + int(span > 1.3) + int(span > 2.2) + int(span > 3.2)
-        offset = [across**power for power in range(degree + 1)]
-        if degree == 1:
-            offset[1] = np.exp(-cycles / OFFSET_DECAY_CYCLES)
-        overtones = _harmonic_columns(cycles, trace.per_cycle) if harmonics and span > 0.9 else []
+        powers = 1 + sum(span > cycles_needed for cycles_needed in (1.0, 1.27, 3.2))
+        offset = [*(across**power for power in range(powers)), np.exp(-cycles / OFFSET_DECAY_CYCLES)]
+        overtones = _harmonic_columns(cycles, trace.per_cycle) if harmonics and span > 1.4 else []
         basis = np.stack([*_sine_columns(cycles, 1), *offset, *overtones], axis=1)
-        return cls(indices, basis, np.sqrt(np.cos(np.pi / 2 * across) + 1e-3))
+        return cls(indices, basis, np.cos(np.pi / 2 * across) + 1e-3)
 
     def solve(self, trace: Trace) -> tuple[Complex, Real]:
         """Each channel's phasor, and its standard error if what is left over were noise."""

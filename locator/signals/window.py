@@ -7,8 +7,8 @@ from locator.signals.phasors import ROW_CYCLES
 
 # Later, the arc has moved and the generators have begun to swing.
 LATEST_ROW = 40
-# A CCVT's transient is worth about 1% in a phasor that starts at inception, and dies within a cycle.
-EARLY_ERROR = 0.01
+# A CCVT's transient is worth about 3% in a phasor that starts at inception, and dies within a cycle.
+EARLY_ERROR = 0.03
 EARLY_DECAY_CYCLES = 0.3
 # What noise leaves in a one-cycle phasor of a perfectly steady fault.
 ONE_CYCLE_ERROR = 0.004
