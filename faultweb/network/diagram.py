@@ -6,6 +6,7 @@ page, and its text keeps one size.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from faultweb.network.symbols import KEY, Shape
@@ -33,6 +34,7 @@ class Label(NamedTuple):
     y: int
     anchor: str
     room: str
+    dx: int = 0
 
 
 @dataclass
@@ -41,6 +43,7 @@ class Diagram:
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     description: str = ""
+    interval_label: str = "95% interval"
 
     def __post_init__(self) -> None:
         self._rows = _rows(self.line)
@@ -64,16 +67,32 @@ class Diagram:
         anchor = "start" if x < share - 2 else "end" if x > 102 - share else "middle"
         for room in WIDTHS_PX:
             for lane in lanes:
-                label = Label(text, kind, x, self.y(point.section[1]) + LANES[lane], anchor, room)
+                label = self._clear_of_drops(
+                    Label(text, kind, x, self.y(point.section[1]) + LANES[lane], anchor, room)
+                )
                 if not any(_collide(label, other) for other in self.labels):
                     self.labels.append(label)
                     return
+
+    def _clear_of_drops(self, label: Label) -> Label:
+        """Beside a branch's upright stroke, where it would lie across it."""
+        left, right = _extent(label, WIDTHS_PX["roomy"])
+        for drop in self._drops:
+            if drop.y < label.y <= drop.y_end and left < drop.x * WIDTHS_PX["roomy"] / 100 < right:
+                to_the_right = label.x > drop.x or label.x < 15
+                return label._replace(anchor="start" if to_the_right else "end", dx=5 if to_the_right else -5)
+        return label
+
+    @cached_property
+    def _drops(self) -> list[Shape]:
+        return [shape for shape in self.shapes if shape.kind == "drop"]
 
     @property
     def key(self) -> list[Shape]:
         """The symbols in use that need a word of explanation."""
         drawn = {shape.kind.replace("-end", "-start") for shape in self.shapes}
-        return [shape for shape in KEY if shape.kind in drawn]
+        interval = Shape("interval", 0, 7, self.interval_label, y_end=7)
+        return [shape for shape in (interval, *KEY) if shape.kind in drawn]
 
 
 def _rows(line: Line) -> dict[str, int]:
@@ -96,7 +115,7 @@ def _rows(line: Line) -> dict[str, int]:
 
 def _extent(label: Label, width_px: int) -> tuple[float, float]:
     size = len(label.text) * CHARACTER_PX + 8
-    left = label.x * width_px / 100 - size * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
+    left = label.dx + label.x * width_px / 100 - size * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
     return left, left + size
 
 
@@ -170,16 +189,17 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
         return
     digits = decimals_for((stretch.high - stretch.low) / 2)
     distance = f"{stretch.point.distance:.{digits}f} {line.length_unit}"
-    interval = f"{stretch.low:.{digits}f} to {stretch.high:.{digits}f}"
-    title = f"{'Fault' if kind == 'fault' else 'Also possible'} at {distance} from {line.root} ({interval})."
-    for piece in stretch.pieces:
+    interval = f"{stretch.low:.{digits}f} to {stretch.high:.{digits}f}" if stretch.high > stretch.low else ""
+    title = f"{'Fault' if kind == 'fault' else 'Also possible'} at {distance} from {line.root}"
+    title += f" ({interval})." if interval else "."
+    for piece in stretch.pieces if interval else ():
         y = diagram.y(piece.section.end)
         diagram.shapes.append(Shape("interval", diagram.x(piece.low), y, title, diagram.x(piece.high), y))
     diagram.mark(kind, stretch.point, title)
     diagram.label(
         distance if kind == "fault" else f"or {distance}", "fault", stretch.point, "above", "top", "below"
     )
-    if kind == "fault" and stretch.high > stretch.low:
+    if kind == "fault" and interval:
         diagram.label(interval, "fault-range", stretch.point, "below", "bottom")
     diagram.description += f" {title}"
 

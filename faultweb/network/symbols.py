@@ -56,7 +56,6 @@ class Shape(NamedTuple):
 
 # Each is placed to sit in the middle of its box in the caption.
 KEY = (
-    Shape("interval", 0, 7, "95% interval", y_end=7),
     Shape("finding", 13, 7, "found by the crew"),
     Shape("cable", 0, 7, "cable", y_end=7),
     Shape("coupled", 0, 7, "parallel circuit", y_end=7),

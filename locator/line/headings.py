@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 
 from locator.line import METRES_PER_UNIT
+from locator.tables import Row, Table
 
 FOOT_M = 0.3048
 LENGTH_UNITS_M = {
@@ -15,7 +16,10 @@ LENGTH_UNITS_M = {
     **dict.fromkeys(("kft", "1000ft"), 1000 * FOOT_M),
 }
 DEGREE_UNITS = ("", "deg", "degree", "degrees")
+BLANKS = ("", "-", "–", "—", "n/a", "na", "null", "none")
+SPILLED = "has more cells than the header; with decimal commas, part the cells with semicolons"
 
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _SYMBOLS = str.maketrans(
     {"ω": " ohm", "μ": "u", "%": " percent ", "°": " deg ", "∠": " angle ", "/": " per ", "#": " no "}
 )
@@ -45,6 +49,28 @@ def split_unit(cell: str) -> tuple[str, str]:
     """ "12.3 km" as its number and its compact unit."""
     found = _NUMBER_AND_UNIT.fullmatch(cell[:100])
     return (found[1], compact(found[2])) if found and compact(found[2]) else (cell, "")
+
+
+def one_line(name: str) -> str:
+    """A name that was wrapped inside its cell."""
+    return re.sub(r" *[\t\r\n]+ *", " ", name)
+
+
+def length_number(table: Table, text: str, size_m: float | None) -> float:
+    """Metres and feet run to thousands, so there 1,020 is whole unless the sheet has decimal commas."""
+    grouped = _THOUSANDS.fullmatch(text.strip())
+    if grouped and size_m and size_m <= 1 and grouped[1] == ("." if table.decimal_comma else ","):
+        return float(grouped[0].replace(grouped[1], ""))
+    return table.number(text)
+
+
+def is_total(row: Row) -> bool:
+    return compact(next(filter(None, row.cells))) in ("total", "totals", "sum", "subtotal", "grandtotal")
+
+
+def has_spilled(table: Table, header: Row, row: Row) -> bool:
+    """Whether decimal commas have split the numbers of a comma-separated row, and shifted its cells."""
+    return table.delimiter == "," and row.cell(len(header.cells))[:1].isdigit()
 
 
 def spellings(names: Mapping[str, str]) -> dict[str, str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiParameter, OpenApiTypes, extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 
 from faultweb.network import bulk, downloads
 from faultweb.network.api.imports import LineImportResultSerializer, LineImportSerializer
-from faultweb.network.api.lines import LineFilter
+from faultweb.network.api.lines import LineFilter, LineSerializer
 from faultweb.network.forms.imports import sheet_defaults
 from faultweb.network.models import Line
 from faultweb.network.uploads import content_of
@@ -57,8 +57,8 @@ class ByAddress(BaseContentNegotiation):
 
 class DownloadView(generics.GenericAPIView[Line]):
     queryset = Line.objects.all()
-    serializer_class = serializers.Serializer
-    content_negotiation_class = ByAddress  # type: ignore[assignment]
+    serializer_class = LineSerializer
+    content_negotiation_class = ByAddress
     pagination_class = None
 
 

@@ -1,5 +1,6 @@
 """The line editor: what has been typed so far, the buttons that rearrange it, and the line that it makes."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -15,6 +16,8 @@ from locator.line import Line
 from locator.line.edits import find_renames
 from locator.line.model import MAX_SECTIONS, MAX_TERMINALS
 from locator.line.rearranging import against_the_flow, split_section
+from locator.line.sheets import SheetDefaults
+from locator.line.sheets.converting import convert_constants
 
 Typed = dict[str, str]
 Form = TypeVar("Form", bound=PartForm)
@@ -105,6 +108,8 @@ class Draft:
             index = 0
         elif verb == "split-section":
             self._split(index)
+        elif verb == "convert-section":
+            self._convert(index)
         return f"{kind}-{min(index, len(rows) - 1)}"
 
     def _measure_from(self, index: int) -> None:
@@ -124,6 +129,35 @@ class Draft:
         parts = split_section(form.part(), first, node)
         self.sections[index : index + 1] = [_typed(SectionForm, part) for part in parts]
 
+    def _convert(self, index: int) -> None:
+        """Fill in a section's constants from the fields for other units."""
+        section = self.sections[index]
+        unit = section.get("other_unit") or "ohm"
+        b_unit = unit.replace("ohm", "uS")
+        cells = {key: section.get(f"other_{key}", "") for key in ("z1", "z0", "base_mva")}
+        cells |= {f"{key} {b_unit}": section.get(f"other_{key}", "") for key in ("b1", "b0")}
+        cells |= {"length": section.get("length", ""), "voltage_kv": self.head.get("voltage_kv", "")}
+        defaults = SheetDefaults(length_unit=self.head.get("length_unit"), impedance_unit=unit)
+        try:
+            constants = convert_constants(cells, defaults)
+        except InputError as error:
+            raise InputError.many(_at_converter(index, problem) for problem in error.problems) from None
+        if not all(map(math.isfinite, constants.values())):
+            raise InputError(
+                "the voltage and the length are needed first", place=f"sections[{index}].other_unit"
+            )
+        rounded = {key: float(f"{value:.6g}") for key, value in constants.items()}
+        kept = {key: text for key, text in section.items() if key not in SectionForm.CONVERTER}
+        self.sections[index] = kept | _typed(SectionForm, rounded)
+
+
+def _at_converter(index: int, problem: Problem) -> Problem:
+    key = str(problem.place).split()[0]
+    if key.endswith("_angle"):
+        return Problem(f"sections[{index}].other_{key[:2]}", "write it as R + jX, or as magnitude @ angle")
+    field = key if key == "length" else f"other_{key}"
+    return Problem(key if key == "voltage_kv" else f"sections[{index}].{field}", problem.cause)
+
 
 class Editor:
     """A draft's forms. `line` is what they make, or None, and then `problems` says why."""
@@ -135,6 +169,8 @@ class Editor:
             _bound(TerminalForm, row, f"terminals-{i}") for i, row in enumerate(draft.terminals)
         ]
         self.sections = [_bound(SectionForm, row, f"sections-{i}") for i, row in enumerate(draft.sections)]
+        for form in self.sections:
+            form.fields["length"].label = f"Length ({self.head.cleaned_data.get('length_unit', 'km')})"
         self.revision: int | None = self.head.cleaned_data.get("revision")
         self.document = self.head.part() | {
             "terminals": [form.part() for form in self.terminals],
@@ -148,6 +184,14 @@ class Editor:
             self.problems = error.problems
         else:
             self.line = None if self.errors() else line
+
+    def unconverted(self) -> list[Problem]:
+        return [
+            Problem(f"sections[{index}].{name}", "press Convert, or clear this")
+            for index, form in enumerate(self.sections)
+            for name in ("other_z1", "other_z0", "other_b1", "other_b0")
+            if form.cleaned_data.get(name)
+        ]
 
     def renames(self, stored: Line) -> dict[str, str]:
         """Old to new node names. A terminal is known by its form, and a junction by its place in the file."""

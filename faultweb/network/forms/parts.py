@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from django import forms
 from django.core.exceptions import ValidationError
 
+from faultweb.network.forms.imports import IMPEDANCE_UNITS
 from faultweb.network.storing import Document
 from locator.text import finite_number
 
@@ -69,7 +70,7 @@ class MatrixField(NumberField):
         return [values[0:3], values[3:6], values[6:9]]
 
 
-def _name(label: str, **attributes: str) -> forms.CharField:
+def _text(label: str, **attributes: str) -> forms.CharField:
     return forms.CharField(label=label, required=False, empty_value=None, widget=forms.TextInput(attributes))
 
 
@@ -114,7 +115,7 @@ class PartForm(forms.Form):
 class HeadForm(PartForm):
     OUTSIDE_THE_FILE = ("revision",)
 
-    name = _name("Name")
+    name = _text("Name")
     voltage_kv = NumberField("Voltage (kV)", help_text="Nominal, between phases.")
     frequency_hz = NumberField("Frequency (Hz)")
     length_unit = forms.ChoiceField(
@@ -142,7 +143,7 @@ class TerminalForm(PartForm):
         "A reactor's B is negative: -Mvar / kV² × 1,000,000.",
     }
 
-    name = _name("Name", placeholder="The station")
+    name = _text("Name", placeholder="The station")
     stored_name = forms.CharField(required=False, widget=forms.HiddenInput)
     shown_name = forms.CharField(required=False, widget=forms.HiddenInput)
     note = forms.CharField(required=False, widget=forms.Textarea({"rows": 2}))
@@ -166,7 +167,8 @@ class TerminalForm(PartForm):
 
 
 class SectionForm(PartForm):
-    OUTSIDE_THE_FILE = ("split_at",)
+    CONVERTER = ("other_unit", "other_base_mva", "other_z1", "other_z0", "other_b1", "other_b0")
+    OUTSIDE_THE_FILE = ("split_at", *CONVERTER)
     GROUPS = {
         "Coupling to a parallel circuit": ("r0m", "x0m"),
         "Travelling waves": ("travel_time_us", "relative_permittivity"),
@@ -188,13 +190,22 @@ class SectionForm(PartForm):
     r_matrix, x_matrix = (MatrixField(f"{key} (Ω)") for key in "RX")
     b_matrix = MatrixField("B (µS)", exponent=MICRO)
     split_at = NumberField("Length of the first part")
+    other_unit = forms.ChoiceField(label="Given in", choices=IMPEDANCE_UNITS, required=False)
+    other_base_mva = _text("Base (MVA)", placeholder="for per unit")
+    other_z1 = _text("Z1", placeholder="0.05 + j0.4")
+    other_z0 = _text("Z0", placeholder="1.23 @ 78.2")
+    other_b1, other_b0 = (_text(key, placeholder="optional") for key in ("B1", "B0"))
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        ends = {key: _name(key.title(), list="node-names", autocomplete="off") for key in ("from", "to")}
+        ends = {key: _text(key.title(), list="node-names", autocomplete="off") for key in ("from", "to")}
         self.fields = ends | self.fields
         for key in ("b1", "b0"):
             self.fields[key].widget.attrs["placeholder"] = "optional"
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in super().main_fields() if field.name != "split_at"]
+        return [field for field in super().main_fields() if field.name not in self.OUTSIDE_THE_FILE]
+
+    def converter(self) -> Document:
+        fields = [self[name] for name in self.CONVERTER]
+        return {"fields": fields, "is_open": any(field.value() or field.errors for field in fields[1:])}

@@ -103,6 +103,8 @@ class SetupForm(forms.Form):
             "scale": forms.FloatField(label=f"{role}: multiply by"),
             "skew_us": forms.FloatField(label=f"{role}: skew in microseconds"),
         }
+        fields["scale"].widget.attrs["placeholder"] = "1"
+        fields["skew_us"].widget.attrs["placeholder"] = "0"
         for key, field in fields.items():
             field.initial = correction.get(key)
             self.fields[f"{role}-{key}"] = field
@@ -113,6 +115,10 @@ class SetupForm(forms.Form):
             [self[f"{role}-channel{index}"] for index in range(self.summed)],
             [self[f"{role}-{key}"] for key in CORRECTION_KEYS],
         )
+
+    def named_channels(self) -> list[str]:
+        """Those of the stored setup, without their signs."""
+        return [name.removeprefix("-") for names in self.setup.get("channels", {}).values() for name in names]
 
     def groups(self) -> dict[str, list[RoleRow]]:
         return {title: [self._row(role) for role in roles] for title, roles in ROLE_GROUPS.items()}

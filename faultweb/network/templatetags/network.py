@@ -36,9 +36,12 @@ def line_diagram(
     location: Place | None = None,
     alternatives: Sequence[Place] | None = None,
     finding: Place | None = None,
+    interval_label: str = "",
 ) -> dict[str, Any]:
     """The one-line diagram, with a result's `location` and `alternatives` and the crew's finding."""
-    return {"diagram": draw(_model(line), location, alternatives or (), finding)}
+    diagram = draw(_model(line), location, alternatives or (), finding)
+    diagram.interval_label = interval_label or diagram.interval_label
+    return {"diagram": diagram}
 
 
 @register.inclusion_tag("network/_map.html")

@@ -21,7 +21,7 @@ def edit_line(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if request.method != "POST":
         draft = Draft.of_file(stored.to_file(route=False), stored.revision) if stored else _new_draft(request)
         return _page(request, stored, Editor(draft))
-    draft, action = Draft.of_post(request.POST.dict()), request.POST.get("action", "save")  # type: ignore[arg-type]
+    draft, action = Draft.of_post(request.POST.dict()), request.POST.get("action", "save")
     if action == "save":
         return _save(request, stored, Editor(draft))
     if action == "draw":
@@ -46,8 +46,8 @@ def _new_draft(request: HttpRequest) -> Draft:
 
 
 def _save(request: HttpRequest, stored: Line | None, editor: Editor) -> HttpResponse:
-    if editor.line is None:
-        return _page(request, stored, editor, editor.problems)
+    if (problems := editor.problems + editor.unconverted()) or editor.line is None:
+        return _page(request, stored, editor, problems)
     try:
         line = _store(request, stored, editor)
     except InputError as error:
@@ -57,6 +57,11 @@ def _save(request: HttpRequest, stored: Line | None, editor: Editor) -> HttpResp
 
 
 def _store(request: HttpRequest, stored: Line | None, editor: Editor) -> Line:
+    name = editor.document["name"]
+    if (stored is None or stored.name != name) and Line.objects.active().filter(name=name).exists():
+        raise InputError(
+            "another line has this name, and a dispatcher must be able to tell them apart", place="name"
+        )
     if stored is None:
         return services.create_line(editor.document, request.user)
     renamed = editor.renames(stored.to_locator(route=False))

@@ -4,8 +4,16 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from locator.errors import InputError
-from locator.line.headings import DEGREE_UNITS, LENGTH_UNITS_M, compact, readings, spellings
+from locator.errors import InputError, Problem
+from locator.line.headings import (
+    DEGREE_UNITS,
+    LENGTH_UNITS_M,
+    SPILLED,
+    compact,
+    has_spilled,
+    readings,
+    spellings,
+)
 from locator.tables import Row, Table
 
 HEADER_WITHIN_ROWS = 50
@@ -94,6 +102,8 @@ def find_columns(table: Table, key: str) -> tuple[dict[str, Column], Sequence[Ro
     if not columns.keys() & set(PLACING_KEYS):
         raise InputError(f"has no column for the places, such as distance, or latitude and longitude; {seen}")
     rows = [row for row in table.rows[at + 1 :] if row.cells != header.cells]
+    if spilled := [row for row in rows if has_spilled(table, header, row)]:
+        raise InputError.many(Problem(f"row {row.number}", SPILLED) for row in spilled)
     return _with_units_row(columns, rows)
 
 

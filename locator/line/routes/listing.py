@@ -3,11 +3,22 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line
 from locator.line.geography import Position
-from locator.line.headings import FOOT_M, LENGTH_UNITS_M, compact, split_unit, words
+from locator.line.headings import (
+    BLANKS,
+    FOOT_M,
+    LENGTH_UNITS_M,
+    compact,
+    is_total,
+    length_number,
+    one_line,
+    split_unit,
+    words,
+)
 from locator.line.model import MAX_MARKERS
 from locator.line.rearranging import tidy
 from locator.line.routes.columns import Column
@@ -15,7 +26,6 @@ from locator.line.routes.coordinates import parse_position, split_pair
 from locator.line.routes.sites import Site, SiteList
 from locator.tables import Row, Table
 
-BLANKS = ("", "-", "–", "—", "n/a", "na", "null", "none")
 STATION_WORDS = {"substation", "sub", "station", "ss", "se", "switchyard", "terminal"}
 KINDS = {
     **dict.fromkeys(("tower", "towers", "structure", "structures", "pole", "poles"), "towers"),
@@ -68,25 +78,33 @@ class SiteReader:
 
     def read(self, rows: Sequence[Row], key: str) -> SiteList:
         """Rows of other kinds are passed over, and those that show a terminal are kept as stations."""
-        passed_over = 0
+        passed_over = []
         for row in rows:
-            kind = KINDS.get(compact(self._text(row, "kind")), key)
-            is_remark = not any(row.cells[1:]) and len(words(row.cell(0))) > 2
-            if is_remark or not any(self._text(row, column) for column in self.columns):
-                passed_over += 1
-            elif not self._take_station(row):
-                if kind == key:
-                    self._take_site(row)
-                passed_over += kind != key
+            if self._take_station(row):
+                continue
+            if self._is_remark(row) or KINDS.get(compact(self._text(row, "kind")), key) != key:
+                passed_over.append(str(row.number))
+            else:
+                self._take_site(row)
         if len(self.found.sites) > MAX_MARKERS:
             raise InputError(f"lists more than {MAX_MARKERS:,} {key}")
         if passed_over:
-            self.found.notes.append(f"Passed over, as remarks or not {key}: {passed_over}.")
+            listed = ", ".join(passed_over[:10]) + (
+                f" and {len(passed_over) - 10} more" * (len(passed_over) > 10)
+            )
+            self.found.notes.append(f"Passed over, as remarks or not {key}: {self.label} {listed}.")
+        # Tools that take a column of numbers for floats write tower 12 as 12.0.
+        if all(re.fullmatch(r"[0-9]+\.0", site.name) for site in self.found.sites):
+            self.found.sites = [replace(site, name=site.name[:-2]) for site in self.found.sites]
         return self.found
+
+    def _is_remark(self, row: Row) -> bool:
+        is_sentence = not any(row.cells[1:]) and sum(word.isalpha() for word in words(row.cell(0))) > 2
+        return is_sentence or not any(self._text(row, key) for key in self.columns) or is_total(row)
 
     def _text(self, row: Row, key: str) -> str:
         text = row.cell(self.columns[key].position) if key in self.columns else ""
-        return "" if key != "name" and text.casefold() in BLANKS else text
+        return "" if text.casefold() in BLANKS else one_line(text)
 
     @contextmanager
     def _noting(self, row: Row, key: str) -> Iterator[None]:
@@ -148,7 +166,8 @@ class SiteReader:
             size_m = 1.0 if LENGTH_UNITS_M.get(unit) in (1, 1000) else FOOT_M
             size_m = size_m if unit else 1.0 if len(station[2]) == 3 else FOOT_M
         else:
-            value, size_m = self.table.number(number), self._size_m(unit, key)
+            size_m = self._size_m(unit, key)
+            value = length_number(self.table, number, size_m)
         if value < 0:
             raise InputError("must not be negative")
         scale = size_m / self.line.metres_per_unit

@@ -13,12 +13,13 @@ from locator.errors import InputError
 from locator.line import METRES_PER_UNIT, Line
 from locator.line.geography import distance_m
 from locator.line.routes.sites import Site, SiteList
-from locator.line.routes.survey import Survey, natural_key, position_of, surveys
+from locator.line.routes.survey import Survey, counts_down, position_of, surveys
 
 # Line over route: what is taken as the whole line unasked, what draws a warning, and what may be asked for.
 WHOLE_LINE = (0.97, 1.10)
 USUAL_MOST = 1.04
 CREDIBLE = (0.8, 1.25)
+CROWDED_M = 5.0
 MILE_IN_KM = METRES_PER_UNIT["mi"] / 1000
 
 
@@ -84,6 +85,13 @@ class Run:
             raise InputError(
                 f"the distances end at {reach:g}, which is the line's length in {other}, and the line is in "
                 f"{self.line.length_unit}; put the unit in the heading, or choose one",
+                place="distance",
+            )
+        # Three-pole structures are listed as three at one distance.
+        steps = np.diff(sorted(set(distances.values())))
+        if len(steps) > 4 and np.median(steps) * self.line.metres_per_unit < CROWDED_M:
+            raise InputError(
+                f"puts most towers within {CROWDED_M:g} m of the next; check the unit and the decimal marks",
                 place="distance",
             )
         if self.listed.along_route or self.options.stretch:
@@ -159,7 +167,7 @@ class Run:
         first, last = sites[0], sites[-1]
         if self.start_is_given:
             return
-        if natural_key(first) > natural_key(last):
+        if counts_down(sites):
             raise InputError(
                 f"the list runs down from {first.name} to {last.name}; "
                 f"choose the station where {first.name} stands",

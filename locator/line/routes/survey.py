@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,6 +44,12 @@ def natural_key(site: Site) -> list[tuple[int, str]]:
     return [(int(number or -1), rest) for number, rest in re.findall(r"([0-9]{1,9})|([^0-9]+)", site.name)]
 
 
+def counts_down(sites: Sequence[Site]) -> bool:
+    """Whether most names fall from one to the next. An odd one, such as a gantry's, decides nothing."""
+    keys = [natural_key(site) for site in sites]
+    return 2 * sum(a > b for a, b in pairwise(keys)) > len(keys) - 1
+
+
 def surveys(sites: Sequence[Site], paths: Sequence[Sequence[Position]]) -> Iterator[Survey]:
     """Along the drawn path, if the towers stand on one; then from tower to tower."""
     if (path := _joined(paths)) and (on_path := _along_path(sites, path)):
@@ -60,9 +67,7 @@ def _as_listed(survey: Survey, listed: Sequence[Site]) -> Survey:
     """Running as the file does, if that follows the route; else with the names ascending."""
     if survey.sites == list(listed):
         return survey
-    backwards = survey.sites[::-1] == list(listed) or natural_key(survey.sites[0]) > natural_key(
-        survey.sites[-1]
-    )
+    backwards = survey.sites[::-1] == list(listed) or counts_down(survey.sites)
     return survey.reversed() if backwards else survey
 
 

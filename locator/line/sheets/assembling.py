@@ -7,7 +7,7 @@ from typing import Any
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line, Section
-from locator.line.headings import compact
+from locator.line.headings import compact, is_total, one_line
 from locator.line.rearranging import against_the_flow
 from locator.line.sheets.columns import POLAR, SIDES, Layout
 from locator.line.sheets.rows import SheetRow
@@ -43,13 +43,17 @@ def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[Sheet
     key: tuple[str, ...] = ()
     for row in layout.rows:
         filled = [name for name in layout.columns if layout.cell(row, name)]
-        if not filled or (len(filled) == 1 and not any(row.cells[1:])):
+        if (
+            not filled
+            or (is_total(row) and "to" not in filled)
+            or (len(filled) == 1 and not any(row.cells[1:]))
+        ):
             remarks.append(layout.place(row))
             continue
         # Merged cells leave a line's name and voltage in its first row only.
         continues = key and "name" in layout.columns and not {"name", "voltage_kv", "id"} & set(filled)
         if not continues:
-            name = layout.cell(row, "name")
+            name = one_line(layout.cell(row, "name"))
             key = (name, layout.cell(row, "id")) if name else ("", "", str(row.number))
         rows = lines.setdefault(key, [])
         rows.append(SheetRow(layout, row, defaults, rows[-1] if rows else None))

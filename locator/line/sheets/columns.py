@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from locator.errors import Problem
-from locator.line.headings import DEGREE_UNITS, LENGTH_UNITS_M, compact, readings, spellings
+from locator.line.headings import BLANKS, DEGREE_UNITS, LENGTH_UNITS_M, compact, readings, spellings
 from locator.line.sheets.units import SIZES, parse_unit
 from locator.tables import Row, Table
 
@@ -159,11 +159,13 @@ def _known_keys(row: Row) -> set[str]:
 
 def _with_units(header: Row, below: Row) -> list[str] | None:
     """The headings joined with the row below them, if that holds their units."""
-    pairs = list(zip_longest(header.cells, below.cells, fillvalue=""))
-    joined = [f"{heading} {unit}".strip() for heading, unit in pairs]
-    fits = [
-        bool(_recognise(both))
-        for both, (heading, unit) in zip(joined, pairs, strict=True)
-        if unit and _recognise(heading)
-    ]
-    return joined if fits and all(fits) else None
+    joined = []
+    for heading, unit in zip_longest(header.cells, below.cells, fillvalue=""):
+        reading = _recognise(heading)
+        if unit.casefold() in BLANKS or (reading and reading[1] == compact(unit)):
+            joined.append(heading)
+        elif not reading or _recognise(f"{heading} {unit}"):
+            joined.append(f"{heading} {unit}".strip())
+        else:
+            return None
+    return joined

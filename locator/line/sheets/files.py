@@ -132,6 +132,8 @@ class _Reader:
                 line, identity = Assembly(rows).line(), rows[0].values.get("id", "")
                 self.found.lines.append(ImportedLine(line, rows[0].place(), identity, describes_terminals))
         self.problems[earlier:] = sorted(self.problems[earlier:], key=_row_number)
+        if "name" not in layout.columns:
+            self.found.notes.append("There is no column of names, so each row is a line of its own.")
         if layout.ignored:
             self.found.notes.append(f"These columns are not used: {', '.join(layout.ignored)}.")
         if remarks:

@@ -10,13 +10,22 @@ from typing import Any
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import METRES_PER_UNIT
-from locator.line.headings import DEGREE_UNITS, LENGTH_UNITS_M, compact, split_unit
+from locator.line.headings import (
+    BLANKS,
+    DEGREE_UNITS,
+    LENGTH_UNITS_M,
+    SPILLED,
+    compact,
+    has_spilled,
+    length_number,
+    one_line,
+    split_unit,
+)
 from locator.line.rearranging import tidy
 from locator.line.sheets.columns import KINDS, POLAR, SIDES, Layout, takes_unit
 from locator.line.sheets.units import OHMS, SIZES, Bases, SheetDefaults, Unit, parse_unit
 from locator.tables import Row
 
-BLANKS = ("", "-", "–", "—", "n/a", "na", "null", "none")
 # Both forms of one impedance may be given, if they agree this well.
 POLAR_AGREEMENT = 0.02
 
@@ -35,6 +44,8 @@ class SheetRow:
         self.problems: list[Problem] = []
         self._defaults = defaults
         self._above = above.values if above else {}
+        if has_spilled(layout.table, layout.header, row):
+            self.problems.append(Problem(self.place(), SPILLED))
         self._read_plain_cells()
         with self._noting("length"):
             self._read_length()
@@ -65,13 +76,13 @@ class SheetRow:
             raise InputError(f"{excerpt(self._text(key))} is not a number")
         if unit and stated and not _same_unit(unit, stated):
             raise InputError(f"{excerpt(self._text(key))} is in another unit than its column")
-        return self.layout.table.number(number), unit or stated
+        return length_number(self.layout.table, number, LENGTH_UNITS_M.get(unit or stated)), unit or stated
 
     def _read_plain_cells(self) -> None:
         for key in filter(self._text, self.layout.columns):
             with self._noting(key):
                 if KINDS[key] == "text":
-                    self.values[key] = self._text(key)
+                    self.values[key] = self._text(key) if key.endswith("note") else one_line(self._text(key))
                 elif KINDS[key] == "json":
                     self.values[key] = _from_json(self._text(key))
                 elif KINDS[key] in ("number", "angle"):

@@ -75,8 +75,6 @@ class Bases:
             return size
         base_mva = unit.base_mva or self.base_mva
         if not base_mva:
-            raise InputError(
-                "is needed for per unit; add the column, or give it with the import", place="base_mva"
-            )
+            raise InputError("is needed for per unit", place="base_mva")
         base_ohm = self.voltage_kv**2 / base_mva
         return size * base_ohm if kind == "impedance" else size / base_ohm

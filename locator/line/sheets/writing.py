@@ -34,7 +34,7 @@ def write_lines(lines: Mapping[Any, Line] | Sequence[Line], kind: str) -> bytes:
         return json.dumps(documents, indent=1, ensure_ascii=False).encode()
     records = [label | row for label, line in labelled for row in _section_rows(line.to_dict())]
     keys = list(dict.fromkeys([*ALWAYS, *(key for record in records for key in record)]))
-    rows = [
+    rows: list[list[Any]] = [
         [key + UNITS.get(KINDS[key], "") for key in keys],
         *([row.get(key) for key in keys] for row in records),
     ]

@@ -48,10 +48,12 @@ def section_of(columns, values, **defaults):
                 ["Alder-Birch", 132, 50, "Alder", "Birch", 10, 0.5, 4, 2.5, 12],
             ]
         ),
+        CLEAN.replace("x0\n", "x0\n,-,Hz,,,km,-,-,-,-\n") + "Total,,,,,10,0.5,4,2.5,12\n",
+        CLEAN.replace("(km)", "(m)").replace(",10,", ',"10,000",'),
         json.dumps(plain()).encode("utf-16"),
         json.dumps({"next": None, "results": [plain(id=7, revision=3)]}),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_sheet_as_people_save_it_gives_the_clean_line(saved):
     assert read(saved) == [plain()]
@@ -88,6 +90,7 @@ def test_every_way_to_state_the_constants_gives_the_same_ohms(columns, values, d
         ("r1,x1,r0,x0,c1", "1,2,3,4,9", "row 2, c1", "needs a unit"),
         ("r1,x1,r0,x0,X1 (ohm)", "1,2,3,4,5", "row 1, X1 (ohm)", "keep one"),
         ("r1,x1,r0,x0,to_sorce_x1", "1,2,3,4,5", "row 1, to_sorce_x1", "did you mean to_source_x1"),
+        ("r1,x1,r0,x0", "1,5,2,3,4", "row 2", "more cells than the header"),
         ("r1,x1,r0", "1,2,3", "row 1, x0", "column is missing"),
         ("z1,r0,x0", "50,3,4", "row 2, z1_angle", "required with a magnitude"),
         ("r1,x1,z1,z1_angle,r0,x0", "30,40,60,53,3,4", "row 2, z1", "disagrees with r1"),

@@ -140,7 +140,7 @@ FORMS = {
     "kml with no namespace": kml(namespace="").encode("utf-16"),
     "kml from QGIS": kml(
         '<ExtendedData><SchemaData><SimpleData name="TOWER_NO">{name}'
-        '</SimpleData></SchemaData></ExtendedData>'
+        "</SimpleData></SchemaData></ExtendedData>"
     ),
     "kml from ArcGIS": kml(
         "<name>Steel</name><description><![CDATA[<tr><td>Tower</td>\n<td>{name}</td></tr>]]></description>"
@@ -178,6 +178,8 @@ def test_distances_are_kept_unless_told_to_scale():
     [
         ("Tower,Distance (mi)\n7,2", {}, 3.218688),
         ("Tower,Milepost\n7,2", {}, 3.218688),
+        ('Tower,Distance (ft)\n7.0,"2,500"\nTotal,2500', {}, 0.762),
+        ("Tower;Distance (m)\n7;2.500", {}, 2.5),
         ("Tower,Distance\n7,2 mi", {}, 3.218688),
         ("Tower,Distance\n,(m)\n7,2500", {}, 2.5),
         ("Tower,Distance\n7,2500", {"unit": "ft"}, 0.762),
@@ -199,6 +201,11 @@ def test_a_list_that_counts_down_must_say_where_it_starts():
     backwards = sheet(TOWERS[::-1])
     assert "where 21 stands" in problems_of(place, backwards, SAGGING)["start"]
     assert distances(backwards, SAGGING, start="Birch") == near(STRETCHED)
+
+
+def test_a_gantry_with_a_name_of_its_own_does_not_turn_the_list_round():
+    towers = [*TOWERS[:-1], ("Gantry", *TOWERS[-1][1:])]
+    assert distances(sheet(towers), SAGGING)["Gantry"] == near(10.2)
 
 
 def test_a_station_in_the_file_decides_the_direction_and_the_first_span():
@@ -251,6 +258,8 @@ PATH_ONLY = "<kml><Placemark><LineString><coordinates>30,0 31,0</coordinates></L
     [
         (b"", "empty"),
         ("Tower,Height\n1,30", "no column for the places"),
+        ("Tower,Distance\n1,0,5", "more cells than the header"),
+        ("Tower,Distance (m)\n" + "".join(f"{n},{n}.100\n" for n in range(9)), "decimal marks"),
         ("Tower,Distance\n", "lists no towers"),
         ("Tower,Span (m)\n1,300\n2,400", "before its tower or after"),
         ("Tower,X,Y\n1,500123,5216000", "projected grid"),
@@ -263,7 +272,7 @@ PATH_ONLY = "<kml><Placemark><LineString><coordinates>30,0 31,0</coordinates></L
         (zipped("towers.shp", "x"), "shapefile"),
         ("Line,Tower,km\nOak,1,0\nElm,1,0", "several lines"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_bad_files_name_the_cause(data, cause):
     with pytest.raises(InputError, match=f"route.*{cause}"):

@@ -75,7 +75,7 @@ def test_each_error_is_at_its_field_and_what_was_typed_stays(engineer, line):
     }
     visit = edit(engineer, line).press("save", typed | {"sections-0-b_matrix": "1 2 3"})
     assert visit.errors == {
-        "line-voltage_kv": "Is required.",
+        "line-voltage_kv": "This is required.",
         "terminals-0-source.r1": "Must be at least 0.",
         "sections-0-x1": "4,5 is not a number. Use a point for decimals.",
         "sections-0-b_matrix": "Give three rows of three numbers. This has 3 numbers.",
@@ -129,3 +129,40 @@ def test_an_edit_does_not_undo_one_made_meanwhile(engineer, line):
 )
 def test_a_button_that_cannot_act_changes_nothing(engineer, line, action):
     assert edit(engineer, line).press(action).editor.document == plain()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"unit": "ohm/km", "z1": "0.3 + j0.4", "z0": "1.3 @ 67.380135", "b1": "3"},
+        {"unit": "pu", "base_mva": "174.24", "z1": "0.03+0.04j", "z0": "0.05+j0.12", "b1": "0.003"},
+    ],
+)
+def test_constants_in_other_units_are_converted(engineer, line, given):
+    """On 132 kV and 174.24 MVA the base impedance is 100 ohm."""
+    typed = {f"sections-0-other_{key}": text for key, text in given.items()}
+    edit(engineer, line).press("convert-section-0", typed).save()
+    (stored,) = line.to_locator().sections
+    assert (stored.z1, stored.z0, stored.b1) == (3 + 4j, 5 + 12j, 3e-5)
+
+
+def test_what_cannot_be_converted_is_told_at_its_field(engineer, line):
+    typed = {
+        "sections-0-other_unit": "pu",
+        "sections-0-other_z1": "0.03+j0.04",
+        "sections-0-other_z0": "0.13",
+    }
+    visit = edit(engineer, line).press("convert-section-0", typed)
+    assert list(visit.errors) == ["sections-0-other_base_mva", "sections-0-other_z0"]
+
+
+def test_constants_that_were_typed_but_not_converted_are_not_dropped_in_silence(engineer, line):
+    visit = edit(engineer, line).press("save", {"sections-0-other_z1": "3+j4"})
+    assert list(visit.errors) == ["sections-0-other_z1"]
+
+
+def test_a_copy_needs_a_name_of_its_own(engineer, line):
+    visit = Visit(engineer, f"/lines/new/?like={line.pk}").press("save", {"line-name": line.name})
+    assert list(visit.errors) == ["line-name"]
+    visit.save({"line-name": "Second circuit"})
+    assert Line.objects.get(name="Second circuit").to_file() == plain(name="Second circuit")

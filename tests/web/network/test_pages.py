@@ -148,6 +148,11 @@ def test_the_diagram_puts_the_answer_and_its_interval_to_scale():
     assert "Fault at 7.5 km from Alder (7.0 to 8.2)." in drawn
 
 
+def test_a_place_with_no_interval_claims_none():
+    assert "95% interval" in draw("line_diagram", plain(), AT)
+    assert "interval" not in draw("line_diagram", plain(), {"section": AT["section"], "distance": 3})
+
+
 def test_the_paper_map_names_the_ends_of_the_patrol_and_needs_coordinates():
     assert {"15", "18"} <= set(re.findall(r">([^<>]+)</text>", draw("route_sketch", surveyed(), AT)))
     assert draw("route_sketch", plain(), AT).strip() == draw("line_map", plain(), AT).strip() == ""
