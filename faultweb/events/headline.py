@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from locator.line import Line, Point
@@ -10,6 +10,14 @@ from locator.line.directions import directions
 
 if TYPE_CHECKING:  # `faultweb locate` uses this module, and it runs without Django.
     from faultweb.events.models import Analysis, Event
+
+SURE_ENOUGH = 0.9
+CAUTIONS = {
+    "may_be_beyond": "It may lie outside the line.",
+    "poor_fit": "The records fit the line poorly.",
+    "different_faults": "The records may be of different faults.",
+    "unproven_pairing": "It is not certain that the ends saw the same fault.",
+}
 
 
 def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -> dict[str, Any]:
@@ -31,6 +39,7 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
         "far_distance": far_distance,
         "beyond": result.get("beyond") or "",
         "towers": tower_words(route, location) if route else "",
+        "caution": " ".join(_cautions(result)) if location else "",
         "fault_current_a": result.get("fault_current_a"),
         "clearing_time_ms": result.get("clearing_time_ms"),
         "reclose": result.get("reclose") or "",
@@ -50,6 +59,15 @@ def as_of(analysis: Analysis) -> Event:
 
 def tower_words(route: Line, location: Mapping[str, Any] | None) -> str:
     return str(directions(route, location)["text"]) if location and route.towers else ""
+
+
+def _cautions(result: Mapping[str, Any]) -> Iterator[str]:
+    """The interval is that of one place, on the belief that the records are sound."""
+    probability = result["location"].get("probability")
+    if probability is not None and probability < SURE_ENOUGH:
+        yield f"This place is only {probability:.0%} likely: another fits too."
+    codes = {warning["code"] for warning in result["warnings"]}
+    yield from (words for code, words in CAUTIONS.items() if code in codes)
 
 
 def _far_end(line: Line, location: Mapping[str, Any]) -> tuple[str, float | None]:

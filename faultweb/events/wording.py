@@ -47,7 +47,11 @@ def distance_words(event: Event, *, far: bool = False) -> str:
 
 
 def answer_sentence(event: Event, *, with_line: bool = True) -> str:
-    """One sentence from the event's headline. It reads `event.line` only `with_line`."""
+    """One sentence from the event's headline, then any caution. It reads `event.line` only `with_line`."""
+    return f"{_answer(event, with_line)} {event.caution}".strip()
+
+
+def _answer(event: Event, with_line: bool) -> str:
     line = event.line.name if with_line else "the line"
     on_line = f" on {line}" if with_line else ""
     fault = f"{fault_words(event.fault_type)} fault" if event.fault_type else "Fault"

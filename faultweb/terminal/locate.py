@@ -1,6 +1,7 @@
 """`faultweb locate`: one fault, from files to the terminal."""
 
 import argparse
+import contextlib
 import json
 import sys
 from collections.abc import Sequence
@@ -41,7 +42,8 @@ def run(arguments: Sequence[str]) -> int:
         return BAD_INPUT
     text = json.dumps(result, indent=1, allow_nan=False) if options.json else report(result, line)
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding))
+    with contextlib.suppress(BrokenPipeError):  # As when it is piped into `head`.
+        print(text.encode(encoding, errors="replace").decode(encoding), flush=True)
     return 0
 
 

@@ -19,9 +19,7 @@ def report(result: Document, line: Line) -> str:
         [answer_sentence(event)],
         _table(list(_facts(result, line))),
         [_wrapped(f"Warning: {warning['message']}") for warning in result["warnings"]],
-        _table([("Method", "End", f"{line.length_unit} from {line.root}"), *map(_method, result["methods"])])
-        if result["methods"]
-        else [],
+        _methods(result, line),
         [_wrapped(sentence) for sentence in (*result["limits"], *result["advice"])],
     )
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
@@ -47,10 +45,18 @@ def _facts(result: Document, line: Line) -> Iterator[tuple[str, str]]:
             yield f"Relay at {relay['terminal']}", f"{relay['reading']:g} {relay['unit'] or ''}".strip()
 
 
-def _method(method: Document) -> tuple[str, str, str]:
-    name = " ".join(filter(None, (method["method"], method.get("sequence"))))
-    answer = f"none: {method.get('reason')}" if method["distance"] is None else f"{method['distance']:.2f}"
-    return name, method.get("terminal") or "", answer
+def _methods(result: Document, line: Line) -> list[str]:
+    rows, idle = [], set()
+    for method in result["methods"]:
+        name = " ".join(filter(None, (method["method"], method.get("sequence"))))
+        if method["distance"] is None:
+            idle.add(name)
+        else:
+            rows.append((name, method.get("terminal") or "", f"{method['distance']:.2f}"))
+    lines = _table([("Method", "End", f"{line.length_unit} from {line.root}"), *rows]) if rows else []
+    if idle := idle - {row[0] for row in rows}:
+        lines.append(_wrapped(f"No distance from {', '.join(sorted(idle))}. --json tells why."))
+    return lines
 
 
 def _table(rows: list[Any]) -> list[str]:

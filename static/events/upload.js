@@ -69,7 +69,8 @@
     Object.assign(byId("progress-bar"), { max: tally.bytes || 1, value: tally.bytesDone + bytesUnderWay });
     byId("progress-bar").hidden = tally.filesDone === tally.files;
     const failed = byId("progress-files").querySelectorAll(".failed").length;
-    byId("progress-count").textContent = `${tally.filesDone} of ${tally.files} sent${failed ? `, ${failed} failed` : ""}`;
+    byId("progress-count").textContent =
+      `Sent ${tally.filesDone} of ${tally.files} files.${failed ? ` ${failed} failed: see why below.` : ""}`;
   }
 
   function post(job, onProgress) {

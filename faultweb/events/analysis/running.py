@@ -67,6 +67,8 @@ def _analyse(claim: Event) -> None:
 def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
     has_towers = Tower.objects.filter(line_id=claim.line_id).exists()
     columns = headline(analysis.result, inputs.line, claim.line.to_locator() if has_towers else None)
+    if analysis.is_trial:
+        columns["caution"] = f"This comes from trial inputs. {columns['caution']}".strip()
     with transaction.atomic():
         event = claims.lock_if_wanted(claim)
         if event is None:

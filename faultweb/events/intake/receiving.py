@@ -100,10 +100,10 @@ def read_guarded(files: Files) -> ReadOutcome:
 
 def _refuse(failure: Failure, files: Files, delivery: Delivery, *, lacks_a_part: bool) -> Refusal:
     """A person or a program is told the cause at once. A folder can't be, so its failures go to the inbox."""
-    cause = printable(str(failure.error), 4000)
+    cause = printable(str(failure.error), 4000).removesuffix(".") + "."
     if lacks_a_part:
         item = companions.keep(InboxItem.Kind.INCOMPLETE, files, cause, delivery)
-        return Refusal(tuple(files), f"{cause}. What came is kept, and waits for the rest.", item)
+        return Refusal(tuple(files), f"{cause} What came is kept, and waits for the rest.", item)
     if delivery.origin == Record.Origin.FOLDER:
         return Refusal(
             tuple(files), cause, companions.keep(InboxItem.Kind.UNREADABLE, files, cause, delivery)

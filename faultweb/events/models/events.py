@@ -90,6 +90,7 @@ class Event(models.Model):
         max_length=NAME_LENGTH, blank=True, help_text="An external fault lies behind it."
     )
     towers = models.TextField(blank=True, help_text="Such as: towers 212 to 219, start at 215.")
+    caution = models.TextField(blank=True, help_text="Why the interval is not the whole story, as sentences.")
     fault_current_a = models.FloatField(null=True, blank=True)
     clearing_time_ms = models.FloatField(null=True, blank=True)
     reclose = models.CharField(max_length=8, blank=True, choices=[("held", "Held"), ("failed", "Failed")])

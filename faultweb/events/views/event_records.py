@@ -1,7 +1,6 @@
 """The panel of an event's records, and what can be done from it."""
 
 from datetime import timedelta
-from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
@@ -9,17 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-import locator.line
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.events import intake
-from faultweb.events.models import Event, InboxItem, Placement
+from faultweb.events.models import Event, InboxItem
 from faultweb.events.pairing import by_hand
 from faultweb.events.services import standing_event
 from faultweb.events.views.common import ids_in, telling_why_not
 from faultweb.events.views.inbox import questions_context
 from locator.errors import InputError
-from locator.line.relay_settings import setting_differences
-from locator.records import RelaySettings
 
 NEIGHBOURS = 4
 
@@ -27,27 +23,19 @@ NEIGHBOURS = 4
 @require_safe
 def panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    line = event.line.to_locator(route=False)
     placements = list(event.placements.select_related("record__recorder", "terminal", "feed"))
-    recorded = {placement.terminal.name for placement in placements if not placement.feed.is_parallel}
+    recorded = {placement.terminal for placement in placements if not placement.feed.is_parallel}
     doubts = InboxItem.objects.open().filter(Q(event=event) | Q(other_event=event)).with_relations()
     context = {
         "event": event,
-        "rows": [{"placement": row, "differences": _differences(row, line)} for row in placements],
+        "placements": placements,
         "has_shots": any(placement.shot > 1 for placement in placements),
-        "missing": [name for name in line.terminal_names if name not in recorded],
+        "missing": [terminal for terminal in event.line.terminals.all() if terminal not in recorded],
         "neighbours": _neighbours(event),
     }
     return render(
         request, "events/_records_panel.html", context | questions_context(doubts, event.get_absolute_url())
     )
-
-
-def _differences(placement: Placement, line: locator.line.Line) -> list[Any]:
-    relay = placement.record.relay
-    if not relay or placement.feed.is_parallel or placement.terminal.removed_at:
-        return []
-    return setting_differences(line, placement.terminal.name, RelaySettings(**relay["settings"]))
 
 
 def _neighbours(event: Event) -> list[Event]:
