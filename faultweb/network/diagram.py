@@ -132,8 +132,9 @@ def draw(
     location: Place | None = None,
     alternatives: Sequence[Place] = (),
     finding: Place | None = None,
+    beyond: str | None = None,
 ) -> Diagram:
-    """`finding` is where the crew found the fault: a `section` and a `distance`."""
+    """`finding` has a `section` and a `distance`. `beyond` names the end that an external fault is behind."""
     diagram = Diagram(line)
     diagram.description = f"Diagram of {line.name}, {line.total_length:g} {line.length_unit}."
     for section in line.sections_outward:
@@ -151,6 +152,8 @@ def draw(
     if finding and (found := find_stretch(line, finding)):
         diagram.mark("finding", found.point, f"Found at {found.point.distance:.2f} {line.length_unit}")
         diagram.label("found", "finding", found.point, "below", "bottom")
+    if beyond in line.terminal_names:
+        _draw_beyond(diagram, str(beyond))
     _name_the_rest(diagram)
     return diagram
 
@@ -187,7 +190,7 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
     line = diagram.line
     if (stretch := find_stretch(line, place)) is None:
         return
-    digits = decimals_for((stretch.high - stretch.low) / 2)
+    digits = decimals_for(max(stretch.high - stretch.point.distance, stretch.point.distance - stretch.low))
     distance = f"{stretch.point.distance:.{digits}f} {line.length_unit}"
     interval = f"{stretch.low:.{digits}f} to {stretch.high:.{digits}f}" if stretch.high > stretch.low else ""
     title = f"{'Fault' if kind == 'fault' else 'Also possible'} at {distance} from {line.root}"
@@ -201,6 +204,13 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
     )
     if kind == "fault" and interval:
         diagram.label(interval, "fault-range", stretch.point, "below", "bottom")
+    diagram.description += f" {title}"
+
+
+def _draw_beyond(diagram: Diagram, terminal: str) -> None:
+    point, title = _node_point(diagram.line, terminal), f"The fault is beyond {terminal}."
+    diagram.mark("beyond-start" if terminal == diagram.line.root else "beyond-end", point, title)
+    diagram.label("fault beyond", "fault", point, "below", "bottom")
     diagram.description += f" {title}"
 
 

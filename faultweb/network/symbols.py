@@ -30,6 +30,8 @@ OUTLINES = {
     "fault": _CROSS,
     "alternative": _CROSS,
     "finding": "M0-8l7 8l-7 8l-7-8z",
+    "beyond-start": "M-5 20h-13m5-5l-5 5l5 5",
+    "beyond-end": "M5 20h13m-5-5l5 5l-5 5",
     "source-start": _source(-11),
     "source-end": _source(11),
     "shunt-start": _shunt(11),

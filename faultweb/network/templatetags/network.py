@@ -36,10 +36,11 @@ def line_diagram(
     location: Place | None = None,
     alternatives: Sequence[Place] | None = None,
     finding: Place | None = None,
+    beyond: str | None = None,
     interval_label: str = "",
 ) -> dict[str, Any]:
     """The one-line diagram, with a result's `location` and `alternatives` and the crew's finding."""
-    diagram = draw(_model(line), location, alternatives or (), finding)
+    diagram = draw(_model(line), location, alternatives or (), finding, beyond)
     diagram.interval_label = interval_label or diagram.interval_label
     return {"diagram": diagram}
 

@@ -26,6 +26,7 @@ from locator.line.routes.coordinates import parse_position, split_pair
 from locator.line.routes.sites import Site, SiteList
 from locator.tables import Row, Table
 
+ZERO = Position(0, 0)
 STATION_WORDS = {"substation", "sub", "station", "ss", "se", "switchyard", "terminal"}
 KINDS = {
     **dict.fromkeys(("tower", "towers", "structure", "structures", "pole", "poles"), "towers"),
@@ -36,6 +37,20 @@ KINDS = {
 
 # A surveyor's station: 123+45 in feet, or 12+345 in metres.
 _STATION = re.compile(r"(\d{1,6})\s*\+\s*(\d{2,3})(?:[.,](\d+))?")
+
+
+def _with_whole_numbers(sites: list[Site]) -> list[Site]:
+    """Tools that take a column of numbers for floats write tower 12 as 12.0."""
+    if all(re.fullmatch(r"[0-9]+\.0", site.name) for site in sites):
+        return [replace(site, name=site.name[:-2]) for site in sites]
+    return sites
+
+
+def _without_zeros(sites: list[Site]) -> list[Site]:
+    """A GIS writes zeros for what was never surveyed. They count only if other sites lie round them."""
+    if any(site.position and 0 < max(map(abs, site.position)) < 1 for site in sites):
+        return sites
+    return [replace(site, position=None) if site.position == ZERO else site for site in sites]
 
 
 class SiteReader:
@@ -93,9 +108,7 @@ class SiteReader:
                 f" and {len(passed_over) - 10} more" * (len(passed_over) > 10)
             )
             self.found.notes.append(f"Passed over, as remarks or not {key}: {self.label} {listed}.")
-        # Tools that take a column of numbers for floats write tower 12 as 12.0.
-        if all(re.fullmatch(r"[0-9]+\.0", site.name) for site in self.found.sites):
-            self.found.sites = [replace(site, name=site.name[:-2]) for site in self.found.sites]
+        self.found.sites = _without_zeros(_with_whole_numbers(self.found.sites))
         return self.found
 
     def _is_remark(self, row: Row) -> bool:
@@ -129,7 +142,7 @@ class SiteReader:
         ):
             return False
         with self._noting(row, "position"):
-            if position := self._position(row):
+            if (position := self._position(row)) and position != ZERO:
                 self.found.stations[node] = position
                 return True
         return False
@@ -187,9 +200,7 @@ class SiteReader:
         latitude, longitude = self._text(row, "latitude"), self._text(row, "longitude")
         if not (latitude or longitude) and self._text(row, "position"):
             latitude, longitude = split_pair(self._text(row, "position"))
-        position = parse_position(latitude, longitude) if latitude or longitude else None
-        # A GIS writes zeros for what was never surveyed.
-        return None if position == (0, 0) else position
+        return parse_position(latitude, longitude) if latitude or longitude else None
 
     def _section(self, row: Row) -> tuple[str, str] | None:
         """Named by its two ends in either order, or by its far end. A line of one section needs none."""

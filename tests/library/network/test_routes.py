@@ -331,3 +331,8 @@ def test_a_damaged_file_raises_only_input_error(form, data):
     content[at : at + data.draw(st.integers(0, 12))] = data.draw(st.binary(max_size=3))
     with contextlib.suppress(InputError):
         assert place(bytes(content), SAGGING).names
+
+
+def test_zeros_mean_not_surveyed():
+    towers = place("Tower,km,lat,lon\n1,0,47,8\n2,0.3,0,0").line.towers
+    assert [tower.latitude for tower in towers] == [47, None]

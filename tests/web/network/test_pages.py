@@ -153,6 +153,13 @@ def test_a_place_with_no_interval_claims_none():
     assert "interval" not in draw("line_diagram", plain(), {"section": AT["section"], "distance": 3})
 
 
+def test_an_external_fault_is_shown_behind_its_terminal():
+    drawn = Template('{% load network %}{% line_diagram line beyond="Birch" %}').render(
+        Context({"line": plain()})
+    )
+    assert 'class="beyond-end" x="100.0%"' in drawn
+
+
 def test_the_paper_map_names_the_ends_of_the_patrol_and_needs_coordinates():
     assert {"15", "18"} <= set(re.findall(r">([^<>]+)</text>", draw("route_sketch", surveyed(), AT)))
     assert draw("route_sketch", plain(), AT).strip() == draw("line_map", plain(), AT).strip() == ""
