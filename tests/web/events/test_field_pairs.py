@@ -1,6 +1,7 @@
 """Real records, sent one end at a time as a collector would."""
 
 import json
+import zipfile
 
 import pytest
 
@@ -38,6 +39,21 @@ def test_the_ends_of_a_real_fault_become_one_event(shared, case):
     send_case(folder, line_in(folder))
     assert [(p.terminal.name, p.shot) for p in Event.objects.get().placements.all()] == [("A", 1), ("B", 1)]
     assert not InboxItem.objects.unplaced().exists()
+
+
+def test_the_waveforms_pair_real_ends_three_hours_apart_when_no_file_states_its_zone(shared):
+    folder = shared / "cases/field/doubtful/2021-10-13"
+    line = line_in(folder)
+    for terminal in "AB":
+        with zipfile.ZipFile(folder / f"{terminal}.ZIC") as archive:
+            send(
+                {terminal + name[-4:]: archive.read(name) for name in archive.namelist()},
+                line=line,
+                terminal=terminal,
+            )
+    a, b = Event.objects.get().placements.all()
+    assert (b.occurred_at - a.occurred_at).total_seconds() == pytest.approx(3 * 3600, abs=0.05)
+    assert b.basis == "zone"
 
 
 def test_a_relays_filtered_and_raw_records_are_one_shot(shared):

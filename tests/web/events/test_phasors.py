@@ -1,0 +1,93 @@
+"""Typed phasors. The rows are those of SEL's example, a fault at 50 of 100 miles."""
+
+import pytest
+
+from faultweb.events.models import Event, Record
+from tests.web.events.cases import files, line_of
+
+pytestmark = pytest.mark.django_db
+
+CASE = "simulated-1989"
+CHANNELS = ("IA", "IB", "IC", "VA", "VB", "VC")
+# The first of two rows that are steady, before the fault and in it.
+FIRST_ROWS = {"prefault": 0, "fault": 20}
+
+
+def printed_rows(end):
+    """Each state's channels as (Y, X), copied from the report as a person would."""
+    lines = [line.split() for line in files(CASE)[f"{end}.END"].decode().splitlines()]
+    rows = [line[2:8] for line in lines if line and line[0] == "0"]
+    return {
+        state: dict(zip(CHANNELS, zip(rows[first], rows[first + 1], strict=True), strict=True))
+        for state, first in FIRST_ROWS.items()
+    }
+
+
+def form_for(terminal, **changes):
+    cells = {
+        f"{state}_{channel}_{part}": value
+        for state, channels in printed_rows(terminal.name).items()
+        for channel, pair in channels.items()
+        for part, value in enumerate(pair)
+    }
+    return {"terminal": terminal.pk, "time": "1989-04-06T09:08:52", "notation": "rows"} | cells | changes
+
+
+def test_both_ends_typed_into_the_form_locate_the_fault(client_as, run_tasks):
+    client = client_as("dispatcher")
+    for terminal in line_of(CASE).terminals.all():
+        answer = client.post("/phasors/", form_for(terminal))
+    run_tasks()
+    event = Event.objects.get()
+    assert answer.url == event.get_absolute_url() and event.placements.count() == 2
+    assert (event.fault_type, event.distance) == ("AG", pytest.approx(50, abs=1))
+
+
+def test_phasors_with_no_time_join_through_the_api(api_as, run_tasks):
+    line = line_of(CASE)
+    for end in "SR":
+        states = {
+            state: {channel: {"y": float(y), "x": float(x)} for channel, (y, x) in channels.items()}
+            for state, channels in printed_rows(end).items()
+        }
+        document = {"line": line.pk, "terminal": end} | states
+        assert api_as("dispatcher").post("/api/v1/phasors/", document, format="json").status_code == 202
+    run_tasks()
+    assert Event.objects.get().distance == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"fault_IB_1": ""}, "fault_IB_0"),
+        ({"fault_IA_0": "", "fault_IA_1": ""}, "fault_IA_0"),
+        ({"fault_IA_0": "2,281"}, "fault_IA_0"),
+        ({"prefault_VA_1": "abc"}, "prefault_VA_1"),
+        ({"fault_VA_1": "1e12"}, "fault_VA_1"),
+        ({"fault_VC_0": "", "fault_VC_1": ""}, "__all__"),
+    ],
+)
+def test_a_slip_is_shown_beside_its_field(client_as, changes, field):
+    answer = client_as("dispatcher").post("/phasors/", form_for(line_of(CASE).terminals.first(), **changes))
+    assert list(answer.context["form"].errors) == [field]
+    assert not Record.objects.exists()
+
+
+def test_a_decimal_comma_gives_the_same_record(client_as):
+    terminal = line_of(CASE).terminals.first()
+    form = form_for(terminal)
+    for typed in (form, {name: str(value).replace(".", ",") for name, value in form.items()}):
+        assert client_as("dispatcher").post("/phasors/", typed).status_code == 302
+    assert Record.objects.count() == 1
+
+
+def test_the_api_names_each_bad_field(api_as):
+    fault = {"IA": {"magnitude": -1, "angle_deg": 0}, "IB": {"y": 1}, "ID": {}}
+    document = {"line": line_of(CASE).pk, "terminal": "S", "fault": fault}
+    problems = api_as("dispatcher").post("/api/v1/phasors/", document, format="json").json()["problems"]
+    assert {problem["place"] for problem in problems} == {
+        "fault.IA.magnitude",
+        "fault.IB",
+        "fault.IC",
+        "fault.ID",
+    }
