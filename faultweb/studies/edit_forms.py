@@ -16,11 +16,9 @@ def _ohms(name: str, **options: Any) -> forms.FloatField:
 
 class SettingsForm(RefusingForm):
     r1, x1, r0, x0 = (_ohms(name) for name in CONSTANTS)
-    length = forms.FloatField(help_text="What it reads for a fault at the far end.")
+    length = forms.FloatField(help_text="As set in the relay.")
     unit = forms.ChoiceField(choices=[("km", "km"), ("mi", "mi"), ("%", "percent")])
-    method = forms.ChoiceField(
-        choices=[("takagi", "Takagi"), ("reactance", "Reactance")], help_text="SEL relays use Takagi's."
-    )
+    method = forms.ChoiceField(choices=[("takagi", "Takagi"), ("reactance", "Reactance")])
 
 
 class PointForm(RefusingForm):

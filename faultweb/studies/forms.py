@@ -130,13 +130,13 @@ class ConditionsForm(StudyForm):
 
 
 class NomographForm(ConditionsForm):
-    terminal = _terminal_field("Relay at", "Distances run from here. By default the first terminal.")
+    terminal = _terminal_field("Relay at", "True distances run from here.")
     fault_type = forms.MultipleChoiceField(
         label="Fault types",
         choices=[(kind, kind) for kind in FAULT_TYPES],
         initial=list(DEFAULT_TYPES),
         widget=forms.CheckboxSelectMultiple,
-        help_text="On a transposed line, AG stands for every ground fault and BC for the rest.",
+        help_text="On a transposed line, AG stands for BG and CG, and BC for all the rest.",
     )
     steps = forms.IntegerField(
         initial=DEFAULT_STEPS,
@@ -161,7 +161,7 @@ class PlaceForm(StudyForm):
 
     tower = forms.CharField(required=False, max_length=200, help_text="Its name, in place of a distance.")
     distance = forms.FloatField(required=False, min_value=0, help_text="Along the line, in {unit}.")
-    section = forms.ChoiceField(required=False, help_text="Where the line branches. Named by its far node.")
+    section = forms.ChoiceField(required=False, help_text="Needed where the distance fits two branches.")
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
@@ -194,7 +194,7 @@ class ShortCircuitForm(PlaceForm, ConditionsForm):
 
 
 class ConstantsForm(PlaceForm):
-    measured_from = _terminal_field("From", "By default the first terminal.")
+    measured_from = _terminal_field("From", "The terminal that the distance runs from.")
     zone_1_percent = forms.FloatField(
         label="Zone 1 setting, %",
         initial=DEFAULT_ZONE_1_PERCENT,

@@ -10,6 +10,7 @@ from locator.methods.resistance import FaultPath, fault_path
 from locator.methods.rows import row_phasors
 from locator.methods.runner import run_methods
 from locator.methods.six_loops import six_loop_table
+from locator.methods.voltage_only import voltage_verdict
 
 __all__ = [
     "LOOPS",
@@ -30,4 +31,5 @@ __all__ = [
     "row_phasors",
     "run_methods",
     "six_loop_table",
+    "voltage_verdict",
 ]

@@ -31,5 +31,9 @@ def modified_takagi(end: OneEnd) -> Reading:
 
     if lacking := end.sources_lacking(ZERO):
         reading = end.locate(lambda at: polarised(at, at.residual_current), loop)
-        return reading.noting(f"No angle correction: it needs the source Z0 behind {' and '.join(lacking)}.")
-    return end.locate(corrected, loop)
+        reading = reading.noting(
+            f"No angle correction: it needs the source Z0 behind {' and '.join(lacking)}."
+        )
+    else:
+        reading = end.locate(corrected, loop)
+    return reading.noting("Assumes the same resistance in both phases." if loop.sum() == 2 else None)

@@ -49,6 +49,10 @@ _METHODS = {
         "Three-terminal",
         "The two sound branches agree on the voltage at the tap, which singles out the faulted one.",
     ),
+    "voltage_detector": (
+        "Voltage detector",
+        "When the fault came and in which phases, from the voltages alone, twelve times a cycle.",
+    ),
 }
 
 METHOD_LABELS = {method: label for method, (label, _) in _METHODS.items()}

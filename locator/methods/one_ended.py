@@ -158,12 +158,14 @@ class OneEnd:
         found: dict[tuple[str, str], Reading] = {}
         failures = []
         for route in self.routes:
+            if any(leg.section.key in found for leg in route.legs):
+                continue
             try:
                 reading = route.conclude([roots[leg.exit] for leg in route.legs], self.data.weights, SINGULAR)
             except CannotLocate as failure:
                 failures.append(failure)
             else:
-                found.setdefault(reading.point.section, reading)
+                found[reading.point.section] = reading
         if not found:
             raise failures[0]
         if not (self.line.is_coupled and _holds_zero_sequence(loop)):

@@ -148,7 +148,7 @@ def _misses(change: Real) -> np.ndarray:
 
 
 def _phasors(cycle: Real) -> Complex:
-    return cycle @ TURN.conj() * 2 / TICKS
+    return np.asarray(cycle @ TURN.conj() * 2 / TICKS, complex)
 
 
 def _watch(

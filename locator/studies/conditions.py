@@ -25,7 +25,7 @@ class Conditions(Part):
     load_mw: Annotated[Number, Field(ge=0, le=1e4)] = 0.0
     """Shared evenly by the far ends that have no source."""
     far_ends_open: bool = False
-    """As at a reclose from the relay's end."""
+    """As at a reclose from the relay's end. A parallel circuit is then left out."""
     parallel_out: bool = False
     """The coupled circuit is open and not grounded."""
     series_bypassed: bool = False
@@ -72,6 +72,6 @@ def build_system(
         line.model_copy(update={"terminals": tuple(map(as_studied, line.terminals))}),
         emf_pu={terminal: np.exp(1j * np.radians(conditions.load_angle_deg))},
         loads_mva={node: load_mva / len(loaded) for node in loaded},
-        parallel=line.is_coupled and not conditions.parallel_out,
+        parallel=line.is_coupled and not (conditions.parallel_out or conditions.far_ends_open),
     )
     return System(network, tuple(end.name for end in closed if not (end.source_z1 and end.source_z0)))

@@ -24,6 +24,8 @@ from locator.signals.fault_data import FaultData
 from locator.studies.revising import scaled, with_matrix
 
 Constant = Literal["x1", "x0"]
+Solved = tuple[float, float]
+"""A factor and its standard deviation."""
 Ends = Mapping[str, Phasors]
 Condition = Callable[[Line, Ends, Point], Real]
 """For each row, how far the condition is from holding."""
@@ -36,13 +38,18 @@ X1_ERROR = 0.01
 SOIL_VARIATION = 0.10
 # Of the fault current's angle, where some of that current is not recorded.
 INFEED_ERROR = np.radians(5.0)
+# Of the nominal voltage: what transients leave in a single row.
+TRANSIENT_ERROR = 0.01
+# Of the voltage between two faulted phases: what their unlike resistances add to the ground loop.
+UNEQUAL_ARCS = 0.5
 # The mutual reactances of a flat tower less their mean, in X1 (Schweitzer 1990, appendix II). Phase A is the
 # middle one here. Each of the three arrangements counts a third of the variance.
 FLAT_TOWER = 0.035 * np.array([[0, 1, 1], [1, 0, -2], [1, -2, 0]])
 ASYMMETRY = 3**-0.5
 
 TELLS_NOTHING = 0.5
-SIGNIFICANT = 2.5
+# In deviations. X1 follows from the towers and is seldom wrong, so it takes more to doubt it.
+SIGNIFICANT = {"x1": 3.0, "x0": 2.0}
 PLAUSIBLE = (0.3, 3.0)
 NUDGE = 1e-3
 
@@ -62,10 +69,7 @@ class Measurement:
 class Factor(NamedTuple):
     value: float
     deviation: float
-
-    @property
-    def is_significant(self) -> bool:
-        return abs(self.value - 1) > SIGNIFICANT * self.deviation
+    is_significant: bool
 
 
 def combine(line: Line, point: Point, measurements: Sequence[Measurement]) -> Factor | None:
@@ -86,7 +90,8 @@ def combine(line: Line, point: Point, measurements: Sequence[Measurement]) -> Fa
     mean = weights @ factors
     variance = weights**2 @ deviations**2 + soil**2 * (np.sum((weights - seen) ** 2) + (1 - seen.sum()) ** 2)
     scatter = precisions @ (factors - mean) ** 2 / max(len(known) - 1, 1)
-    return Factor(float(mean), float(np.sqrt(variance * max(scatter, 1))))
+    deviation = float(np.sqrt(variance * max(scatter, 1)))
+    return Factor(float(mean), deviation, bool(abs(mean - 1) > SIGNIFICANT[known[0].constant] * deviation))
 
 
 def sections_between(line: Line, terminals: Sequence[str], point: Point) -> list[Section]:
@@ -139,7 +144,7 @@ class KnownFault:
             yield self._attempt("x0", (name,), self._from_one_end)
 
     def _attempt(
-        self, constant: Constant, names: tuple[str, ...], measure: Callable[..., Factor]
+        self, constant: Constant, names: tuple[str, ...], measure: Callable[..., Solved]
     ) -> Measurement:
         try:
             with np.errstate(all="ignore"):
@@ -147,7 +152,7 @@ class KnownFault:
         except CannotLocate as failure:
             return Measurement(constant, names, reason=str(failure))
 
-    def _from_one_end(self, constant: Constant, name: str) -> Factor:
+    def _from_one_end(self, constant: Constant, name: str) -> Solved:
         loop = loop_weights(self.data.fault_type)
         if constant == "x0":
             self._require_ground_loop(name)
@@ -161,10 +166,16 @@ class KnownFault:
 
         resistive_v = float(across_fault(self.line, self._ends, self.point).real @ self._weights)
         recorded = len(self._ends) == len(self.line.terminals)
-        other_error = resistive_v * (ANGLE_ERROR if recorded else INFEED_ERROR)
+        errors_v = [
+            resistive_v * (ANGLE_ERROR if recorded else INFEED_ERROR),
+            TRANSIENT_ERROR * self.line.voltage_kv * 1e3 / np.sqrt(3 * len(self._weights)),
+        ]
+        if constant == "x0" and len(faulted_phases(self.data.fault_type)) == 2:
+            errors_v.append(UNEQUAL_ARCS * abs(self._path.voltages_v @ loop_weights(self.data.fault_type)))
+        other_error = float(np.linalg.norm(errors_v))
         return self._solve(constant, [name], lambda *trial: across_fault(*trial).imag, other_error)
 
-    def _from_both_sides(self, constant: Constant, *names: str) -> Factor:
+    def _from_both_sides(self, constant: Constant, *names: str) -> Solved:
         sides = {self.line.path_to(name, self.point)[-1].forward: name for name in names}
         if len(sides) < 2:
             raise CannotLocate("Needs records from both sides of the fault.")
@@ -201,7 +212,7 @@ class KnownFault:
 
     def _solve(
         self, constant: Constant, names: Sequence[str], condition: Condition, other_error: float = 0.0
-    ) -> Factor:
+    ) -> Solved:
         sections = sections_between(self.line, names, self.point)
 
         def miss(line: Line, ends: Ends = self._ends, point: Point = self.point) -> float:
@@ -236,7 +247,7 @@ class KnownFault:
                     f"No believable {constant.upper()} fits. Check the place and the fault type."
                 )
             factor -= np.divide(miss(scaled(line, sections, constant, factor)), slope(factor))
-        return Factor(float(factor), float(deviation))
+        return float(factor), float(deviation)
 
     def _with_instrument_errors(self) -> Iterator[Ends]:
         """One VT or CT at a time, off by its standard deviation."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from unicodedata import normalize
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line
@@ -37,13 +38,16 @@ def read_points(data: bytes, line: Line, terminal: str, file: str | None = None)
     if header is None:
         raise InputError("no row names the columns; it needs distance, fault_type and reading", file=file)
     rows = [row for row in table.rows if row.number > header.number]
-    if len(rows) > MAX_POINTS:
-        raise InputError(f"has more than {MAX_POINTS} points", file=file)
+    if not 0 < len(rows) <= MAX_POINTS:
+        raise InputError(f"has {len(rows)} points, and must have from 1 to {MAX_POINTS}", file=file)
     columns, relay = _columns(header, line, file), PlainRelay.set_for(line, terminal)
+    nodes = {normalize("NFC", node): node for node in line.nodes}
     points, problems = [], []
     for row in rows:
         try:
-            point = _point(table, {name: row.cell(index) for name, index in columns.items()})
+            cells = {name: row.cell(index) for name, index in columns.items()}
+            towards = cells.get("towards", "")
+            point = _point(table, cells | {"towards": nodes.get(normalize("NFC", towards), towards)})
             point.place_on(line, terminal)
             point.indicated_by(relay)
         except InputError as error:
@@ -72,6 +76,8 @@ def _columns(header: Row, line: Line, file: str | None) -> dict[str, int]:
             columns[name] = index
     if missing := [name for name in ("distance", "fault_type") if name not in columns]:
         raise InputError(f"has no column named {' or '.join(missing)}", file=file, place=place)
+    if columns.keys().isdisjoint(["reading", *PHASOR_COLUMNS]):
+        raise InputError("has neither a column named reading, nor the phasors", file=file, place=place)
     return columns
 
 

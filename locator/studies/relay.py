@@ -1,6 +1,6 @@
 """A fault-locating relay with plain settings: one Z1, one Z0 and a length, as if the line were uniform."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -26,12 +26,14 @@ class PlainRelay(Part):
     method: Literal["takagi", "reactance"] = "takagi"
 
     @classmethod
-    def set_for(cls, line: Line, terminal: str) -> Self:
+    def set_for(cls, line: Line, terminal: str) -> "PlainRelay":
         """Set to the sums along the longest path from the terminal."""
         sections = [leg.section for leg in routes_from(line, terminal)[0].legs]
         names = ("r1", "x1", "r0", "x0", "length")
-        sums = {name: float(f"{sum(getattr(section, name) for section in sections):.10g}") for name in names}
-        return cls.model_construct(None, **sums, unit=line.length_unit)
+        sums: dict[str, Any] = {
+            name: float(f"{sum(getattr(section, name) for section in sections):.10g}") for name in names
+        }
+        return cls.model_construct(**sums, unit=line.length_unit)
 
     @property
     def z1(self) -> complex:

@@ -37,9 +37,10 @@ class RelayCheck:
     apparent_z0: complex | None
     z1: complex
     z0: complex
-    reach: float | None
+    reach: float | None = None
     """Its ground elements' true reach over their setting. None if Z0 could not be measured."""
-    zone_1_percent: float | None
+    reach_deviation: float | None = None
+    zone_1_percent: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         pairs = {name: getattr(self, name) for name in ("apparent_z0", "z1", "z0")}
@@ -48,6 +49,7 @@ class RelayCheck:
             "relay": self.relay.model_dump(),
             **{name: z if z is None else {"r": z.real, "x": z.imag} for name, z in pairs.items()},
             "reach": self.reach,
+            "reach_deviation": self.reach_deviation,
             "zone_1_percent": self.zone_1_percent,
         }
 
@@ -107,7 +109,7 @@ def review_constants(
     checks = []
     for name in data.ends:
         relay = (relays or {}).get(name) or PlainRelay.set_for(line, name)
-        checks.append(_relay_check(data, point, measured, name, relay, zone_1_percent if x0 else None))
+        checks.append(_relay_check(data, point, measured, name, relay, x0, zone_1_percent))
     offer = {
         section.key: {
             name: _rounded(getattr(section, name), getattr(line.section(section.key), name))
@@ -144,12 +146,19 @@ def _distance_check(line: Line, point: Point, estimate: MethodEstimate) -> Dista
 
 
 def _relay_check(
-    data: FaultData, point: Point, measured: Line, name: str, relay: PlainRelay, zone_1_percent: float | None
+    data: FaultData,
+    point: Point,
+    measured: Line,
+    name: str,
+    relay: PlainRelay,
+    x0: Factor | None,
+    zone_1_percent: float,
 ) -> RelayCheck:
     true = PlainRelay.set_for(measured, name)
     share = measured.distance_from(name, point) / routes_from(measured, name)[0].length
     apparent = apparent_z0(data, name, relay.z1, share)
-    if zone_1_percent is None:
-        return RelayCheck(name, relay, apparent, true.z1, true.z0, None, None)
+    if x0 is None:
+        return RelayCheck(name, relay, apparent, true.z1, true.z0)
     reach = relay.ground_reach(true.z1, true.z0) * abs(PlainRelay.set_for(data.line, name).z1 / true.z1)
-    return RelayCheck(name, relay, apparent, true.z1, true.z0, reach, reach * zone_1_percent)
+    deviation = reach * true.x0 * x0.deviation / x0.value / abs(2 * true.z1 + true.z0)
+    return RelayCheck(name, relay, apparent, true.z1, true.z0, reach, deviation, reach * zone_1_percent)

@@ -97,11 +97,14 @@ class Network:
         return np.arange(self._size - count, self._size)
 
     def _step(self, section: Section) -> Complex:
-        z = np.kron(self._circuits, section.z_matrix) + np.kron(
-            1 - self._circuits, np.full((3, 3), section.z0m / 3)
-        )
-        y = np.kron(self._circuits, section.y_matrix)
-        return np.block([[np.zeros_like(z), -z], [-y, np.zeros_like(z)]])
+        """For the state (V, I) of every circuit."""
+        width = self._width
+        step = np.zeros((2 * width, 2 * width), complex)
+        step[:width, width:] = -section.z0m / 3
+        for own in range(0, width, 3):
+            step[own : own + 3, width + own : width + own + 3] = -section.z_matrix
+            step[width + own : width + own + 3, own : own + 3] = -section.y_matrix
+        return step
 
     def _add(self, equations: np.ndarray, unknowns: np.ndarray, block: ArrayLike) -> None:
         rows, columns = np.repeat(equations, len(unknowns)), np.tile(unknowns, len(equations))

@@ -21,11 +21,16 @@ def _parameter(name: str, field: Any) -> OpenApiParameter:
     is_per_line = isinstance(field, forms.ChoiceField) and not choices
     is_list = isinstance(field, forms.MultipleChoiceField)
     kind = next((kind for base, kind in TYPES.items() if isinstance(field, base)), str)
+    description = (field.help_text or field.label or "").format(unit="the line's unit")
+    if is_per_line:
+        description += (
+            " Give its far node's name." if name == "section" else " By default the first terminal."
+        )
     return OpenApiParameter(
         name,
         {"type": "array", "items": {"type": "string", "enum": choices}} if is_list else kind,
         required=field.required and field.initial is None and not is_per_line,
-        description=(field.help_text or field.label or "").format(unit="the line's unit"),
+        description=description,
         enum=None if is_list else choices or None,
         default=field.initial,
     )

@@ -174,6 +174,7 @@ class RelayReach(Part):
     z1: Ohms
     z0: Ohms
     reach: float | None = Field(description="The ground elements' true reach over their setting.")
+    reach_deviation: float | None
     zone_1_percent: float | None
 
 

@@ -1,5 +1,6 @@
 """Numbers of the studies in words: `{% load studies %}`."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,16 @@ from faultweb.ui import numbers
 from locator.methods import METHOD_LABELS
 
 register = template.Library()
-register.filter("ohms", numbers.rectangular)
 register.filter("signed", numbers.signed)
+
+
+@register.filter
+def ohms(z: complex | None) -> str:
+    """To four digits in the larger part, and as many decimals in the other."""
+    if not z:
+        return numbers.MISSING
+    decimals = 3 - math.floor(math.log10(max(abs(z.real), abs(z.imag))))
+    return numbers.rectangular(complex(round(z.real, decimals), round(z.imag, decimals)))
 
 
 @register.filter

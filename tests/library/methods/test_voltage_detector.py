@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from locator.methods import voltage_verdict
+from locator.records import read_record, select_circuit
 from locator.signals.voltage_detector import type_from_voltage_change, watch_voltages
+from locator.studies.short_circuit import FAULT_TYPES
+from tests.library.methods.systems import R, make_line, section, terminal
+from tests.library.methods.systems import fault as solved_fault
 
 
 def phasors(*polar):
@@ -131,3 +136,27 @@ def test_without_a_steady_cycle_it_says_nothing(time_s, voltages):
 
 def test_a_ground_fault_on_an_ungrounded_system_is_named_by_the_shift_of_the_neutral():
     assert type_from_voltage_change(HEALTHY, np.full(3, -0.9 * HEALTHY[2])) == "CG"
+
+
+def test_a_higher_sensitivity_sees_a_shallow_dip():
+    shallow = waves(HEALTHY + 0.12 * (THESIS["BC"] - HEALTHY), 0.07)
+    assert watch_voltages(*shallow, 60).fault is None
+    assert watch_voltages(*shallow, 60, sensitivity=3).fault.fault_type == "BC"
+
+
+@pytest.mark.parametrize("kind", FAULT_TYPES)
+def test_the_type_holds_behind_a_weak_source_that_is_a_path_to_ground(kind):
+    """As in Zimmerman and Costello's example 2, where all three currents are alike and small."""
+    line = make_line([terminal("S", 300 + 2000j, 2 + 40j), R], [section("S", "R", 100)])
+    end = solved_fault(line, 15, kind, 3).ends["S"]
+    before = end.prefault_voltages_v
+    assert type_from_voltage_change(before, end.voltages_v[0] - before) == kind
+
+
+@pytest.mark.parametrize("name", ["CENTER.EVE", "JAMESTOWN.EVE"])
+def test_the_fault_of_1985_is_named_from_the_voltages(classic, name):
+    """Both reports first change in rows 13 and 14, which stand at 50 and 54 ms."""
+    circuit = select_circuit(read_record(classic / "center-jamestown-1985" / name))
+    verdict = voltage_verdict("Here", circuit, 60)
+    assert verdict.distance is None
+    assert verdict.reason.startswith("Sees BG from 5")

@@ -65,7 +65,7 @@ def test_eight_ohms_in_the_fault_are_not_taken_for_z0():
 @given(
     st.sampled_from([systems.plain_line(), systems.flat_tower_line()]),
     st.floats(25, 75),
-    st.sampled_from(["AG", "BG", "CAG"]),
+    st.sampled_from(["AG", "BG", "CG"]),
     st.floats(0, 5),
     st.floats(0.7, 1.24),
 )
@@ -77,6 +77,15 @@ def test_a_wrong_x0_is_found_from_each_end(line, place, kind, resistance, wrong)
     )
     assert review.offer["S", "R"]["x0"] == pytest.approx(line.sections[0].x0, rel=0.005)
     assert review.offer["S", "R"]["x1"] == line.sections[0].x1
+
+
+def test_two_phases_to_ground_measure_x0_only_if_the_fault_is_nearly_solid():
+    def x0(resistance):
+        data = listed_wrongly(fault(systems.plain_line(), 50, "CAG", resistance, 10), x0=1.25)
+        return review_constants(data, Point(("S", "R"), 50)).x0
+
+    assert x0(0.1).value == pytest.approx(0.8, rel=0.005)
+    assert x0(15) is None
 
 
 def test_x0_needs_no_common_clock():

@@ -201,6 +201,8 @@ def test_a_sheet_as_a_european_spreadsheet_saves_it():
     ("sheet", "message"),
     [
         ("a,b\n1,2", "no row names the columns"),
+        ("distance,fault_type,reading", "has 0 points"),
+        ("distance,fault_type,shown\n1,AG,2", "neither a column named reading"),
         ("distance,reading\n1,2", "no column named fault_type"),
         ("distance_mi,fault_type,reading\n1,AG,2", "give the distance in km"),
         ("distance,fault_type,reading\n1,AG,2\nx,AG,2", 'row 3, distance: "x" is not a number'),

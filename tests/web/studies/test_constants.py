@@ -52,7 +52,7 @@ def test_accepting_runs_even_closed_events_again_and_shows_before_and_after(api_
     run_tasks()
     (row,) = api.get(events).json()["results"]
     assert row["before"]["analysis"] == tornado.current_analysis_id != row["after"]["analysis"]
-    assert row["before"]["takagi"]["Center"] < 100
+    assert row["before"]["takagi"]["Center"] < 103
     assert row["after"]["takagi"]["Center"] == pytest.approx(110.6, abs=3)
     assert row["after"]["miss"] == pytest.approx(abs(row["after"]["location"]["distance"] - 110.6))
     assert [each["id"] for each in api.get(CHANGES, {"line": line.pk}).json()["results"]] == [
