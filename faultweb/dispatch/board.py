@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
+from faultweb.dispatch.notifications.delivering import in_trouble
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events.models import Event, InboxItem
 
@@ -31,6 +32,7 @@ class Board:
     tallies: list[tuple[Workflow, Tally]]
     """Of all open events, whatever the filters hide."""
     inbox: Tally
+    undelivered: Tally
 
     @property
     def unseen(self) -> Tally:
@@ -57,6 +59,7 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
         closed=list(events.filter(workflow=Workflow.CLOSED)[:CLOSED_SHOWN]),
         tallies=[(state, _tally(Event.objects.filter(workflow=state))) for state in OPEN_STATES],
         inbox=_tally(InboxItem.objects.open()),
+        undelivered=_tally(in_trouble()),
     )
 
 

@@ -353,7 +353,8 @@ class Migration(migrations.Migration):
                         condition=models.Q(("outcome", "waiting")),
                         fields=["next_attempt_at"],
                         name="delivery_due",
-                    )
+                    ),
+                    models.Index(fields=["outcome", "created_at"], name="delivery_by_outcome"),
                 ],
             },
         ),

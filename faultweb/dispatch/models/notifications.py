@@ -114,6 +114,7 @@ class Delivery(models.Model):
         verbose_name_plural = "deliveries"
         indexes = (
             models.Index(fields=["next_attempt_at"], name="delivery_due", condition=Q(outcome="waiting")),
+            models.Index(fields=["outcome", "created_at"], name="delivery_by_outcome"),
         )
 
     def __str__(self) -> str:

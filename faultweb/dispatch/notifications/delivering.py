@@ -8,7 +8,7 @@ import json
 import logging
 from datetime import timedelta
 
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from faultweb.dispatch.models import Delivery
@@ -20,11 +20,25 @@ logger = logging.getLogger(__name__)
 
 RETRY_AFTER_S = (15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 12 * 3600)
 CLAIM_S = 120
+RECENT = timedelta(days=1)
 Outcome = Delivery.Outcome
 
 
 def due() -> QuerySet[Delivery]:
     return Delivery.objects.filter(outcome=Outcome.WAITING, next_attempt_at__lte=timezone.now())
+
+
+def in_trouble() -> QuerySet[Delivery]:
+    """Recent messages about events that someone is counting on and has not got."""
+    newer = Delivery.objects.filter(
+        event=OuterRef("event"), recipient=OuterRef("recipient"), pk__gt=OuterRef("pk")
+    )
+    return Delivery.objects.filter(
+        ~Exists(newer),
+        outcome__in=(Outcome.WAITING, Outcome.FAILED),
+        created_at__gte=timezone.now() - RECENT,
+        event__isnull=False,
+    ).exclude(log=[])
 
 
 def attempt(delivery_id: int) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -39,6 +40,11 @@ def board(request: HttpRequest) -> HttpResponse:
 @require_safe
 def rows(request: HttpRequest) -> HttpResponse:
     """Sends nothing while the page is up to date, so that focus and selected text stay."""
+    if "wall" in request.GET:
+        # Saving the session starts its two weeks again. This does so once a day.
+        today = date.today().isoformat()
+        if request.session.get("wall_shown_on") != today:
+            request.session["wall_shown_on"] = today
     context = _live_part(request, BoardFilter(request.GET, Event.objects.all()))
     if context["digest"] == request.headers.get("X-Board-Shown"):
         return HttpResponse(status=204)

@@ -2,8 +2,10 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from faultweb.dispatch.board import OPEN_SHOWN
 from faultweb.dispatch.findings import save_finding
@@ -105,6 +107,15 @@ def test_the_live_part_is_sent_only_when_it_has_changed(line, client_as):
     update = client.get("/board/rows/", headers=up_to_date)
     assert event.pk in shown(update)
     assert "<title>(3) Board" in update.text
+
+
+def test_a_wall_display_stays_signed_in(client_as):
+    client, tomorrow = client_as("viewer"), timezone.now() + DAY
+    Session.objects.update(expire_date=tomorrow)
+    client.get("/board/rows/")
+    assert Session.objects.get().expire_date == tomorrow
+    client.get("/board/rows/?wall=1")
+    assert Session.objects.get().expire_date > tomorrow + 12 * DAY
 
 
 def test_acknowledging_many_leaves_a_colleagues_step_alone(line, client_as):

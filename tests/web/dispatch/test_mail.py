@@ -124,9 +124,15 @@ def test_a_refused_address_fails_at_once_and_can_be_sent_again(crew, mailbox, ru
 
 
 def test_with_no_mail_server_the_log_and_the_page_say_so(line, crew, run_tasks, client_as):
-    fault(line)
+    event = fault(line)
     run_tasks()
-    assert "EMAIL_URL" in Delivery.objects.get(outcome="failed").last_result
+    answer(event, location(30))
+    run_tasks()
+    assert ["EMAIL_URL" in each.last_result for each in Delivery.objects.filter(outcome="failed")] == [
+        True,
+        True,
+    ]
+    assert "1 message did not get through" in text_of(client_as("dispatcher").get("/"))
     assert "No mail server is set" in client_as("dispatcher").get("/notifications/").text
 
 
