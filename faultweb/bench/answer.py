@@ -7,11 +7,11 @@ from django.utils.text import get_text_list
 
 from faultweb.bench.corrections import cautions
 from faultweb.bench.evidence import Document, Evidence
-from faultweb.bench.tables.methods import STATUS_WORDS, answer_place
+from faultweb.bench.tables.methods import STATUS_WORDS, AnswerPlace, answer_place
 from faultweb.events.headline import as_of
 from faultweb.events.models import Event
-from faultweb.events.wording import answer_sentence, decimals_for, distance_words, fault_words, margin_words
-from faultweb.ui.numbers import fixed, quantity, significant
+from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
+from faultweb.ui.numbers import decimals_for, fixed, quantity, significant
 from locator.line import METRES_PER_UNIT
 
 OVERRIDES = {
@@ -47,14 +47,15 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
 
 def _stressed_sentence(event: Event) -> str:
     """The sentence as HTML, with what a dispatcher must take from it in bold."""
-    rest, parts = answer_sentence(event), []
+    rest, parts = answer_sentence(event).removesuffix(event.caution), []
     verdicts = ("outside", "No fault", "could not be located")
     located = (distance_words(event), f"give or take {margin_words(event)}", event.towers)
     for words in (fault_words(event.fault_type), *(located if event.location else verdicts)):
         if words and words in rest:
             before, _, rest = rest.partition(words)
             parts.append((before, words))
-    return format_html("{}{}", format_html_join("", "{}<b>{}</b>", parts), rest)
+    caution = format_html('<b class="caution">{}</b>', event.caution) if event.caution else ""
+    return format_html("{}{}{}", format_html_join("", "{}<b>{}</b>", parts), rest, caution)
 
 
 def outcome_words(evidence: Evidence, outcome: Document) -> str:
@@ -67,15 +68,16 @@ def place_words(evidence: Evidence, location: Document | None) -> str:
     place = answer_place(evidence, location) if location else None
     if place is None:
         return ""
-    decimals = _decimals(evidence, place.high - place.low)
+    decimals = _decimals(evidence, place)
     distance, low, high = (fixed(value, decimals) for value in (place.distance, place.low, place.high))
     branch = f", on {' to '.join(place.section)}" if evidence.ruler.forks else ""
     return f"{distance} {evidence.ruler.title} ({low} to {high}){branch}"
 
 
-def _decimals(evidence: Evidence, width: float) -> int:
+def _decimals(evidence: Evidence, place: AnswerPlace) -> int:
     """A per-unit figure needs two more digits than the same one in percent."""
-    return decimals_for(width * 50) + 2 if evidence.ruler.unit == "pu" else decimals_for(width / 2)
+    margin = max(place.high - place.distance, place.distance - place.low)
+    return decimals_for(margin * 100) + 2 if evidence.ruler.unit == "pu" else decimals_for(margin)
 
 
 def _diagram_line(event: Event, evidence: Evidence) -> Any:
@@ -92,7 +94,7 @@ def _place_facts(evidence: Evidence) -> list[Fact]:
     ruler, place, point = evidence.ruler, answer_place(evidence), evidence.point
     if place is None or point is None:
         return []
-    decimals = _decimals(evidence, place.high - place.low)
+    decimals = _decimals(evidence, place)
     facts = [
         Fact(
             f"From {name}",

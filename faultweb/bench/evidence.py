@@ -1,6 +1,6 @@
 """One stored analysis, read back for its tables and figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -27,7 +27,10 @@ class Evidence:
 
     @classmethod
     def of(cls, analysis: Analysis, unit: str | None = None, origin: str | None = None) -> Self:
-        return cls(analysis, Ruler.of(Line.from_dict(analysis.line_document), unit, origin))
+        ruler = Ruler.of(Line.from_dict(analysis.line_document), unit, origin)
+        if place := analysis.result.get("location"):
+            ruler = replace(ruler, margin=(place["high"] - place["low"]) / 2)
+        return cls(analysis, ruler)
 
     @property
     def line(self) -> Line:
@@ -46,6 +49,16 @@ class Evidence:
     def point(self) -> Point | None:
         place = self.location
         return Point(tuple(place["section"]), place["distance"]) if place else None
+
+    @property
+    def shot(self) -> int | None:
+        """The number of the shot that gave the answer."""
+        same = (
+            shot["number"]
+            for shot in self.result.get("shots", [])
+            if all(shot[key] == self.result[key] for key in ("status", "fault_type"))
+        )
+        return self.analysis.overrides.get("shot") or next(same, None)
 
     @property
     def windows(self) -> list[Document]:

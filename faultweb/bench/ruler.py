@@ -1,5 +1,6 @@
 """Distances as the reader wants them: in miles, km or per unit, and from any terminal."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -23,6 +24,8 @@ class Ruler:
     line: Line
     unit: str
     origin: str
+    margin: float = math.inf
+    """The answer's, in the line's unit. A narrow one earns more decimals."""
 
     @classmethod
     def of(cls, line: Line, unit: str | None = None, origin: str | None = None) -> Self:
@@ -45,7 +48,7 @@ class Ruler:
     @property
     def decimals(self) -> int:
         """Enough to tell apart methods that differ by a thousandth of the line."""
-        return numbers.decimals_for(self.line.total_length * self.scale * 0.005)
+        return numbers.decimals_for(min(self.line.total_length * 0.005, self.margin) * self.scale)
 
     @property
     def reach(self) -> float:

@@ -44,9 +44,9 @@ def side_by_side(evidence: Evidence, table: MethodsTable) -> SideBySide:
 def _method_row(cells: list[MethodRow | None]) -> Row:
     given = [cell for cell in cells if cell]
     notes = {cell.terminal: note for cell in given if (note := _note(cell))}
-    if len(notes) == len(given) and len(set(notes.values())) == 1:
-        return Row(given[0].label, given[0].help, cells, [_note(given[0])])
-    return Row(given[0].label, given[0].help, cells, [f"{name}: {note}" for name, note in notes.items()])
+    is_common = len(notes) == len(given) and len(set(notes.values())) == 1
+    shown = [_note(given[0])] if is_common else [f"{name}: {note}" for name, note in notes.items()]
+    return Row(given[0].label.replace(" two-ended,", ","), given[0].help, cells, shown)
 
 
 def _note(row: MethodRow) -> str:

@@ -54,10 +54,10 @@ def quantity(value: float | None, unit: str, digits: int = 3) -> str:
 
 
 def decimals_for(uncertainty: float) -> int:
-    """The decimals that show an uncertainty to one digit, or to two when it starts with 1 to 4."""
+    """The decimals that a figure deserves, given the half-width of its interval."""
     if not is_number(uncertainty) or uncertainty <= 0:
         return 2
-    return min(4, max(0, -math.floor(math.log10(uncertainty / 5))))
+    return sum(uncertainty < least for least in (10, 0.3, 0.01, 0.001, 0.0001))
 
 
 def duration(seconds: float | None) -> str:

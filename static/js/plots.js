@@ -4,6 +4,7 @@
 (() => {
   const plotlyUrl = document.currentScript.dataset.plotly;
   const SELECTOR = "[data-plot-url], [data-plot]";
+  const TOUCH = matchMedia("(pointer: coarse)").matches;
   const figures = new WeakMap();
   const widths = new WeakMap();
   let plotlyLoaded;
@@ -28,7 +29,8 @@
     },
   };
   // The buttons are listed so that none that sends data elsewhere can ever appear.
-  const CONFIG = { displaylogo: false, showTips: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+  const BUTTONS = TOUCH ? ["zoom2d", "resetScale2d"] : ["zoom2d", "pan2d", "resetScale2d", "toImage"];
+  const CONFIG = { displaylogo: false, showTips: false, modeBarButtons: [BUTTONS] };
 
   function loadPlotly() {
     plotlyLoaded ??= new Promise((resolve, reject) => {
@@ -52,16 +54,25 @@
     return value;
   }
 
+  // A round plot is never taller than it is wide, and paper has less height to spare than a screen.
+  function sizeOf(element) {
+    const { height = 320, polar } = figures.get(element).layout ?? {};
+    const width = element.clientWidth || undefined;
+    if (polar) return { width, height: Math.min(height, width ?? height) };
+    return { width, height: "plotStatic" in element.dataset ? Math.round(height * 0.85) : height };
+  }
+
   async function draw(element, figure) {
     figures.set(element, figure);
     await loadPlotly();
-    const layout = { template: TEMPLATE, height: 320, ...figure.layout, width: element.clientWidth || undefined };
+    const layout = { template: TEMPLATE, ...figure.layout, ...sizeOf(element) };
     const drawn = themed({ data: figure.data, layout }, getComputedStyle(element));
-    if (matchMedia("(pointer: coarse)").matches) drawn.layout.dragmode = false; // a finger scrolls the page
+    if (TOUCH) drawn.layout.dragmode = false; // a finger scrolls the page
     if (element.classList.contains("failed")) element.replaceChildren();
     element.classList.remove("failed");
     const fixed = "plotStatic" in element.dataset ? { staticPlot: true } : {};
     await Plotly.react(element, drawn.data, drawn.layout, { ...CONFIG, ...figure.config, ...fixed });
+    element.style.minHeight = "0";
     element.dataset.drawn = "";
     element.dispatchEvent(new CustomEvent("plot:drawn", { bubbles: true, detail: figure }));
   }
@@ -94,7 +105,7 @@
       if (!width || width === before) continue;
       widths.set(target, width);
       if (before === undefined) load(target);
-      else if (target.layout) requestAnimationFrame(() => target.layout && Plotly.relayout(target, { width }));
+      else if (target.layout) requestAnimationFrame(() => target.layout && Plotly.relayout(target, sizeOf(target)));
     }
   });
 

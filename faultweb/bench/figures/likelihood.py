@@ -42,8 +42,7 @@ def likelihood_figure(
     split = lanes_px / (lanes_px + curve_px)
     terminals = dict.fromkeys(mark.terminal for mark in marks)
     ends = {name: evidence.ruler.node(name) for name in evidence.line.terminal_names}
-    span = views(evidence, methods)["Every method"]
-    in_view = {name: at for name, at in ends.items() if span[0] <= at <= span[1]}
+    span = next(iter(views(evidence, methods).values()))
     return figure(
         [
             *(_density(section, evidence.ruler.forks) for section in likelihood.sections),
@@ -53,7 +52,7 @@ def likelihood_figure(
         margin={"l": 8, "r": 12, "t": 32, "b": 44},
         hovermode="closest",
         showlegend=True,
-        legend={"x": 1, "xanchor": "right"},
+        legend={"xref": "container", "x": 0, "font": {"size": 11}},
         xaxis=line_axis(evidence, range=span),
         yaxis={
             "domain": [0, split],
@@ -67,21 +66,22 @@ def likelihood_figure(
         shapes=[*answer_shapes(evidence), *(vertical_line(at, MUTED, "dot") for at in ends.values())],
         annotations=[
             label(at, 1, name, yref="paper", yanchor="top", xanchor="right" if at else "left")
-            for name, at in in_view.items()
+            for name, at in ends.items()
         ],
     )
 
 
 def views(evidence: Evidence, methods: MethodsTable) -> dict[str, list[float]]:
-    """Ranges of the distance axis that are worth a button."""
+    """Ranges of the distance axis that are worth a button. The plot opens at the first."""
     reach, answer = evidence.ruler.reach, methods.answer
     places = [answer, *(answer_place(evidence, other) for other in evidence.result.get("alternatives", []))]
     limits = [limit for place in places if place for limit in (place.low, place.high)]
     distances = [*limits, *(mark.distance for mark in _marks(methods))] or [0, reach]
     ranges = {"Every method": padded(distances, 0.12, reach / 1000)}
-    if answer:
-        ranges["The interval"] = padded([answer.low, answer.high], 0.75, reach / 100_000)
-    return ranges | {"The whole line": padded([0, reach], 0.02, 0)}
+    whole = {"The whole line": padded([0, reach], 0.02, 0)}
+    if answer is None:
+        return whole | ranges
+    return ranges | {"The interval": padded([answer.low, answer.high], 0.75, reach / 100_000)} | whole
 
 
 def _marks(methods: MethodsTable) -> list[Mark]:

@@ -103,6 +103,10 @@ class OverridesForm(PartForm):
             "indicators": {name: seen == "True" for name, seen in indications.items()},
             "wave_picks_s": self.current.get("wave_picks_s", {}),
         }
+        shown = self.evidence.shot if self.evidence else None
+        if shown not in (None, 1) and (rows or windows or "fault_type" in self.overrides):
+            # With no shot named, the locator would apply these to the first, and not to the one on the page.
+            self.overrides.setdefault("shot", shown)
         return self.cleaned_data
 
     def _pair(self, first: str, last: str) -> list[float] | None:

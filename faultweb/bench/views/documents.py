@@ -47,7 +47,7 @@ def report(request: HttpRequest, event: Event, evidence: Evidence | None) -> Htt
     return render(request, "bench/report.html", context | {"sections": list(_sections(evidence, context))})
 
 
-def _sections(evidence: Evidence, context: dict[str, Any]) -> Iterator[dict[str, str]]:
+def _sections(evidence: Evidence, context: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Every tab that has something to show, once for each terminal where a tab shows one at a time."""
     terminals = {
         "convergence": series_groups(evidence),
@@ -60,6 +60,7 @@ def _sections(evidence: Evidence, context: dict[str, Any]) -> Iterator[dict[str,
                 shown |= {"key": f"{name}-{number}", "continued": number > 0}
                 yield {
                     "title": f"{panel.title} from {terminal}" if terminal else panel.title,
+                    "is_short": name in ("convergence", "loops", "locus"),
                     "body": render_to_string("bench/_panel_body.html", context | shown),
                 }
 

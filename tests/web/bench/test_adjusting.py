@@ -2,7 +2,7 @@ import pytest
 
 from faultweb.network.models import Feed
 from faultweb.network.services import update_line
-from tests.web.bench.events import example_line
+from tests.web.events.cases import line_file
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_corrections_are_a_trial_unless_kept(adjust, manual_event, keep):
 
 def test_fault_indicators_are_passed_on(adjust, manual_event):
     indicators = [{"name": f"FI {place}", "section": ["S", "R"], "distance": place} for place in (20, 70, 90)]
-    update_line(manual_event.line, example_line("simulated-1989", indicators=indicators))
+    update_line(manual_event.line, line_file("simulated-1989", indicators=indicators))
     adjust(manual_event, indicator_0="True", indicator_1="False")
     assert manual_event.current_analysis.overrides == {"indicators": {"FI 20": True, "FI 70": False}}
 

@@ -7,7 +7,8 @@ import pytest
 from faultweb.bench.panels import PANELS
 from faultweb.events.models import Event
 from faultweb.network.services import create_line
-from tests.web.bench.events import example_line, send
+from tests.web.bench.events import send
+from tests.web.events.cases import line_file
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs Chromium and playwright").expect
 
@@ -22,7 +23,7 @@ def patient(page):
 
 
 def open_manual_event(page, role, terminals):
-    line = create_line(example_line(MANUAL))
+    line = create_line(line_file(MANUAL))
     for terminal in terminals:
         send(MANUAL, line, terminal)
     event = Event.objects.get()
@@ -37,7 +38,6 @@ def test_from_upload_to_the_answer_and_all_its_evidence(page, classic):
     page.goto("/upload/")
     page.set_input_files("#files", sorted((classic / "center-jamestown-1985").glob("*.EVE")))
     page.get_by_role("button", name="Make the line").click()
-    page.get_by_role("link", name="Open event").click()
 
     answer = page.locator("#answer")
     expect(answer).to_contain_text("B to ground")
@@ -90,12 +90,11 @@ def test_windows_move_by_mouse_and_by_keyboard_and_the_two_analyses_compare(page
     event.refresh_from_db()
     used = event.current_analysis.evidence["windows"][0]
 
-    page.get_by_role("slider", name="Fault window at S, end").last.press("ArrowLeft")
-    bar = page.get_by_role("slider", name="Prefault window at S", exact=True)
-    box = bar.bounding_box()
-    bar.hover()
+    page.get_by_role("slider", name="Fault window at S, end", exact=True).press("ArrowLeft")
+    page.get_by_role("slider", name="Prefault window at S, end").hover()
+    box = page.get_by_role("slider", name="Prefault window at S", exact=True).bounding_box()
     page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] * 0.4, box["y"])
+    page.mouse.move(box["x"] + box["width"] * 0.75, box["y"])
     page.mouse.up()
     page.get_by_role("button", name="Run again with these windows").click()
     page.get_by_role("link", name="Compare the two").wait_for()
@@ -103,21 +102,22 @@ def test_windows_move_by_mouse_and_by_keyboard_and_the_two_analyses_compare(page
 
     event.refresh_from_db()
     chosen, (start_s, end_s) = event.current_analysis.overrides["windows"]["S"], used["prefault_s"]
-    shift_s = min(0.1 * (end_s - start_s), start_s)
     assert chosen["fault_s"] == pytest.approx([used["fault_s"][0], used["fault_s"][1] - 1 / 240], abs=2e-4)
-    assert chosen["prefault_s"] == pytest.approx([start_s - shift_s, end_s - shift_s], abs=5e-4)
-    assert shift_s > 1e-3
+    assert chosen["prefault_s"] == pytest.approx([start_s, start_s + 0.75 * (end_s - start_s)], abs=5e-4)
     page.get_by_role("link", name="Compare the two").click()
     expect(page.get_by_role("heading", name="The answer moved by")).to_be_visible()
 
 
-def test_a_phone_needs_no_sideways_scrolling_in_the_dark(page):
+def test_every_tab_opens_by_keyboard_fits_a_phone_and_passes_axe(page):
     page.set_viewport_size({"width": 360, "height": 740})
     page.emulate_media(color_scheme="dark")
     open_manual_event(page, "engineer", ["S", "R"])
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
     page.get_by_role("tab").first.focus()
     for tab in page.get_by_role("tab").all()[1:]:
         page.keyboard.press("ArrowRight")
         expect(page.locator(f"#{tab.get_attribute('aria-controls')} .help").first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
+        expect(page.locator(".plot:not([data-drawn]):visible")).to_have_count(0)
+        assert axe.run(page, ".evidence").response["violations"] == []

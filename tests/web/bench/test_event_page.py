@@ -8,13 +8,8 @@ from faultweb.bench.panels import PANELS
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
 from faultweb.network.services import create_line, update_line
-from tests.web.bench.events import example_event, example_line, send
-
-
-def text_of(response):
-    assert response.status_code == 200
-    visible = re.sub(r"<template.*?</template>|<[^>]+>", " ", response.text, flags=re.S)
-    return " ".join(visible.replace("&#x27;", "'").split())
+from tests.web.bench.events import example_event, send, text_of
+from tests.web.events.cases import line_file
 
 
 def status_url(response):
@@ -38,7 +33,7 @@ def test_figures_follow_the_chosen_unit_and_end(client_as, center_event):
 
 
 def test_a_page_is_told_when_it_is_out_of_date(client_as, run_tasks):
-    client, line = client_as("viewer"), create_line(example_line("simulated-1989"))
+    client, line = client_as("viewer"), create_line(line_file("simulated-1989"))
     send("simulated-1989", line, "S")
     page = client.get(Event.objects.get().get_absolute_url())
     assert "is being analysed" in text_of(page)
@@ -71,7 +66,7 @@ def test_an_answer_that_is_being_replaced_says_so(client_as, manual_event):
 
 
 def test_an_earlier_analysis_is_marked_and_keeps_its_own_line(client_as, manual_event, run_tasks):
-    first, document = manual_event.current_analysis_id, example_line("simulated-1989")
+    first, document = manual_event.current_analysis_id, line_file("simulated-1989")
     document["sections"][0] |= {"length": 200, "to": "Far"}
     document["terminals"][1]["name"] = "Far"
     update_line(manual_event.line, document)
@@ -138,7 +133,7 @@ def test_a_merged_event_leads_to_the_one_that_stands(client_as, manual_event):
 
 
 def test_names_stay_text(client_as, run_tasks):
-    name, document = "<img src=x>", example_line("simulated-1989")
+    name, document = "<img src=x>", line_file("simulated-1989")
     event = example_event("simulated-1989", run_tasks)
     document["terminals"][0]["name"] = document["sections"][0]["from"] = document["name"] = name
     update_line(event.line, document)

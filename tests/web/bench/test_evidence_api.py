@@ -8,7 +8,8 @@ import pytest
 from faultweb.bench.tables.catalogue import TABLES
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
-from tests.web.bench.events import example_event, example_line
+from tests.web.bench.events import example_event
+from tests.web.events.cases import line_file
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_the_relays_own_location_is_listed(get, center_event):
 
 
 def test_a_relay_set_unlike_the_line_is_shown(get, run_tasks):
-    (section,) = example_line("center-jamestown-1985")["sections"]
+    (section,) = line_file("center-jamestown-1985")["sections"]
     event = example_event("center-jamestown-1985", run_tasks, sections=[section | {"x0": 254.59}])
     differences = one(get(event, "methods")["relays"], terminal="Center")["differences"]
     assert any(row["percent"] == pytest.approx(-15.2, abs=0.6) for row in differences)
