@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 from locator.line import Line
@@ -13,7 +14,7 @@ from locator.result import Location, Result, Shot, Status
 from locator.waves import calibration, estimates, explanations, fusion, phases, report, verdicts
 from locator.waves.ends import End, find_ends
 from locator.waves.grid import Grid
-from locator.waves.passage import Passage, find_passage
+from locator.waves.passage import Passage, find_passage, polarity_agreement
 from locator.waves.search import Candidate, Finding, Search
 
 # With nothing else to go on, no place less likely than this is given.
@@ -81,7 +82,7 @@ class _Joining:
         near = passage is not None and verdicts.near_terminal(
             self.line, self.impedance.location, passage.entered
         )
-        # Times can't tell a fault at a terminal from one behind it, so there only polarity overrules the impedance.
+        # Times can't say on which side of a terminal a fault is, so only polarity overrules the impedance.
         if passage and (passage.by_polarity or not near):
             return self._passed_through(passage, near)
         grid = Grid(self.line)
@@ -128,6 +129,8 @@ class _Joining:
             notices.append(explanations.ambiguous(self.line, answer.location, answer.alternatives))
         if any(end.clock for end in self.ends) and not best.on_clock:
             notices.append(explanations.clock_overruled())
+        if best.on_clock and any(polarity_agreement(*pair) < 0 for pair in combinations(self.ends, 2)):
+            notices.append(explanations.opposite_polarity())
         return _answered(
             _warned(result, *notices),
             "located",
@@ -140,7 +143,7 @@ class _Joining:
         )
 
     def _following(self, result: Result, grid: Grid, alone: Finding) -> Result:
-        """The waves are too weak to lead. If by themselves they still favour a place, the answer allows for it."""
+        """The waves are too weak to lead. The answer still allows for a place that they alone favour."""
         stated = result.location
         if stated is None or not alone.candidates or alone.candidates[0].probability < verdicts.SURE:
             return self._without_place(result, explanations.no_place())

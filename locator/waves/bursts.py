@@ -74,7 +74,7 @@ def _onset(trace: Trace, time_s: Real, size: Real, peak: int, noise: float, roun
     first, level = max(peak - round_trip, 0), max(noise, ONSET_SHARE * size[peak])
     for index in first + np.flatnonzero(size[first : peak + 1] > level)[:MAX_PEAKS]:
         if size[index] > level:
-            # Where a line ends in a transformer, the current's front is a brief pulse too, but echoes follow it.
+            # Where a line ends in a transformer its current's front is brief too, but echoes follow it.
             height, after = size[index : index + 5].max(), size[index + 6 : index + round_trip].max(initial=0)
             if FAINTEST_BURST * height + noise < after < 1.5 * height:
                 return int(index)

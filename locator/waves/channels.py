@@ -6,7 +6,7 @@ import numpy as np
 
 from locator.records.channels.circuit import select_circuit
 from locator.records.channels.units import quantity_of
-from locator.records.record import Record
+from locator.records.record import AnalogChannel, Record
 from locator.records.setup import Role
 from locator.waves.trace import Quantity, Real, Trace
 
@@ -26,7 +26,21 @@ def traces_of(record: Record, terminal: str = "", sharing: Sequence[str] = ()) -
     """
     if len(record.analog) >= 3 and (traces := _three_phase(record)):
         return traces
-    return _one_pair(record, terminal, sharing)
+    if pair := _one_pair(record, terminal, sharing):
+        return pair
+    if len(record.analog) != 3:
+        return []
+    # Filtered of the power frequency, unnamed channels can be told only by their order.
+    first, values = record.analog[0], np.array([channel.values for channel in record.analog])
+    return [
+        _trace(
+            record, values, _quantity(first), [each.name for each in record.analog], first.unit, first.skew_s
+        )
+    ]
+
+
+def _quantity(channel: AnalogChannel) -> Quantity:
+    return "current" if quantity_of(channel) == "I" else "voltage"
 
 
 def _three_phase(record: Record) -> list[Trace]:
@@ -63,7 +77,7 @@ def _one_pair(record: Record, terminal: str, sharing: Sequence[str]) -> list[Tra
         _trace(
             record,
             channel.values[None, :],
-            "current" if quantity_of(channel) == "I" else "voltage",
+            _quantity(channel),
             [channel.name],
             channel.unit,
             channel.skew_s,

@@ -115,7 +115,7 @@ def find_echoes(trace: Trace, front: Front, mode: Real, longest_s: float) -> lis
 
 
 def repeats(echo: Echo, echoes: Sequence[Echo]) -> bool:
-    """Whether a larger echo came a whole fraction of its delay after the front, and so will have come again."""
+    """Whether a larger echo came at a whole fraction of its delay, and so will have come again."""
     for earlier in echoes:
         times = round(echo.delay_s / earlier.delay_s)
         slack_s = 2.5 * math.hypot(echo.sigma_s, times * earlier.sigma_s)
@@ -137,7 +137,7 @@ def _wake_s(after: Aftermath, longest_s: float) -> float:
 
 
 def _credited(echoes: list[Echo], wake_s: float) -> list[Echo]:
-    """A lobe in an arrival's wake is probably part of that arrival, which is then as large as its largest lobe."""
+    """A lobe in an arrival's wake is probably part of that arrival, and adds to its size."""
     credited: list[Echo] = []
     for echo in echoes:
         leader = next((n for n, other in enumerate(credited) if _trails(echo, other, wake_s)), None)
@@ -193,7 +193,7 @@ def _lobes(after: Aftermath) -> list[Echo]:
 
 
 def _whole(after: Aftermath, echo: Echo, top: int, rise: int) -> Echo:
-    """Taking out the swells cuts the base off a broad lobe. So it is timed again as it is, if it stands clear."""
+    """Taking out the swells cuts the base off a broad lobe, so one that stands clear is timed with it."""
     start = max(top - 80 * rise, 0)
     slope = after.slope[start : top + 20 * rise]
     slope = slope - np.median(slope[: max(top - start - 20 * rise, 1)])

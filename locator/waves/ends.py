@@ -23,7 +23,7 @@ from locator.waves.travel import longest_travel_s
 # With fewer samples than this in the line's travel time, a front says little about the place.
 MIN_SAMPLES_ALONG = 10
 ECHO_ROUND_TRIPS = 1.1
-# A substation clock is within a microsecond of UTC, and no recorder's is much worse than its sampling.
+# A substation clock is within a microsecond of UTC.
 CLOCK_SIGMA_S = 0.25e-6
 # CT cables are some 50 to 300 m long, and a wave runs along them at 0.7 of the speed of light.
 UNKNOWN_CABLE_SIGMA_S = 0.3e-6
@@ -58,8 +58,10 @@ class End:
     @property
     def clock_sigma_s(self) -> float:
         """What the clock and an unmeasured cable add to the error of `arrival_s`."""
-        cable_s = 0.0 if self.cable_s else min(UNKNOWN_CABLE_SIGMA_S, 0.003 * self.reach_s)
-        return math.hypot(min(CLOCK_SIGMA_S, 3 * self.trace.step_s), cable_s)
+        if not self.trace.three_phase:
+            # Probes on a pair of wires have no CT cables, and an instrument's channels agree to a sample.
+            return min(CLOCK_SIGMA_S, self.trace.step_s)
+        return math.hypot(CLOCK_SIGMA_S, 0.0 if self.cable_s else UNKNOWN_CABLE_SIGMA_S)
 
     @property
     def arrival_sigma_s(self) -> float:
@@ -86,13 +88,25 @@ def find_ends(
             else:
                 sightings.setdefault(terminal, []).extend(seen)
     ends = []
-    for terminal, sighting in same_wave(line, sightings).items():
+    for terminal, sighting in _chosen(line, sightings, picks).items():
         bursts = tuple(each.burst for each in sightings[terminal] if each.record is sighting.record)
         if end := _timed(line, sighting, bursts, _three(picks.get(terminal, ()))):
             ends.append(end)
         else:
             notices.append(_no_front(terminal, sighting.record))
     return _with_echoes(_on_one_clock(line, ends)), notices
+
+
+def _chosen(
+    line: Line, sightings: dict[str, list[Sighting]], picks: Mapping[str, Picks]
+) -> dict[str, Sighting]:
+    """A pick at one end also decides which of the other ends' bursts is meant."""
+    picked = {
+        terminal: [sighting._replace(burst=Burst(pick_s, 1.0))]
+        for terminal, sighting in same_wave(line, sightings).items()
+        if (pick_s := _three(picks.get(terminal, ()))[0]) is not None
+    }
+    return same_wave(line, sightings | picked)
 
 
 def _holds(records: Sequence[Record], record: Record) -> bool:
@@ -147,7 +161,6 @@ def _timed(
     terminal, record, trace, burst = sighting
     reach_s = longest_travel_s(line, terminal)
     first_s = picks[0]
-    check_picks(terminal, picks, (trace.first_s, trace.last_s), burst.time_s)
     front = sharpest_front(
         trace, burst.time_s if first_s is None else first_s, search_width_s(trace, reach_s)
     )
@@ -156,6 +169,7 @@ def _timed(
         front = replace(front, time_s=first_s) if front else Front(first_s, 2 * step_s, step_s, 1.0, 0.1)
     if front is None:
         return None
+    check_picks(terminal, picks, (trace.first_s, trace.last_s), front.time_s)
     change = phases.slow_change(trace, front.time_s, reach_s)
     cable_s = line.terminal(terminal).cable_delay_us * 1e-6
     return End(
@@ -200,7 +214,7 @@ def _smoothed(end: End, width_s: float) -> End:
 
 
 def _with_echoes(ends: list[End]) -> list[End]:
-    """Polarities can be compared only in one mode, so each end's is turned to point as the first end's does."""
+    """Polarities compare only within one mode, so each end's is turned to point as the first end's."""
     finished = []
     for end in ends:
         like = next(other.mode for other in ends if len(other.mode) == len(end.mode))

@@ -35,14 +35,15 @@ def clock_notices(ends: Sequence[End]) -> list[Notice]:
                 f"The fronts at {reference.terminal} and {end.terminal} are stamped {_duration(gap_s)} apart"
             )
             if not (end.record.date_known and reference.record.date_known):
-                how = f"The wave record at {(reference if end.record.date_known else end).terminal} has no valid date"
+                undated = reference if end.record.date_known else end
+                how = f"The wave record at {undated.terminal} has no valid date"
             message = f"{how}, so the clocks can't be reconciled, and only the reflections are used."
             notices.append(Notice("wave_clocks_differ", message, end.terminal, end.record.name))
         elif end.clock and end.clock.offset_s:
             cause = "a time zone" if end.clock.whole_zones else "a wrongly labelled second"
             way = "ahead of" if end.clock.offset_s > 0 else "behind"
             message = (
-                f"The wave recorder's clock at {end.terminal} is exactly {_duration(abs(end.clock.offset_s))} "
+                f"The wave clock at {end.terminal} is exactly {_duration(abs(end.clock.offset_s))} "
                 f"{way} that at {reference.terminal}. This was taken to be {cause}, and removed."
             )
             notices.append(Notice("wave_clock_offset", message, end.terminal, end.record.name))
@@ -58,10 +59,18 @@ def _duration(seconds: float) -> str:
 
 def clock_overruled() -> Notice:
     message = (
-        "The first fronts' times point to another place than the rest of the evidence does, and were left out. "
+        "The first fronts' times contradict the rest of the evidence, and were left out. "
         "Check the recorders' clocks and the picks."
     )
     return Notice("wave_clock_doubtful", message)
+
+
+def opposite_polarity() -> Notice:
+    message = (
+        "The first wave's current has opposite polarities at two ends, but its times put it on the line. "
+        "A CT may be reversed, or the line may be shorter than it is listed and the fault outside it."
+    )
+    return Notice("wave_polarity", message)
 
 
 def disagreement(line: Line, waves: Location, impedance: Location, *, waves_lead: bool) -> Notice:
@@ -94,7 +103,8 @@ def passed_through(line: Line, passage: Passage) -> Notice:
     if passage.entered and not passage.by_polarity:
         section = line.legs_from(passage.entered)[0].section
         length = passage.inside_s * section.length / crossing(line, section).time_s
-        message += f" By its times alone, a fault within {_length(line, length)} of {passage.entered} looks the same."
+        within = f"{_length(line, length)} of {passage.entered}"
+        message += f" By its times alone, a fault within {within} looks the same."
     return Notice("wave_passed_through", message, passage.entered)
 
 
@@ -109,7 +119,7 @@ def passed_through_fault(passage: Passage) -> Notice:
 
 def may_be_outside(line: Line, place: Location) -> Notice:
     message = (
-        f"The reflections fit a fault {_place(line, place)}, but also a fault beyond a terminal, or switching. "
+        f"The reflections fit a fault {_place(line, place)}, but also one beyond a terminal, or switching. "
         "Add the other end's wave record or a relay's record, or pick the fault's reflection by hand."
     )
     return Notice("wave_may_be_outside", message)

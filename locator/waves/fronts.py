@@ -40,7 +40,7 @@ class Front:
 
     @property
     def sigma_s(self) -> float:
-        """Where on a slow edge the wave "arrives" is a matter of definition, and noise shifts the edge too."""
+        """Where on a slow edge the wave "arrives" is a matter of definition, and noise shifts it too."""
         return self.rise_s * math.hypot(0.4, 4 / self.signal_to_noise)
 
 

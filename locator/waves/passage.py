@@ -13,6 +13,8 @@ from locator.waves.travel import travel_s, travel_sigma_s
 POLARITY_ODDS = 20.0
 # An echo this large is no tower's, and no swell in the ringing.
 CLEAR_ECHO = 0.08
+# A line that was rerouted or cut may be listed as this much longer than it is.
+MOST_LENGTH_ERROR = 0.15
 
 
 class Passage(NamedTuple):
@@ -44,13 +46,14 @@ def find_passage(line: Line, ends: Sequence[End]) -> Passage | None:
         / sigma_s
         / math.sqrt(2 * math.pi)
     )
-    agreement = _polarity_agreement(first, last)
+    agreement = polarity_agreement(first, last)
     if outside <= inside * POLARITY_ODDS**agreement:
-        return None
+        listed_too_long = short_s < MOST_LENGTH_ERROR * whole_s and _by_pattern([first, last])
+        return Passage(first.terminal, True) if listed_too_long else None
     return Passage(first.terminal, agreement < 0, (max(short_s, 0.0) + 2 * sigma_s) / 2)
 
 
-def _polarity_agreement(one: End, other: End) -> float:
+def polarity_agreement(one: End, other: End) -> float:
     """1 where both currents flow into the line, -1 where one flows out. Voltages are alike either way."""
     currents = one.trace.quantity == other.trace.quantity == "current"
     return one.polarity * other.polarity if currents else 0.0
@@ -61,7 +64,7 @@ def _by_pattern(ends: Sequence[End]) -> Passage | None:
 
     A fault on the line gives both ends the same delays too, but each with opposite polarities.
     """
-    if len(ends) != 2 or _polarity_agreement(*ends) >= 0:
+    if len(ends) != 2 or polarity_agreement(*ends) >= 0:
         return None
     one, other = ends
     likeness = sum(

@@ -19,7 +19,7 @@ from locator.waves.travel import travel_s
 
 Role = Literal["fault", "far", "repeat", "round_trip"]
 
-# How often each is among the echoes found. A bolted fault between phases lets nothing through from the far end.
+# How often each is among the echoes found. A bolted fault between phases lets nothing through.
 CHANCE_SEEN: dict[Role, float] = {"fault": 0.92, "far": 0.6, "repeat": 0.4, "round_trip": 0.4}
 # A terminal with only a transformer, or an open breaker, reflects with the other polarity.
 USUAL_POLARITY = 0.95

@@ -1,4 +1,4 @@
-"""The wave result as plain data: a summary for the answer, and the waveforms that the plots are drawn from."""
+"""The wave result as plain data: a summary for the answer, and the waveforms for the plots."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -11,12 +11,13 @@ from locator.line import Line
 from locator.plain import real_to_plain
 from locator.records.record import EPOCH
 from locator.result import Location
-from locator.waves.bursts import search_width_s
+from locator.waves.bursts import Burst, search_width_s
 from locator.waves.calibration import Measurement
 from locator.waves.echoes import aftermath
 from locator.waves.ends import End
 from locator.waves.fit import Fit
-from locator.waves.trace import Real
+from locator.waves.fronts import sharpest_front
+from locator.waves.trace import Real, Trace
 from locator.waves.travel import crossing, sampling_limit_m
 
 VERSION = 1
@@ -118,7 +119,15 @@ def _waveforms(end: End) -> dict[str, Any]:
         ),
         "aftermath": after and _thinned(after.delay_s, after.slope, -half_s),
         "echoes": [{"delay_us": echo.delay_s * 1e6, "size": round(echo.size, 3)} for echo in end.echoes],
-        "bursts": [{"time_s": burst.time_s, "strength": round(burst.strength, 3)} for burst in end.bursts],
+        "bursts": [_burst(trace, burst, search_s) for burst in end.bursts],
+    }
+
+
+def _burst(trace: Trace, burst: Burst, search_s: float) -> dict[str, float]:
+    front = sharpest_front(trace, burst.time_s, search_s)
+    return {
+        "time_s": round(front.time_s if front else burst.time_s, 12),
+        "strength": round(burst.strength, 3),
     }
 
 

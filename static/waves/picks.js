@@ -13,10 +13,10 @@
     return { margin, height, low, high, usPerPixel: (high - low) / (width - margin.l - margin.r) };
   }
 
-  // A reflection that was not found waits at the right of its plot until it is moved.
+  // A reflection that was not found waits, greyed, over its plot until it is moved.
   function shownAt(field) {
-    const { high, usPerPixel } = frameOf(field);
-    const waiting = high - usPerPixel * (field.name.startsWith("far") ? 190 : 250);
+    const { low, high } = frameOf(field);
+    const waiting = low + (high - low) * (field.name.startsWith("far") ? 0.7 : 0.25);
     return Number.isFinite(valueOf(field)) ? valueOf(field) : waiting;
   }
 

@@ -27,7 +27,7 @@ ROLE_SYMBOLS = {"first": "circle", "fault": "triangle-up", "far": "triangle-down
 PHASE_DASHES = {"A": "solid", "B": "dash", "C": "dashdot"}
 # Fixed, so that the page can lay the picks' handles over the plot.
 MARGIN = {"l": 58, "r": 14, "t": 26, "b": 42}
-BELOW = {"orientation": "h", "y": -0.3, "yanchor": "top", "x": 0}
+BELOW = {"orientation": "h", "y": -0.27, "yanchor": "top", "x": 0}
 
 
 def front_figure(end: WaveEnd) -> Figure:
@@ -39,7 +39,9 @@ def front_figure(end: WaveEnd) -> Figure:
         ]
     else:
         data = [curve(times_us, end.front.rows[0], end.channels[0], ACCENT)]
-    data.append(curve(end.slope.times_us(end.front_us), end.slope.rows[0], "Slope", MUTED, "dot", yaxis="y2"))
+    largest = max((abs(value) for row in end.front.rows for value in row), default=1.0)
+    slope = [largest * value for value in end.slope.rows[0]]
+    data.append(curve(end.slope.times_us(end.front_us), slope, "Slope", MUTED, "dot", hoverinfo="skip"))
     marks = [("first", end.front_us)]
     return _with_picks(data, marks, "µs from the record's start", f"Change, {end.unit}", times_us)
 
@@ -48,7 +50,7 @@ def reflections_figure(end: WaveEnd) -> Figure | None:
     if end.aftermath is None:
         return None
     times_us = end.aftermath.times_us()
-    data = [curve(times_us, end.aftermath.rows[0], "Slope in the fault's mode", TEXT)]
+    data = [curve(times_us, end.aftermath.rows[0], "Slope", TEXT)]
     data[0]["line"]["width"] = 1
     data.append(
         {
@@ -82,14 +84,13 @@ def _with_picks(
         legend=BELOW,
         xaxis=axis(x_title, range=[times_us[0], times_us[-1]], automargin=False, hoverformat=".3f"),
         yaxis=axis(y_title, automargin=False),
-        yaxis2={"overlaying": "y", "visible": False, "range": [-1.05, 1.05], "fixedrange": True},
         shapes=[vertical_line(at_us) for _, at_us in marks],
         annotations=names,
     )
 
 
 def lattice_figure(lattice: WaveLattice, unit: str) -> Figure:
-    data = []
+    data: list[Trace] = []
     for ray in lattice.rays:
         upright = ray.size > 0
         name = "As the first wave" if upright else "Inverted"
@@ -114,6 +115,7 @@ def lattice_figure(lattice: WaveLattice, unit: str) -> Figure:
                     "cliponaxis": False,
                 }
             )
+    earliest_us = min([0.0, *(each.time_us for each in lattice.arrivals)])
     places = [(0.0, lattice.start, "left"), (lattice.length, lattice.end, "right")]
     return figure(
         data,
@@ -121,7 +123,7 @@ def lattice_figure(lattice: WaveLattice, unit: str) -> Figure:
         margin=MARGIN | {"r": 20},
         legend=BELOW | {"y": -0.16},
         xaxis=axis(f"{unit} from {lattice.start}", range=[0, lattice.length], showgrid=False),
-        yaxis=axis("µs from the launch", range=[lattice.until_us, 0]),
+        yaxis=axis("µs from the launch", range=[lattice.until_us, earliest_us]),
         shapes=[vertical_line(at, MUTED) for at, _, _ in places]
         + ([] if lattice.fault is None else [vertical_line(lattice.fault, dash="dot")]),
         annotations=[

@@ -18,7 +18,7 @@ class WaveCurve(Table):
 
     start_us: float
     step_us: float
-    rows: list[list[float | None]] = Field(description="A, B and C, or one row.")
+    rows: list[list[float]] = Field(description="A, B and C, or one row.")
 
     @classmethod
     def of(cls, stored: Document) -> Self:
@@ -31,7 +31,7 @@ class WaveCurve(Table):
 
 
 class WaveReflection(Table):
-    role: Literal["fault", "far", "round_trip"]
+    role: str = Field(description="fault, far or round_trip.")
     source: str | None = Field(description="The end that reflected it, unless the fault did.")
     delay_us: float = Field(description="After the first front.")
     sigma_us: float
@@ -95,7 +95,7 @@ class WaveSection(Table):
 class WaveMeasurement(Table):
     start: str
     end: str
-    basis: Literal["passage", "round_trip", "reflections"]
+    basis: str = Field(description="passage, round_trip or reflections.")
     travel_time_us: float
     sigma_us: float
     cable_difference_us: float | None = Field(description="The cable delay at `end`, less that at `start`.")
@@ -110,7 +110,7 @@ class LatticeRay(Table):
 
 class LatticeArrival(Table):
     terminal: str
-    role: Literal["first", "fault", "far", "round_trip"]
+    role: str = Field(description="first, fault, far or round_trip.")
     time_us: float
 
 

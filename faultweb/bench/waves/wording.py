@@ -8,8 +8,8 @@ from faultweb.ui import numbers
 from locator.waves.fusion import Z95
 
 OUTCOMES = {
-    "leads": ("ok", "They give the answer"),
-    "follows": ("warning", "They don't give the answer"),
+    "leads": ("ok", "The waves give the answer"),
+    "follows": ("warning", "The other records give the answer"),
     "passed_through": ("info", "From outside the line"),
     "no_place": ("warning", "No location"),
     "no_front": ("warning", "No front"),
@@ -49,9 +49,7 @@ def facts(table: WavesTable, evidence: Evidence) -> list[Fact]:
     found.append(_travel_time(table, evidence))
     if table.ends:
         slowest = min(table.ends, key=lambda end: end.rate_hz)
-        help_text = (
-            f"At {_rate(slowest.rate_hz)}, timed to the nearest sample. Fronts are timed between samples."
-        )
+        help_text = f"At {_rate(slowest.rate_hz)}, with picks on whole samples."
         found.append(
             Fact(
                 "The sampling allows",
@@ -80,7 +78,10 @@ def measured_words(measurement: WaveMeasurement) -> str:
     words = f"From {BASES[measurement.basis]}, {start} to {end} takes {time}."
     if measurement.cable_difference_us is None or measurement.cable_sigma_us is None:
         return words
-    difference = _with_margin(abs(measurement.cable_difference_us), Z95 * measurement.cable_sigma_us)
+    margin_us = Z95 * measurement.cable_sigma_us
+    if abs(measurement.cable_difference_us) < margin_us:
+        return f"{words} The cable delays are alike to within {numbers.quantity(margin_us, 'µs', 2)}."
+    difference = _with_margin(abs(measurement.cable_difference_us), margin_us)
     way = "longer" if measurement.cable_difference_us >= 0 else "shorter"
     return f"{words} The cable delay at {end} is {difference} {way} than at {start}."
 

@@ -1,4 +1,4 @@
-"""Waves on a transposed three-phase line, solved in the Laplace domain. It shares no code with the locator."""
+"""Waves on a transposed line, solved in the Laplace domain. It shares no code with the locator."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -62,7 +62,7 @@ def line_of(stretches, terminals=("S", "R"), *, timed=True, **terminal_keys):
 
 @dataclass
 class Fault:
-    """`km` runs from the start of stretch number `stretch`. With `behind`, it is that far beyond a terminal."""
+    """`km` runs along stretch number `stretch`, or with `behind`, beyond that terminal."""
 
     stretches: list[Stretch]
     km: float
