@@ -35,6 +35,10 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+class _NumberCell(str):
+    """A workbook's own number. Its point is a decimal mark, whatever the sheet's text cells use."""
+
+
 @dataclass(frozen=True)
 class Row:
     """`number` counts from 1, as a spreadsheet shows it. Cells are trimmed, and empty ones are ""."""
@@ -57,7 +61,8 @@ class Table:
     @cached_property
     def decimal_comma(self) -> bool | None:
         """What the cells that can be read only one way show, else the delimiter. None: nothing shows."""
-        votes = Counter(decimal_mark(cell) for row in self.rows for cell in row.cells)
+        cells = (cell for row in self.rows for cell in row.cells if not isinstance(cell, _NumberCell))
+        votes = Counter(map(decimal_mark, cells))
         if votes[","] or votes["."]:
             return votes[","] > votes["."]
         return True if self.delimiter == ";" else None
@@ -67,8 +72,7 @@ class Table:
         plain = _GROUPING.sub("", text.strip().replace("\u2212", "-"))
         mark = decimal_mark(plain)
         if _EITHER_MARK.fullmatch(plain):
-            # A workbook's own numbers always come with a point.
-            comma = self.decimal_comma and not (self.delimiter is None and "." in plain)
+            comma = self.decimal_comma and not isinstance(text, _NumberCell)
             if "," not in plain if comma else "," in plain:
                 raise InputError(
                     f"{excerpt(text)} could have a decimal mark or a thousands mark; write it plainly"
@@ -195,7 +199,7 @@ def _rows(source: Iterable[Sequence[Any]]) -> list[Row]:
 
 def _cell_text(value: Any) -> str:
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return _NumberCell(repr(value).removesuffix(".0"))
     if isinstance(value, datetime):
         return value.isoformat(" ")
     text = str(value).strip().strip("\ufeff\u200b")

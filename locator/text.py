@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import math
 import re
+from itertools import islice
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -34,6 +35,8 @@ def wide_encoding(data: bytes) -> str | None:
 def narrow(data: bytes) -> bytes:
     """The same text with one byte to each ASCII character and no byte-order mark."""
     encoding = wide_encoding(data)
+    if encoding == "utf-8-sig":
+        return data.removeprefix(codecs.BOM_UTF8)
     return data.decode(encoding, "replace").encode() if encoding else data
 
 
@@ -42,16 +45,26 @@ def decode_text(data: bytes) -> str:
 
 
 def text_encoding(data: bytes) -> str:
-    """UTF-8, UTF-16, Western (Latin-1), Cyrillic (CP1251, CP866) or Chinese (GBK)."""
+    """UTF-8, UTF-16, Western (Latin-1), Cyrillic (CP1251, CP866), Chinese (GBK) or Korean (CP949)."""
     if encoding := wide_encoding(data):
         return encoding
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        is_cut_off = error.reason == "unexpected end of data" and not data[: error.start].isascii()
-        if not is_cut_off:
+        if not _is_mostly_utf8(data):
             return _legacy_encoding(data[error.start : error.start + _SAMPLE_BYTES])
     return "utf-8"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """One stray byte, or a cut in the middle of a character, must not garble all the other text."""
+    runs = [match[0].decode(errors="replace") for match in islice(_HIGH_RUN.finditer(data), 1000)]
+    characters = "".join(runs)
+    sound = sum("\ufffd" not in run for run in runs)
+    return (
+        sound >= max(len(runs) - 1, 0.9 * len(runs) - 1, 1)
+        and characters.count("\ufffd") <= len(characters) / 2
+    )
 
 
 def _legacy_encoding(sample: bytes) -> str:
@@ -61,7 +74,7 @@ def _legacy_encoding(sample: bytes) -> str:
     runs = _HIGH_RUN.findall(sample)
     high_bytes = sum(map(len, runs))
     if _is_chinese(runs):
-        return "gb18030"
+        return "cp949" if _is_korean(runs) else "gb18030"
     if sum(len(run) for run in runs if len(run) > 2) < 0.3 * high_bytes:
         # Russian recorders name phases B and C with the Cyrillic letters that look like them.
         return "cp1251" if re.search(rb",\s*[IU][\xe2\xc2]\s*,", sample) else "cp1252"
@@ -78,6 +91,12 @@ def _is_chinese(runs: list[bytes]) -> bool:
     trails = joined[1::2]
     unlike_russian = any(trail < 0xC0 for trail in joined) or len(set(runs)) >= 4
     return common >= 0.8 * len(trails) and unlike_russian
+
+
+def _is_korean(runs: list[bytes]) -> bool:
+    """Hangul fills only the first 25 of the 40 rows that common Chinese characters spread over."""
+    pairs = {run[at : at + 2] for run in runs for at in range(0, len(run), 2)}
+    return len(pairs) >= 8 and all(0xB0 <= pair[0] <= 0xC8 for pair in pairs)
 
 
 def _cyrillic_letters(sample: bytes, encoding: str) -> int:

@@ -63,7 +63,7 @@ def unpack(
     allowance.spend(entries)
     for entry in entries:
         name = _name(entry)
-        if not name.startswith("__MACOSX/") and wanted(name):
+        if not name.rpartition("/")[2].startswith("._") and wanted(name):
             try:
                 yield name, _content(archive, entry)
             except InputError as error:

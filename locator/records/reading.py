@@ -130,8 +130,8 @@ class _Reading:
         parts: dict[str, list[tuple[str, _File]]] = defaultdict(list)
         unknown = []
         found_before = len(self.outcome.records)
-        # Data and headers can hold anything, so beside a .cfg they are not tried as other formats.
-        configured = {stem for stem, part in (split_name(file.path) for file in files) if part == "cfg"}
+        # Data and headers can hold anything, so the parts of a whole record are not tried as other formats.
+        names = {split_name(file.path) for file in files}
         for file in files:
             stem, part = split_name(file.path)
             try:
@@ -141,7 +141,9 @@ class _Reading:
                     self._read_archive(file, depth + 1)
                 elif looks_like_config(head):
                     parts[stem].append(("cfg", file))
-                elif (part in COMPANIONS and stem in configured) or (part == "dat" and looks_like_data(head)):
+                elif (part and {(stem, "cfg"), (stem, "dat")} <= names) or (
+                    part == "dat" and looks_like_data(head)
+                ):
                     parts[stem].append((part, file))
                 elif known := detect_format(head):
                     self._keep(known.read(file.data), file, [file])
@@ -151,7 +153,7 @@ class _Reading:
                     unknown.append(file)
             except InputError as error:
                 self._fail(error, [file])
-        for record_parts in parts.values():
+        for record_parts in sorted(parts.values(), key=lambda found: "cfg" not in dict(found)):
             self._read_comtrade(record_parts)
         for file in unknown:
             if file.in_archive and len(self.outcome.records) > found_before:
@@ -185,14 +187,11 @@ class _Reading:
         files, by_part = [file for _, file in parts], dict(parts)
         if len(by_part) < len(parts):
             self._fail(InputError("several files have this name, so they can't be paired"), files)
-        elif "cfg" in by_part and not looks_like_config(head_of(by_part["cfg"].data)):
-            self._fail(_bad_config(by_part["cfg"]), files)
-        elif missing := [f".{part}" for part in ("cfg", "dat") if part not in by_part]:
+        elif files[0].in_archive and not by_part.keys() & {"cfg", "dat"} and self.outcome.records:
+            self.outcome.skipped += [file.path for file in files]
+        elif "cfg" not in by_part or "dat" not in by_part:
             lone = by_part.get("cfg") or by_part.get("dat") or files[0]
-            cause = (
-                f"its {' and '.join(missing)} file is missing; send the files of a COMTRADE record together"
-            )
-            error = InputError(cause if lone.data else "the file is empty", file=printable(lone.path, 400))
+            error = _missing_part(by_part).in_file(printable(lone.path, 400))
             self._fail(error, files, incomplete=not lone.in_archive and bool(lone.data))
         else:
             cfg, dat = by_part["cfg"], by_part["dat"]
@@ -215,9 +214,12 @@ class _Reading:
         self.outcome.failures.append(Failure(named, _sources(files), incomplete))
 
 
-def _bad_config(cfg: _File) -> InputError:
-    cause = 'it is cut off, or no COMTRADE configuration: line 2 should count the channels, as in "12,8A,4D"'
-    return InputError(cause if cfg.data.strip() else "the file is empty", file=printable(cfg.path, 400))
+def _missing_part(by_part: dict[str, _File]) -> InputError:
+    if not any(file.data for file in by_part.values()):
+        return InputError("the file is empty")
+    missing = [f".{part}" for part in ("cfg", "dat") if part not in by_part]
+    what = f"its {missing[0]} file is" if len(missing) == 1 else "its .cfg and .dat files are"
+    return InputError(f"{what} missing; send the files of a COMTRADE record together")
 
 
 def _sources(files: list[_File]) -> tuple[str, ...]:

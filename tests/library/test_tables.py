@@ -59,6 +59,14 @@ def test_a_workbook_has_sheets_and_its_text_is_no_formula():
     assert (lines.rows[1].cells, towers.name, towers.rows[1].cells) == (["=1+1", "1.234"], "Towers", ["7"])
 
 
+def test_in_a_workbook_only_text_can_have_a_doubtful_point():
+    table = read_table(write_xlsx([[1.234, "1.020", "0,5"]]))
+    number, text, _ = table.rows[0].cells
+    assert table.number(number) == 1.234
+    with pytest.raises(InputError, match="thousands mark"):
+        table.number(text)
+
+
 def test_csv_text_is_no_formula_and_numbers_stay_numbers():
     assert write_csv([["=A1", "-x", -1.5, None, float("nan")]]).decode("utf-8-sig") == "'=A1,'-x,-1.5,,\r\n"
 

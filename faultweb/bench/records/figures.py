@@ -40,8 +40,12 @@ def analog_figure(record: Record, panel: Panel, window_s: Window) -> Figure:
     return common.figure(curves, PANEL_HEIGHT, **layout) | {"config": CONFIG}
 
 
-def digital_height(count: int) -> int:
-    return 56 + DIGITAL_ROW_HEIGHT * count
+def digital_height(channels: list[DigitalChannel]) -> int:
+    return 56 + len(channels) * DIGITAL_ROW_HEIGHT * (1 if _names_fit_margin(channels) else 2)
+
+
+def _names_fit_margin(channels: list[DigitalChannel]) -> bool:
+    return all(len(channel.name) <= LABEL_LENGTH for channel in channels)
 
 
 def digital_figure(record: Record, channels: list[DigitalChannel], window_s: Window) -> Figure:
@@ -49,28 +53,23 @@ def digital_figure(record: Record, channels: list[DigitalChannel], window_s: Win
     bars = [
         _bars(spans_on(record.time[rows], c.values[rows], MOST_PULSES), n, c) for n, c in enumerate(channels)
     ]
-    # A name too long for the margin is written on its row instead.
-    is_short = [len(channel.name) <= LABEL_LENGTH for channel in channels]
+    in_margin = _names_fit_margin(channels)
     y_axis = {
         "tickvals": list(range(len(channels))),
-        "ticktext": [
-            common.plain(c.name) if short else "" for c, short in zip(channels, is_short, strict=True)
-        ],
+        "ticktext": [f"{common.plain(channel.name)} " if in_margin else "" for channel in channels],
         "range": [len(channels) - 0.4, -0.8],
         "fixedrange": True,
         "zeroline": False,
         "automargin": False,
     }
-    style = {"xref": "paper", "xanchor": "left", "bgcolor": "var(--surface)", "opacity": 0.85, "borderpad": 0}
-    labels = [
-        common.label(0, n, c.name, common.TEXT, **style) for n, c in enumerate(channels) if not is_short[n]
-    ]
+    above_bar = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 4}
+    labels = [] if in_margin else [common.label(0, n, c.name, **above_bar) for n, c in enumerate(channels)]
     layout = _layout(record, window_s) | {"yaxis": y_axis, "showlegend": False, "annotations": labels}
-    return common.figure(bars, digital_height(len(channels)), **layout) | {"config": CONFIG}
+    return common.figure(bars, digital_height(channels), **layout) | {"config": CONFIG}
 
 
-def circuit_figure(circuit: Circuit, window_s: Window) -> Figure:
-    """Currents above voltages, small enough to set several circuits side by side."""
+def circuit_figure(circuit: Circuit, window_s: Window, largest_a: float) -> Figure:
+    """Currents above voltages, small. Circuits side by side share a scale, so the faulted one stands out."""
     rows = rows_between(circuit.time_s, *window_s)
     curves = []
     for values, scale, y_axis in ((circuit.currents_a, 1, "y"), (circuit.voltages_v, 1e-3, "y2")):
@@ -81,7 +80,13 @@ def circuit_figure(circuit: Circuit, window_s: Window) -> Figure:
         curves,
         SMALL_HEIGHT,
         xaxis={"anchor": "y2", "ticksuffix": " ms", "nticks": 4},
-        yaxis=common.axis("A", domain=[0.54, 1], nticks=4, exponentformat="SI"),
+        yaxis=common.axis(
+            "A",
+            domain=[0.54, 1],
+            nticks=4,
+            exponentformat="SI",
+            autorangeoptions={"include": [-largest_a, largest_a]},
+        ),
         yaxis2=common.axis("kV", domain=[0, 0.46], nticks=4),
         margin={"l": 48, "r": 4, "t": 4, "b": 22},
         showlegend=False,
@@ -89,6 +94,10 @@ def circuit_figure(circuit: Circuit, window_s: Window) -> Figure:
 
 
 def _curve(time_s: Floats, values: Floats, name: str, colour: str, points: int) -> Trace:
+    known = ~np.isnan(values)
+    if known.any() and not (known[1:] & known[:-1]).any():
+        # A channel that is sampled more slowly than the rest has a gap after every value.
+        time_s, values = time_s[known], values[known]
     rows = peak_rows(values, points)
     curve = common.curve([], values[rows], name, colour)
     curve["x"] = np.round(time_s[rows] * 1e3, 7).tolist()

@@ -18,6 +18,7 @@ from faultweb.bench.records.forms import BY_HAND, CircuitForm, WindowForm
 from faultweb.bench.records.loading import find_record, samples_of
 from faultweb.bench.records.relay import relay_facts
 from faultweb.events.models import Record
+from faultweb.events.wording import answer_sentence
 from faultweb.network.models import Feed
 from locator.errors import InputError
 from locator.records import find_circuits, select_circuit
@@ -79,14 +80,15 @@ def record_page(request: HttpRequest, row: Record) -> HttpResponse:
         "around_fault_ms": [f"{edge * 1e3:.4f}" for edge in _around_fault_s(row, samples)],
         "panels": channels.analog_panels(samples),
         "panel_height": figures.PANEL_HEIGHT,
-        "digital_heights": [figures.digital_height(len(panel)) for panel in channels.digital_panels(samples)],
+        "digital_heights": [figures.digital_height(panel) for panel in channels.digital_panels(samples)],
         "analog": [channels.analog_facts(channel) for channel in samples.analog],
         "always_on": [facts.name for facts in digital if not facts.changes and facts.starts_on],
         "always_off": [facts.name for facts in digital if not facts.changes and not facts.starts_on],
         "changing": sorted(
             (facts for facts in digital if facts.changes), key=lambda f: f.first_change_s or 0
         ),
-        "placements": placements,
+        "placements": [(p, answer_sentence(p.event, with_line=False) if p.event else "") for p in placements],
+        "clock_time": row.clock_time.replace("T", " "),
         "questions": row.questions.filter(resolved_at=None),
         "relay": relay_facts(samples.relay, placements),
         "header_text": samples.header_text[:LONGEST_HEADER].strip(),
@@ -117,8 +119,10 @@ def digital_plot(request: HttpRequest, row: Record, number: int) -> HttpResponse
 @of_record
 def circuit_plot(request: HttpRequest, row: Record, number: int) -> HttpResponse:
     samples = samples_of(row)
-    circuit = select_circuit(samples.with_setup(_pick(find_circuits(samples), number).setup))
-    return JsonResponse(figures.circuit_figure(circuit, _around_fault_s(row, samples)))
+    candidates = find_circuits(samples)
+    circuit = select_circuit(samples.with_setup(_pick(candidates, number).setup))
+    largest_a = max(candidate.change_a for candidate in candidates)
+    return JsonResponse(figures.circuit_figure(circuit, _around_fault_s(row, samples), largest_a))
 
 
 @require_safe

@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
 
 from locator.records.channels.measures import Gauge
@@ -19,7 +19,10 @@ from locator.records.setup import RecorderSetup, Role
 # An input below this share of the largest one carries only noise.
 UNUSED_CURRENT = 0.01
 UNUSED_VOLTAGE = 0.05
-MOST_SETS_TO_COMBINE = 6
+MOST_SUMS = 12
+# Past these, the channels must be named by hand.
+MOST_CURRENT_SETS = 64
+MOST_VOLTAGE_SETS = 32
 
 _REMOTE = re.compile(rf"(?<![A-Z])(REM(OTE)?\d?|[IV]{PHASE_MARK}R\d?)(?![A-Z])|对侧")
 _BREAKER = re.compile(
@@ -51,6 +54,7 @@ class Chooser:
         self.record = record
         self.voltage_kv = voltage_kv
         self.gauge = Gauge(record)
+        self._alike = cache(self.gauge.alike)
 
     @cached_property
     def sets(self) -> list[PhaseSet]:
@@ -72,17 +76,19 @@ class Chooser:
             return sets
         if line_current := self._named_by_relay(sets) or self._recorded_sum(sets):
             return [line_current]
-        sums = [_add(one, other) for one, other in combinations(sets, 2) if _two_breakers(one, other)]
+        sets = sorted(sets, key=lambda s: -self.gauge(s).change)[:MOST_CURRENT_SETS]
+        in_order = sorted(sets, key=self.sets.index)
+        sums = [_add(one, other) for one, other in combinations(in_order, 2) if _two_breakers(one, other)]
         if len(sets) == 2 and sums:
             # A wave is timed, not measured, so any input that carries it will do.
             return sums if sums[0].stem.startswith("TW") else sums + sets
-        return sorted(sets + sums[:MOST_SETS_TO_COMBINE], key=lambda s: -self.gauge(s).change)
+        return sorted(sets + sums[:MOST_SUMS], key=lambda s: -self.gauge(s).change)
 
     @cached_property
     def voltages(self) -> list[PhaseSet]:
         sets = [s for s in self.sets if s.quantity == "V"]
         sets = [s for s in sets if self._fits_line(s)] or self._in_use(sets, UNUSED_VOLTAGE)
-        return [s for s in sets if not s.delta] or sets
+        return ([s for s in sets if not s.delta] or sets)[:MOST_VOLTAGE_SETS]
 
     def voltages_for(self, currents: PhaseSet | None) -> list[PhaseSet]:
         """The sets that may belong with these currents, best first, and each unlike those before it."""
@@ -95,7 +101,7 @@ class Chooser:
         closest = [s for s in sets if kinship[s] == max(kinship.values())]
         distinct: list[PhaseSet] = []
         for phase_set in sorted(closest, key=lambda s: -round(self._sag(s), 1)):
-            if not any(self.gauge.alike(phase_set, kept) for kept in distinct):
+            if not any(self._alike(phase_set, kept) for kept in distinct):
                 distinct.append(phase_set)
         return distinct
 

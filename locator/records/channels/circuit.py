@@ -70,6 +70,7 @@ def select_circuit(record: Record, voltage_kv: float | None = None) -> Circuit:
         channels=channels,
         warnings=_doubts(current_options, "currents")
         + _doubts(voltage_options, "voltages")
+        + _gaps(currents, voltages)
         + scaling.warnings,
         primary=scaling.current_primary and scaling.voltage_primary,
         doubtful=len(current_options) > 1 or len(voltage_options) > 1,
@@ -142,6 +143,15 @@ def _corrected(record: Record, phase_set: PhaseSet | None, factor: float) -> tup
             values[row] *= factor * correction.scale
         skew_s[row] = terms[0][1].skew_s + correction.skew_us * 1e-6
     return values, skew_s
+
+
+def _gaps(*sets: PhaseSet | None) -> list[str]:
+    channels = dict.fromkeys(channel for phase_set in sets if phase_set for channel in phase_set.channels)
+    return [
+        f"Channel {c.name} has no values."
+        for c in channels
+        if np.isnan(c.values[0]) and np.isnan(c.values).all()
+    ]
 
 
 def _doubts(options: list[PhaseSet], what: str) -> list[str]:

@@ -29,6 +29,7 @@ LETTER_SCHEMES: tuple[Scheme, ...] = (
 )
 NUMBERS: Scheme = ("1", "2", "3")
 PHASE_MARK = "\0"
+MOST_MARKS = 12
 
 _NUMBERED_PHASE = re.compile(
     r"(?:(?<![A-Z])(?:TW)?(?:[IUV]|L|[IUV]_?L|PH)|PHASE|FASE|CURRENT|VOLTAGE)[ _.-]?$"
@@ -126,13 +127,13 @@ def _by_name(scheme: Scheme, ignore_digits: bool, channels: list[_Named]) -> Ite
 def _marks(name: str, scheme: Scheme, ignore_digits: bool) -> Iterator[tuple[str, int]]:
     """Each way to read a phase in the name: what is left of the name, and the phase."""
     for phase, token in enumerate(scheme):
-        at = name.find(token)
-        while at >= 0:
+        if token not in name:
+            continue
+        for at in [match.start() for match in re.finditer(token, name)][-MOST_MARKS:]:
             before, after = name[:at], name[at + len(token) :]
             if scheme is not NUMBERS or (_NUMBERED_PHASE.search(before) and not after[:1].isdigit()):
                 stem = before + PHASE_MARK + after
                 yield (re.sub(r"\d+", "", stem) if ignore_digits else stem), phase
-            at = name.find(token, at + 1)
 
 
 def _by_phase_field(scheme: Scheme, channels: list[_Named]) -> Iterator[PhaseSet]:

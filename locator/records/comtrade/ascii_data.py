@@ -38,7 +38,7 @@ def read_ascii(data: bytes, config: Config) -> Samples:
     if capacity < config.declared_samples and not config.digital:
         # The file is cut off, and its last line may end in the middle of a number.
         end = data.rfind(b"\n", 0, end) + 1
-    table = _Table(config, capacity)
+    table = _Table(config, capacity, _spare_fields(data, config))
     for block in _blocks(data, end):
         table.add(block)
     return table.samples()
@@ -59,6 +59,19 @@ def _capacity(data: bytes, end: int, config: Config) -> int:
     return rows
 
 
+def _spare_fields(data: bytes, config: Config) -> int:
+    """Some writers fill each row up with digitals that the configuration doesn't list."""
+    width = 2 + len(config.analog) + len(config.digital)
+    rows = [line.rstrip(b", \r").split(b",") for line in data[:BLOCK_BYTES].split(b"\n", 3)[:-1]]
+    spare = {len(row) - width for row in rows}
+    if len(spare) != 1 or min(spare) <= 0 or any(bit.strip() != b"0" for row in rows for bit in row[width:]):
+        return 0
+    config.warnings.append(
+        f"The rows of the data have {min(spare)} more fields than channels, which were left out."
+    )
+    return min(spare)
+
+
 def _blocks(data: bytes, end: int) -> Iterator[bytes]:
     # A small file goes in small blocks too, or the block's working copies would outweigh the record.
     size = min(max(end // 20, 1 << 14), BLOCK_BYTES)
@@ -72,10 +85,11 @@ def _blocks(data: bytes, end: int) -> Iterator[bytes]:
 class _Table:
     """The rows decoded so far."""
 
-    def __init__(self, config: Config, capacity: int) -> None:
+    def __init__(self, config: Config, capacity: int, spare: int) -> None:
         self.config = config
         self.numeric = 2 + len(config.analog)
-        self.width = self.numeric + len(config.digital)
+        self.width = self.numeric + len(config.digital) + spare
+        self.bits = slice(self.numeric, self.width - spare)
         self.counters = np.empty((2, capacity))
         self.analog = np.empty((len(config.analog), capacity))
         self.octets = np.empty((capacity, -(-len(config.digital) // 8)), np.uint8)
@@ -94,7 +108,7 @@ class _Table:
         span = slice(self.count, self.count + columns.shape[1])
         self.counters[:, span] = columns[:2]
         self.analog[:, span] = columns[2 : self.numeric]
-        self.octets[span] = np.packbits(columns[self.numeric :] > 0, axis=0, bitorder="little").T
+        self.octets[span] = np.packbits(columns[self.bits] > 0, axis=0, bitorder="little").T
         self.count += columns.shape[1]
 
     def _clean_rows(self, block: bytes) -> NDArray[Any] | None:

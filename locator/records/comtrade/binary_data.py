@@ -49,14 +49,19 @@ def read_binary(data: bytes, config: Config) -> Samples:
 def _rows(data: bytes, config: Config) -> tuple[NDArray[np.void], list[str]]:
     """Rows of the wrong width would be noise, so the sample numbers or the size must bear it out."""
     rows = _view(data, config, config.data_type)
-    exact = 0 <= len(data) - config.declared_samples * rows.itemsize < rows.itemsize
-    if len(rows) < 2 or exact or _counts_up(rows):
+    if len(rows) < 2 or _counts_up(rows):
         return rows, []
     other_type = "BINARY32" if config.data_type == "BINARY" else "BINARY"
     other = _view(data, config, other_type)
     if other_type == "BINARY" and _counts_up(other):
         return other, [
             f"The data are declared {config.data_type} but are {other_type}, and were read as such."
+        ]
+    # Some writers add a word of digitals that the count doesn't call for.
+    padded = _view(data, config, config.data_type, spare_digitals=16)
+    if len(padded) == config.declared_samples and _counts_up(padded) and len(config.digital) % 16 == 0:
+        return padded, [
+            "Each row of the data has two bytes more than its channels need, which were left out."
         ]
     if len(rows) == config.declared_samples and not _counts_up(other):
         return rows, []
@@ -66,8 +71,8 @@ def _rows(data: bytes, config: Config) -> tuple[NDArray[np.void], list[str]]:
     )
 
 
-def _view(data: bytes, config: Config, data_type: str) -> NDArray[np.void]:
-    dtype = row_type(data_type, len(config.analog), len(config.digital))
+def _view(data: bytes, config: Config, data_type: str, spare_digitals: int = 0) -> NDArray[np.void]:
+    dtype = row_type(data_type, len(config.analog), len(config.digital) + spare_digitals)
     tail = data[-PADDING_BYTES:]
     unpadded = len(data) - len(tail) + len(tail.rstrip(bytes([END_OF_FILE])))
     # A row may end in the padding's byte by chance, so a row that has begun is kept.
@@ -80,14 +85,14 @@ def _counts_up(rows: NDArray[np.void]) -> bool:
     return len(steps) > 0 and np.count_nonzero(steps == 1) > len(steps) / 2
 
 
-def _scaled(stored: NDArray[Any], spec: AnalogSpec) -> Floats:
+def _scaled(column: NDArray[Any], spec: AnalogSpec) -> Floats:
+    stored = np.ascontiguousarray(column)
     with np.errstate(invalid="ignore"):
-        values: Floats = stored.astype(np.float64)
-    if stored.dtype.kind == "f":
-        values[~(np.abs(values) < np.finfo(np.float32).max)] = np.nan
-    elif values.min() == (missing := -(2 ** (8 * stored.itemsize - 1))):
-        values[values == missing] = np.nan
-    values *= spec.gain * spec.to_primary
+        values: Floats = np.multiply(stored, spec.gain * spec.to_primary, dtype=np.float64)
+        if stored.dtype.kind == "f":
+            values[~(np.abs(stored) < np.finfo(np.float32).max)] = np.nan
+        elif stored.min() == (missing := -(2 ** (8 * stored.itemsize - 1))):
+            values[stored == missing] = np.nan
     if spec.offset:
         values += spec.offset * spec.to_primary
     return values

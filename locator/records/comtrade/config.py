@@ -17,6 +17,7 @@ COARSE_CLOCKS = ("7", "8", "9", "A", "B", "F")
 _COUNTS = re.compile(
     r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A
 )
+_BARE_COUNTS = re.compile(r"(?<=,)\s*(\d+)\s*,\s*(\d+)\s*$")
 _DATE_LINE = re.compile(r"\s*\d+\s*[/.-]\s*\d+\s*[/.-]\s*\d+\s*[, ]")
 
 
@@ -112,6 +113,8 @@ def looks_like_config(head: bytes) -> bool:
 
 def parse_config(data: bytes) -> Config:
     limits.check_bytes(len(data), limits.MAX_HEADER_BYTES, "the configuration")
+    if not data.strip():
+        raise InputError("the file is empty")
     lines, config = _Lines(decode_text(data)), Config()
     _read_identity(lines, config)
     analog_count, digital_count = _read_counts(lines, config)
@@ -144,7 +147,7 @@ def _read_identity(lines: _Lines, config: Config) -> None:
 
 def _read_counts(lines: _Lines, config: Config) -> tuple[int, int]:
     line = lines.take("the channel counts")
-    match = _COUNTS.fullmatch(line[:80])
+    match = _COUNTS.fullmatch(_BARE_COUNTS.sub(r"\1A,\2D", line[:80]))
     if not match:
         raise lines.error(f'expected channel counts such as "12,8A,4D", not {excerpt(line)}')
     counts = {match[3].upper(): int(match[2])} | ({match[5].upper(): int(match[4])} if match[4] else {})

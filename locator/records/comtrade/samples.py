@@ -33,7 +33,9 @@ def packed_digitals(octets: NDArray[np.uint8], count: int) -> list[Callable[[], 
 
     @cache
     def eight_channels(octet: int) -> Bits:
-        return ((np.ascontiguousarray(octets[:, octet]) >> _SHIFTS) & 1).view(np.int8)
+        bits = np.ascontiguousarray(octets[:, octet]) >> _SHIFTS
+        bits &= 1
+        return bits.view(np.int8)
 
     def channel(index: int) -> Bits:
         return eight_channels(index >> 3)[index & 7]  # type: ignore[no-any-return]

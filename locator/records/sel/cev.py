@@ -22,6 +22,7 @@ from locator.records.sel.waveforms import Columns, rows_per_cycle
 from locator.text import decode_text, finite_number, printable, split_lines
 
 NO_VALUE = -99_999
+HEADING_LINES = 40
 
 _START = re.compile(rb'(?:^|(?<=[\r\n\x02>]))"FID",')
 _SETTINGS = re.compile(rb'[\r\n]"SETTINGS","[0-9A-Fa-f]{4}"')
@@ -53,7 +54,7 @@ def read_cev(data: bytes) -> list[Record]:
     """A capture may hold several reports, and other compressed answers that also start with the FID."""
     data = report_bytes(data)
     starts = [match.start() for match in _START.finditer(data)]
-    limits.check_count(len(starts), limits.MAX_ARCHIVE_ENTRIES, "reports")
+    limits.check_count(len(starts), limits.MAX_REPORTS, "reports")
     pieces = [data[start:end] for start, end in zip(starts, [*starts[1:], len(data)], strict=False)]
     records, errors = [], []
     for piece in [piece for piece in pieces if b'"TRIG"' in piece] or pieces[:1]:
@@ -76,7 +77,7 @@ def _parse(data: bytes) -> _Report:
         data = data[: settings.start()]
     lines = [line for line in data.splitlines() if line.strip()]
     at = 0
-    while at < len(lines) and not report.labels:
+    while at < min(len(lines), HEADING_LINES) and not report.labels:
         at = _read_labelled(lines, at, report)
     if not report.labels:
         raise InputError(

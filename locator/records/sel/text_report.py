@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.errors import InputError, excerpt
+from locator.records import limits
 from locator.records.clock import NS_PER_S, parse_date, parse_time_of_day
 from locator.records.record import Record
 from locator.records.sel.capture import captured_lines
@@ -70,9 +71,10 @@ def _spans(lines: list[str]) -> list[_Span]:
     for index, line in enumerate(lines):
         if _STAMP.search(line[:300]):
             stamp = index
-        elif (stamp is not None or not found) and (names := column_names(line)) and len(names) > 2:
+        elif (stamp is not None or not found) and column_names(line):
             found.append((max(index - HEADER_LINES, 0) if stamp is None else stamp, index))
             stamp = None
+    limits.check_count(len(found), limits.MAX_REPORTS, "reports")
     ends = [start for start, _ in found[1:]] + [len(lines)]
     return [_Span(start, heading, end) for (start, heading), end in zip(found, ends, strict=False)]
 

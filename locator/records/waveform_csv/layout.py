@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from locator.records.channels.units import parse_unit
+from locator.records.channels.units import parse_unit, quantity_in_name
 from locator.tables import DELIMITERS, Row, column_key, decimal_mark
 from locator.text import decode_text, finite_number, printable, split_lines, text_encoding
 
+HEAD_BYTES = 64 * 1024
 FEWEST_ROWS = 4
+MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "#num!")
+WORDS = dict.fromkeys(MISSING, math.nan) | {"true": 1.0, "false": 0.0}
 SECONDS = {
     "s": 1.0,
     "sec": 1.0,
@@ -103,77 +107,86 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def find_layout(head: bytes) -> Layout | None:
-    """None unless the start of the file has rows of at least two numbers each."""
+    """None unless the start of the file has rows of numbers, or a header that promises them."""
     if b"\0" in head[:4096]:
         return None
     lines = split_lines(decode_text(head))[:1000]
-    if len(head) >= 1 << 16:
-        lines.pop()
-    # Commas come last but one, since 1,5;2,5 and 1,5 2,5 part at commas too.
-    for delimiter in (*DELIMITERS.replace(",", ""), ",", None):
-        if delimiter is None or any(delimiter in line for line in lines[-FEWEST_ROWS - 20 :]):
-            rows = [
-                Row(n, cells) for n, line in enumerate(lines, 1) if (cells := split_cells(line, delimiter))
-            ]
-            first = _first_sample_row(rows)
-            if first is not None:
-                return _layout(rows[:first], rows[first:], delimiter, text_encoding(head), lines)
+    if len(head) >= HEAD_BYTES:
+        lines = lines[:-1]
+    for find_samples in (_first_sample_row, _row_under_header):
+        # Commas come last but one, since 1,5;2,5 and 1,5 2,5 part at commas too.
+        for delimiter in (*DELIMITERS.replace(",", ""), ",", None):
+            if delimiter is None or any(delimiter in line for line in lines[-FEWEST_ROWS - 20 :]):
+                cells = (split_cells(line, delimiter) for line in lines)
+                rows = [Row(number, row) for number, row in enumerate(cells, 1) if row]
+                if (first := find_samples(rows)) is not None:
+                    return _layout(rows, first, delimiter, text_encoding(head), lines)
     return None
 
 
 def _is_value(cell: str) -> bool:
-    return len(cell) < 60 and bool(_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell) or cell.lower() == "nan")
+    return len(cell) < 60 and bool(_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell) or cell.lower() in WORDS)
 
 
-def _is_sample_row(row: Row) -> bool:
+def is_sample_row(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     values = sum(_is_value(cell) and (" " not in cell or not re.search(r"[.,]\d+ ", cell)) for cell in filled)
-    return values >= 2 and values > 0.6 * len(filled)
+    return values >= 2 and values > 0.6 * len(filled) and _has_numbers(filled)
 
 
 def _first_sample_row(rows: list[Row]) -> int | None:
     run = 0
     for index, row in enumerate(rows[:400]):
-        run = run + 1 if _is_sample_row(row) else 0
+        # Oscilloscopes name their channels 1, 2, 3 and 4, which is no sample.
+        run = run + 1 if is_sample_row(row) and not _names_time(row) else 0
         if run == FEWEST_ROWS:
-            first = index + 1 - FEWEST_ROWS
-            # Oscilloscopes name their channels 1, 2, 3 and 4.
-            while not any(_is_value(cell) for cell in rows[first].cells[:1]) and first < index:
-                first += 1
-            return first
+            return index + 1 - FEWEST_ROWS
     return None
 
 
-def _layout(
-    above: list[Row], rows: list[Row], delimiter: str | None, encoding: str, lines: list[str]
-) -> Layout:
-    width = Counter(len(row.cells) for row in rows[:50]).most_common(1)[0][0]
-    header, unit_row = _header(above, width, delimiter)
-    facts = _facts([row for row in above if row is not header and row is not unit_row])
-    header_cells = header.cells if header else []
-    cells = _header_cells(header_cells, width, delimiter)
-    if unit_row and len(cells) > width:
+def _row_under_header(rows: list[Row]) -> int | None:
+    """Finding the table even so lets its reader say what is wrong with the samples."""
+    for index, row in enumerate(rows[:10]):
+        if _names_time(row) and sum(quantity_in_name(cell[:60]) is not None for cell in row.cells) >= 3:
+            return index + 1
+    return None
+
+
+def _names_time(row: Row) -> bool:
+    return any(
+        _TIME_NAME.fullmatch(column_key(cell[:60]))
+        for cell in row.cells[: 1 if _has_numbers(row.cells) else 3]
+    )
+
+
+def _layout(rows: list[Row], first: int, delimiter: str | None, encoding: str, lines: list[str]) -> Layout:
+    widths = Counter(len(row.cells) for row in rows[first : first + 50] or rows[-1:])
+    width = widths.most_common(1)[0][0]
+    header, unit_row = _header(rows[:first], width, delimiter)
+    above = [row for row in rows[:first] if header is None or row.number < header.number]
+    # Rows under the header are samples even if they are damaged, and may not be passed over.
+    samples = [row for row in rows[len(above) :] if row not in (header, unit_row)]
+    facts = _facts(above)
+    cells = _header_cells(header.cells, width, delimiter) if header else []
+    if unit_row and "Increment" in cells[width:]:
         # One maker puts its start and interval to the right of the names and units.
         facts |= {column_key(name): unit_row.cell(i) for i, name in enumerate(cells) if i >= width}
         cells = cells[:width]
-    width = max(width, len(cells))
-    pairs = [
-        _name_and_unit(cells[i] if i < len(cells) else "", unit_row.cell(i) if unit_row else "")
-        for i in range(width)
-    ]
-    first = [row for row in rows[: FEWEST_ROWS * 5] if _is_sample_row(row)]
+    named, units = Row(0, cells), unit_row or Row(0, [])
+    pairs = [_name_and_unit(named.cell(i), units.cell(i)) for i in range(max(width, len(cells)))]
+    sound = [row for row in samples[: FEWEST_ROWS * 5] if is_sample_row(row)]
     return Layout(
         delimiter=delimiter,
         encoding=encoding,
-        first_line=rows[0].number,
-        first_rows=rows[:200],
-        header_cells=header_cells,
+        first_line=samples[0].number if samples else len(lines) + 1,
+        first_rows=samples[:200],
+        header_cells=header.cells if header else [],
         names=[name for name, _ in pairs],
         units=[unit for _, unit in pairs],
-        clock_columns=tuple(i for i in range(min(width, 3)) if _is_clock(first[0].cell(i))),
-        text_columns=tuple(i for i in range(width) if all(_is_text(row.cell(i)) for row in first)),
+        clock_columns=tuple(i for i in range(min(width, 3)) if sound and _is_clock(sound[0].cell(i))),
+        text_columns=tuple(i for i in range(width) if sound and all(_is_text(row.cell(i)) for row in sound)),
         facts=facts,
-        preamble="\n".join(lines[: (header or rows[0]).number - 1]),
+        preamble="\n".join(lines[: above[-1].number] if above else []),
     )
 
 
@@ -188,7 +201,7 @@ def _is_clock(cell: str) -> bool:
 
 
 def _is_text(cell: str) -> bool:
-    return not _is_value(cell) and cell.lower() not in ("true", "false")
+    return cell[:1].isalpha() and cell.lower() not in WORDS
 
 
 def _is_unit(text: str) -> bool:
@@ -197,17 +210,18 @@ def _is_unit(text: str) -> bool:
 
 
 def _header(above: list[Row], width: int, delimiter: str | None) -> tuple[Row | None, Row | None]:
-    """The names are in the last row above the samples that is as wide as they are, unless that has units."""
-    wide = [
-        row
-        for row in above
-        if len(_header_cells(row.cells, width, delimiter)) >= width - 1 and len(row.cells) > 1
-    ]
-    if len(wide) >= 2:
-        filled = [cell for cell in wide[-1].cells[:width] if cell]
-        if sum(map(_is_unit, filled)) >= 0.6 * len(filled):
-            return wide[-2], wide[-1]
-    return (wide[-1] if wide else None), None
+    """The rows of names and of units, among those above the samples that are as wide as they are."""
+    wide = [row for row in above if len(_header_cells(row.cells, width, delimiter)) >= max(width - 1, 2)]
+    wordy = [row for row in wide if _names_time(row) or not _has_numbers(row.cells[:width])]
+    if len(wordy) >= 2:
+        filled = [cell for cell in wordy[-1].cells[:width] if cell.strip("-")]
+        if sum(map(_is_unit, filled)) >= 0.6 * len(filled) or _names_time(wordy[-2]) > _names_time(wordy[-1]):
+            return wordy[-2], wordy[-1]
+    return (wordy[-1] if wordy else None), None
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(_NUMBER.fullmatch(cell[:60]) for cell in cells)
 
 
 def _header_cells(cells: list[str], width: int, delimiter: str | None) -> list[str]:
@@ -220,7 +234,7 @@ def _header_cells(cells: list[str], width: int, delimiter: str | None) -> list[s
 
 def _name_and_unit(cell: str, unit: str) -> tuple[str, str]:
     name = printable(cell.removeprefix("'") if cell[1:2] in ("=", "+", "-", "@") else cell)
-    match = _UNIT_IN_NAME.fullmatch(name)
+    match, unit = _UNIT_IN_NAME.fullmatch(name), unit.strip("-")
     # In I_A and V_A the letter is the phase, and in IA_A it is the unit.
     if match and match[1] and (_is_unit(match[2]) if match[2] else _names_a_phase(match[1], match[3])):
         name, unit = match[1], unit or match[2] or match[3]

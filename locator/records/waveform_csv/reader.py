@@ -11,17 +11,22 @@ import numpy as np
 from locator.errors import InputError, excerpt
 from locator.records import limits
 from locator.records.record import AnalogChannel, DigitalChannel, Floats, Record, distinct_names
-from locator.records.waveform_csv.layout import Layout, find_layout, split_cells
+from locator.records.waveform_csv.layout import (
+    HEAD_BYTES,
+    WORDS,
+    Layout,
+    find_layout,
+    is_sample_row,
+    split_cells,
+)
 from locator.records.waveform_csv.timing import clock_ns, time_axis
-from locator.tables import Table
+from locator.tables import Row, Table
 from locator.text import finite_number, narrow
 
 BLOCK_BYTES = 1 << 18
-MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf", "#num!")
-WORDS = dict.fromkeys(MISSING, np.nan) | {"true": 1.0, "false": 0.0}
 MOST_FOOTER_LINES = 10
 
-_LINE_END = re.compile(rb"\r*\n|\r")
+_LINE_END = re.compile(rb"\r{0,2}\n|\r")
 
 
 def looks_like_waveform_csv(head: bytes) -> bool:
@@ -30,7 +35,7 @@ def looks_like_waveform_csv(head: bytes) -> bool:
 
 def read_waveform_csv(data: bytes) -> list[Record]:
     data = narrow(data).rstrip(b"\x1a\0")
-    layout = find_layout(data[: 1 << 16])
+    layout = find_layout(data[:HEAD_BYTES])
     if layout is None:
         raise InputError("no table of samples was found")
     parser = _Parser(layout)
@@ -88,7 +93,7 @@ class _Parser:
 
     def read(self, data: bytes) -> Floats:
         width = len(self.layout.names)
-        capacity = min(max(data.count(b"\n"), data.count(b"\r")) + 1, len(data) // 2)
+        capacity = min(max(data.count(b"\n"), data.count(b"\r")) + 1, len(data) // width + 1)
         limits.check_shape(capacity - self.line, width)
         columns, count = np.empty((width, capacity)), 0
         for block in self._blocks(data):
@@ -97,6 +102,8 @@ class _Parser:
             columns[:, count : count + len(rows)] = rows.T
             count += len(rows)
             self.line += block.count(b"\n")
+        if self.stray and count < 2:
+            raise self.stray[0]
         if self.stray:
             self.warnings.append(f"What follows the samples was left out ({self.stray[0]}).")
         for values in columns[:, :count]:
@@ -137,7 +144,11 @@ class _Parser:
         rows = []
         for number, line in enumerate(block.decode(self.layout.encoding, "replace").split("\n"), self.line):
             cells = split_cells(line, self.layout.delimiter)
-            if not cells or line.startswith("#") or cells == self.layout.header_cells:
+            if (
+                not cells
+                or (line.startswith("#") and not is_sample_row(Row(number, cells)))
+                or cells == self.layout.header_cells
+            ):
                 continue
             try:
                 row = self._row(cells, line)

@@ -55,7 +55,7 @@ def clock_ns(text: str) -> int | None:
 def time_axis(columns: Floats, layout: Layout, first_clock_ns: int | None) -> tuple[Floats, TimeFacts]:
     facts = _stated_facts(layout)
     if columns.shape[1] < 2:
-        raise InputError("the table has fewer than two samples")
+        raise InputError("the table has no samples, or only one")
     step_s = _number(layout, _INTERVALS) or 1 / (_number(layout, _RATES) or np.inf)
     column = layout.time_column
     if column is None or (step_s and (np.diff(columns[column]) == 1).all()):

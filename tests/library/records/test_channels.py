@@ -218,6 +218,11 @@ def test_a_record_with_no_voltages_or_no_channels():
     assert find_circuits(replace(circuit.record, analog=[])) == []
 
 
+def test_a_phase_with_no_values_is_pointed_out():
+    record = record_of(PLAIN, UNITS, np.vstack([CURRENTS * [[1], [np.nan], [1]], VOLTAGES]))
+    assert select_circuit(record).warnings == ["Channel IB has no values."]
+
+
 def test_a_setup_that_names_an_absent_channel_or_half_a_set():
     setup = RecorderSetup(channels={"IA": ["IA"], "IB": ["IB"], "IC": ["-I3"]})
     with pytest.raises(InputError, match='takes IC from channel "I3"'):

@@ -31,7 +31,7 @@ def test_combined_file(data_type):
     body = data(data_type)
     heading = "DAT ASCII" if data_type == "ASCII" else f"DAT BINARY: {len(body)}"
     text = f"--- file type: CFG ---\r\n{config(data_type)}--- file type: HDR ---\r\nA note\r\n"
-    record = read_one(f"{text}--- file type: {heading} ---\r\n".encode() + body)
+    record = read_one(f"{text}--- file type: {heading} ---\r\n".encode("utf-8-sig") + body)
     assert_allclose(values_of(record), EXPECTED)
     assert record.header_text.strip() == "A note"
 
@@ -105,10 +105,16 @@ def test_time_axis(rates, tail, stamps, expected_ms):
         ("南自线路保护装置", "gbk"),
         ("Ström 터파크", "utf-8-sig"),
         ("Ström", "utf-16"),
+        ("신가평변전소 송전선로", "cp949"),
     ],
 )
 def test_encodings(name, encoding):
     assert read_one(comtrade(config(first=f"{name},1,1999"), encoding=encoding)).station == name
+
+
+def test_a_stray_byte_does_not_garble_the_other_text():
+    files = comtrade(config(first="São João,Relay ?,1999"))
+    assert read_one(files | {"r.cfg": files["r.cfg"].replace(b"?", b"\xff")}).station == "São João"
 
 
 @pytest.mark.parametrize("data_type", ["ASCII", "BINARY"])
@@ -134,6 +140,19 @@ def test_a_lost_row_leaves_a_gap_in_time():
     rows = data(stored=STORED * 3, bits=BITS * 3).splitlines(keepends=True)
     record = read_one(comtrade(config(rates="1\n1000,12"), b"".join(rows[:5] + rows[6:])))
     assert_allclose(record.time[4:6], [0.004, 0.006])
+
+
+def test_spare_digitals_in_the_data_are_left_out():
+    text = read_one(comtrade(dat=data(bits=[[*bits, 0, 0] for bits in BITS])))
+    binary = read_one(comtrade(config("BINARY", digital=0), data("BINARY")))
+    for record in (text, binary):
+        assert_allclose(values_of(record), EXPECTED)
+        assert "left out" in record.warnings[0]
+    assert text.digital[2].values.tolist() == [0, 0, 1, 1]
+
+
+def test_counts_without_their_letters():
+    assert_allclose(values_of(read_one(comtrade(config().replace("2A,3D", "2,3")))), EXPECTED)
 
 
 def test_commas_in_a_name_and_at_the_ends_of_rows():

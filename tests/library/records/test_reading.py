@@ -49,11 +49,16 @@ def test_data_alone_wait_for_their_configuration():
 
 def test_an_archive_of_many_under_any_name():
     folders = {f"{bay}/{name}": content for bay in "ab" for name, content in comtrade().items()}
-    files = {"all.ZIC": zipped(folders | {"readme.txt": b"Hello", "inner.zip": zipped({"e": text_report()})})}
+    files = {
+        "all.ZIC": zipped(
+            folders
+            | {"readme.txt": b"Hello", "zones.rio": b"BEGIN", "inner.zip": zipped({"e": text_report()})}
+        )
+    }
     outcome = read_records(files)
     keys = sorted(record.key for record in outcome.records)
     assert keys == ["all.ZIC/a/r.cfg", "all.ZIC/b/r.cfg", "all.ZIC/inner.zip/e"]
-    assert (outcome.failures, outcome.skipped) == ([], ["all.ZIC/readme.txt"])
+    assert (outcome.failures, outcome.skipped) == ([], ["all.ZIC/zones.rio", "all.ZIC/readme.txt"])
     for key in keys:
         assert [record.key for record in read_records(files, only=key).records] == [key]
 

@@ -48,6 +48,10 @@ SAVED = {
     "an index column": "\n".join([f",{HEADER}", *(f"{n},{row}" for n, row in enumerate(ROWS))]),
     "a stated rate": "Sample rate,960\n" + "\n".join(line.partition(",")[2] for line in [HEADER, *ROWS]),
     "a stated interval": "Sample Interval,1.0416667e-3\n" + with_times(HEADER, range(96)),
+    "an interval beside the names": with_times(
+        "X,IA,IB,IC,VA,VB,VC,Start,Increment\nSequence,A,A,A,kV,kV,kV,0,1.0416667e-3", range(96)
+    ),
+    "a column of notes": "\n".join([f"{HEADER},Note", *(f"{row},ok" for row in ROWS)]),
     "a footer": CLEAN + "End of data\n",
     "rounded times": with_times(HEADER, [f"{n / 960:.4f}" for n in range(96)]),
 }
@@ -95,12 +99,20 @@ def test_empty_cells_and_digital_columns():
     [
         ([*ROWS[:9], "0.009375,1,2,x,4,5,6", *ROWS[10:]], 'line 11, column IC: "x" is not a number'),
         ([*ROWS[:9], "0.009375,1,2,4,5,6", *ROWS[10:]], "line 11: it has 6 cells"),
+        ([ROWS[0], "#REF!,x,x,x,4,5,6", *ROWS[2:]], 'line 3, column Time: "#REF!"'),
+        ([row.replace(",-", ",(") for row in ROWS], "line 2, column IB"),
+        ([], "no samples"),
         ([*ROWS[:9], ROWS[3], *ROWS[10:]], "fails to advance at sample 10"),
     ],
 )
 def test_a_bad_row_is_named(rows, message):
     with pytest.raises(InputError, match=message):
         read_one("\n".join([HEADER, *rows]).encode())
+
+
+def test_a_column_that_starts_empty_is_kept():
+    rows = [f"{n / 1000},{'' if n < 30 else 2.5},1.5,1.5" for n in range(40)]
+    assert read_one("\n".join(["t,IA,IB,IC", *rows]).encode()).analog[0].values[30] == 2.5
 
 
 def test_no_time_column():

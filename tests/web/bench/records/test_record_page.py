@@ -57,6 +57,14 @@ def test_a_window_that_cannot_be_still_gives_a_plot(store, client_as, kind, quer
     )
 
 
+def test_a_channel_sampled_at_every_fourth_row_is_still_a_curve(store, client_as):
+    values = np.where(np.arange(400) % 4, np.nan, 130.0)
+    record = store(files_of(record_of(["IN101"], ["V"], [values])))
+    assert (
+        client_as("viewer").get(f"/records/{record.pk}/plots/analog/0/").json()["data"][0]["y"] == [130] * 100
+    )
+
+
 @pytest.fixture(params=["page", "api"])
 def fetch(request, client_as, api_as):
     client, prefix = (client_as("viewer"), "") if request.param == "page" else (api_as("viewer"), "/api/v1")
