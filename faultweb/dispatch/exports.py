@@ -38,6 +38,7 @@ COLUMNS = {
     "section_from": "section_from",
     "section_to": "section_to",
     "towers": "towers",
+    "caution": "caution",
     "fault_current_a": "fault_current_a",
     "clearing_time_ms": "clearing_time_ms",
     "reclose": "reclose",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from faultweb.events.models import Event
-from faultweb.events.wording import decimals_for
+from faultweb.ui.numbers import decimals_for
 
 
 def place_words(location: Mapping[str, Any]) -> str:

@@ -24,7 +24,9 @@ def really_changed(told: Answer, now: Answer) -> bool:
     old, new = told.get("location"), now.get("location")
     if not (old and new):
         return told.get("status") != now["status"]
-    if told["fault_type"] != now["fault_type"] or _on_other_branches(old, new):
+    if told["fault_type"] != now["fault_type"] or (now["branch"] and _on_other_branches(old, new)):
+        return True
+    if now["caution"] and not told["caution"]:
         return True
     old_m, new_m = (
         [place[key] * METRES_PER_UNIT[place["unit"]] for key in ("low", "distance", "high")]
@@ -49,6 +51,7 @@ def announce(event: Event, analysis: Analysis) -> None:
     if analysis.is_trial:
         return
     answer = {key: analysis.result.get(key) for key in ("status", "fault_type", "location")}
+    answer |= {"branch": event.branch, "caution": event.caution}
     told = Announcement.objects.filter(event=event).first()
     if not (really_changed(told.answer, answer) if told else answer["location"]):
         return

@@ -63,14 +63,9 @@ def payload_for(news: News) -> dict[str, Any]:
 
 
 def mail_for(news: News, zone: str) -> dict[str, str]:
-    """Plain text with the answer in the subject, so that it also serves a pager, which may know only ASCII."""
+    """Plain text with the answer in the subject, so that it serves a pager too."""
     event = news.event
-    if event.location:
-        headline = (
-            f"{event.line.name}: {event.fault_type} fault {distance_words(event)} +/-{margin_words(event)}"
-        )
-    else:
-        headline = answer_sentence(event)
+    headline = _headline(event) if event.location else answer_sentence(event)
     subject = headline if news.previous is None else f"Changed: {headline}"
     paragraphs = [
         answer_sentence(event),
@@ -81,6 +76,13 @@ def mail_for(news: News, zone: str) -> dict[str, str]:
         f"Patrol sheet: {_link(reverse('dispatch:patrol_sheet', args=[event.pk]))}",
     ]
     return {"subject": _one_line(subject), "body": "\n\n".join(filter(None, paragraphs)) + "\n"}
+
+
+def _headline(event: Event) -> str:
+    """A subject may be all that is read, so any doubt comes before the place. Pagers know only ASCII."""
+    fault = f"{event.fault_type} fault" + (", UNSURE," if event.caution else "")
+    branch = f" on {event.branch}" if event.branch else ""
+    return f"{event.line.name}: {fault} {distance_words(event)} +/-{margin_words(event)}{branch}"
 
 
 def _correction(previous: Mapping[str, Any] | None) -> str:

@@ -10,11 +10,10 @@ from faultweb.dispatch.wording import place_words, reclose_words
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events import wording
 from faultweb.events.models import Event
+from faultweb.ui.numbers import decimals_for
 
 register = template.Library()
 register.filter("fault_words", wording.fault_words)
-register.filter("margin_words", wording.margin_words)
-register.filter("answer_sentence", wording.answer_sentence)
 register.filter("place_words", place_words)
 register.filter("reclose_words", reclose_words)
 
@@ -23,14 +22,9 @@ STEP_WORDS = {Workflow.ACKNOWLEDGED: "Acknowledge", Workflow.CREW_SENT: "Crew se
 
 
 @register.filter
-def sentence_without_line(event: Event) -> str:
-    return wording.answer_sentence(event, with_line=False)
-
-
-@register.filter
 def distances(event: Event) -> list[tuple[str, str]]:
     """Such as ("110.2 mi", "Center"), from each station that the headline has."""
-    decimals = wording.decimals_for(wording.margin_of(event))
+    decimals = decimals_for(wording.margin_of(event))
     ends = ((event.distance, event.origin), (event.far_distance, event.far_station))
     return [
         (f"{length:.{decimals}f} {event.unit}", station) for length, station in ends if length is not None

@@ -44,12 +44,13 @@ def test_open_events_come_first_however_old(line, client_as):
 
 def test_doubt_is_on_the_board_too(db, client_as):
     other = location(7, 0.4, ("Fork", "South"), "Sub")
-    warning = {"code": "x", "message": "Check the CT."}
+    warning = {"code": "may_be_beyond", "message": "Check the CT."}
     fault(feeder(), 7, 0.4, on=("Fork", "North"), alternatives=[other], warnings=[warning], is_trial=True)
     text = text_of(client_as("viewer").get("/"))
     for part in (
         "on Fork to North",
         "Or 7.0 km from Sub (6.6 to 7.4), on Fork to South",
+        "It may lie outside the line.",
         "1 warning",
         "Trial inputs",
     ):

@@ -4,9 +4,9 @@ from django.utils import timezone
 from faultweb.dispatch import tasks
 from faultweb.dispatch.models import Delivery, Subscription
 from faultweb.dispatch.notifications import announcing
-from faultweb.network.services import create_line
+from faultweb.network.services import create_line, update_line
 from faultweb.queue import Job, Queue
-from tests.web.dispatch.made_up import answer, fault, line_file, location, merge, text_of
+from tests.web.dispatch.made_up import answer, fault, feeder, line_file, location, merge, text_of
 
 
 @pytest.fixture
@@ -15,7 +15,7 @@ def crew(db):
 
 
 def test_the_mail_tells_where_to_go(line, crew, mailbox, run_tasks):
-    event = fault(line, 20.1, 0.8, fault_current_a=4689.3, warnings=[{"message": "A CT is reversed."}])
+    event = fault(line, 20.1, 0.8, fault_current_a=4689.3, warnings=[{"code": "reversed_ct", "message": "A CT is reversed."}])
     run_tasks()
     (mail,) = mailbox.mails
     assert mail["To"] == "crew@utility.example"
@@ -55,6 +55,7 @@ def test_only_a_lines_subscribers_are_told(line, mailbox, run_tasks, api_as, cli
         (location(22, 2), {}, True),
         (location(20, 0.3), {}, True),
         (location(20, 2), {"fault_type": "BCG"}, True),
+        (location(20, 2), {"warnings": [{"code": "poor_fit", "message": "It fits poorly."}]}, True),
         (None, {"status": "external"}, True),
     ],
 )
@@ -67,6 +68,20 @@ def test_people_are_told_again_only_of_a_real_change(line, crew, mailbox, run_ta
         True
     ] * is_news
     assert ("which said BG, 20.0 km from Alder (18.0 to 22.0)" in mailbox.mails[-1].get_content()) == is_news
+
+
+def test_the_subject_carries_doubt_and_the_branch(crew):
+    event = fault(feeder(), 7, on=("Fork", "North"))
+    answer(event, location(7, 1, ("Fork", "South"), "Sub") | {"probability": 0.6})
+    subject = Delivery.objects.first().content["subject"]
+    assert subject == "Changed: Feeder 7: BG fault, UNSURE, 7.0 km from Sub +/-1.0 km on Fork to South"
+
+
+def test_renaming_a_station_is_no_news(line, crew):
+    event = fault(line)
+    update_line(line, line_file(last="Beech"))
+    answer(event, location(20, on=("Alder", "Beech")))
+    assert Delivery.objects.count() == 1
 
 
 def test_small_steps_add_up(line, crew):

@@ -17,7 +17,7 @@ def test_the_sheet_lists_the_towers_nearest_the_answer_and_says_that_there_are_m
 
 
 def crowded_events():
-    trouble = {"warnings": [{"message": WORDY}] * 6, "is_trial": True}
+    trouble = {"warnings": [{"code": "poor_fit", "message": WORDY}] * 6, "is_trial": True}
     names = (
         "Alder Creek Generating Station to Birch Mountain Switchyard 138 kV, circuit 2",
         "Alder Creek Generating",
