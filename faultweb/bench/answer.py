@@ -3,24 +3,16 @@
 from typing import Any, NamedTuple
 
 from django.utils.html import format_html, format_html_join
-from django.utils.text import get_text_list
 
 from faultweb.bench.corrections import cautions
 from faultweb.bench.evidence import Document, Evidence
+from faultweb.bench.inputs import override_words
 from faultweb.bench.tables.methods import STATUS_WORDS, AnswerPlace, answer_place
 from faultweb.events.headline import as_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
 from faultweb.ui.numbers import decimals_for, fixed, quantity, significant
 from locator.line import METRES_PER_UNIT
-
-OVERRIDES = {
-    "rows": "fault rows",
-    "fault_type": "fault type",
-    "alignment_deg": "alignment angle",
-    "indicators": "fault indicators",
-    "wave_picks_s": "wave arrivals",
-}
 
 
 class Fact(NamedTuple):
@@ -38,7 +30,7 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "is_current": is_current,
         "diagram_line": _diagram_line(event, evidence),
         "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
-        "overridden": get_text_list([OVERRIDES.get(key, key) for key in evidence.analysis.overrides], "and"),
+        "overrides": override_words(evidence.analysis.overrides),
         "cautions": sorted(cautions(evidence), key=lambda caution: caution.tone == "info"),
         "alternatives": [(place, place_words(evidence, place)) for place in result.get("alternatives", [])],
         "shots": [(shot, outcome_words(evidence, shot)) for shot in result.get("shots", [])],
@@ -49,7 +41,7 @@ def _stressed_sentence(event: Event) -> str:
     """The sentence as HTML, with what a dispatcher must take from it in bold."""
     rest, parts = answer_sentence(event).removesuffix(event.caution), []
     verdicts = ("outside", "No fault", "could not be located")
-    located = (distance_words(event), f"give or take {margin_words(event)}", event.towers)
+    located = (distance_words(event), f"give or take {margin_words(event)}", event.branch, event.towers)
     for words in (fault_words(event.fault_type), *(located if event.location else verdicts)):
         if words and words in rest:
             before, _, rest = rest.partition(words)

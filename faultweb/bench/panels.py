@@ -135,3 +135,10 @@ PANELS = {
         Panel("locus", "R–X locus", _locus, controls.for_locus),
     )
 }
+
+
+def panels_for(evidence: Evidence) -> list[Panel]:
+    """Those that the analysis holds anything for."""
+    if evidence.has_phasors:
+        return list(PANELS.values())
+    return [PANELS["waveforms"]] if evidence.windows else []

@@ -42,6 +42,7 @@
   function selectTabInAddress() {
     const tab = all("[role=tab]").find((each) => `#${each.getAttribute("aria-controls")}` === location.hash);
     if (tab) selectTab(tab);
+    return tab;
   }
 
   document.addEventListener("click", (event) => {
@@ -60,7 +61,7 @@
     tabs.at(next).focus();
     tabs.at(next).click();
   });
-  addEventListener("hashchange", selectTabInAddress);
+  addEventListener("hashchange", () => selectTabInAddress()?.scrollIntoView());
   document.addEventListener("htmx:load", ({ target }) => target.querySelector("[role=tablist]") && selectTabInAddress());
 
   // A table that scrolls must be reachable by keyboard.

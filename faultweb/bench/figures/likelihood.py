@@ -52,7 +52,7 @@ def likelihood_figure(
         margin={"l": 8, "r": 12, "t": 32, "b": 44},
         hovermode="closest",
         showlegend=True,
-        legend={"xref": "container", "x": 0, "font": {"size": 11}},
+        legend={"font": {"size": 11}},
         xaxis=line_axis(evidence, range=span),
         yaxis={
             "domain": [0, split],

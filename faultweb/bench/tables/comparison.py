@@ -6,7 +6,8 @@ from typing import Any
 from pydantic import Field
 
 from faultweb.accounts.audit import differences
-from faultweb.bench.evidence import Document, Evidence
+from faultweb.bench.evidence import Evidence
+from faultweb.bench.inputs import named_inputs
 from faultweb.bench.tables.common import RuledTable, Table, scale_of
 from faultweb.bench.tables.methods import STATUS_WORDS, AnswerPlace, answer_place, by_name, method_rows
 from faultweb.events.models import Analysis
@@ -64,7 +65,7 @@ def comparison_table(evidence: Evidence, against: int | None = None) -> Comparis
         cause = f"the event has no analysis {against}" if against else "there is no earlier analysis"
         raise InputError(cause, place="against")
     earlier = on_same_ruler(other, evidence)
-    changes = differences(_inputs(other), _inputs(analysis))
+    changes = differences(named_inputs(other), named_inputs(analysis))
     return ComparisonTable(
         **scale_of(evidence),
         before=_summary(earlier),
@@ -107,17 +108,6 @@ def _summary(evidence: Evidence) -> ComparedAnalysis:
         fault_rows=list(rows) if (rows := evidence.fault_rows) else None,
         warnings=[warning["message"] for warning in result.get("warnings", [])],
     )
-
-
-def _inputs(analysis: Analysis) -> Document:
-    terminals = {str(entry["feed"]): entry["terminal"] for entry in analysis.records}
-    return {
-        "record": {entry["name"]: f"at {entry['terminal']}" for entry in analysis.records},
-        "override": analysis.overrides,
-        "recorder": {f"{feed} at {terminals.get(feed)}": setup for feed, setup in analysis.setups.items()},
-        "line": analysis.line_document,
-        "Faultweb version": analysis.version,
-    }
 
 
 def _method_changes(earlier: Evidence, later: Evidence) -> list[MethodChange]:

@@ -59,6 +59,10 @@ class SettingRow(Table):
     unit: str
     percent: float | None
 
+    @property
+    def symbol(self) -> str:
+        return "Ω" if self.unit == "ohm" else self.unit
+
 
 class RelayRow(Table):
     terminal: str

@@ -46,4 +46,5 @@ def correct(request: HttpRequest, event: Event, evidence: Evidence | None, warni
 
 def _back_to(event: Event, request: HttpRequest) -> HttpResponse:
     ruler = urlencode({name: request.GET[name] for name in ("unit", "from") if name in request.GET})
-    return redirect(event.get_absolute_url() + (f"?{ruler}" if ruler else ""))
+    # With no fragment of its own, the browser would keep the form's, far below the new answer.
+    return redirect(event.get_absolute_url() + (f"?{ruler}" if ruler else "") + "#top")

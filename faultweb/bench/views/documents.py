@@ -9,11 +9,10 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from faultweb.accounts.audit import differences
 from faultweb.bench.answer import answer_context
 from faultweb.bench.choices import read_choices
-from faultweb.bench.corrections import correction_words
 from faultweb.bench.evidence import Evidence
+from faultweb.bench.inputs import correction_list
 from faultweb.bench.panels import PANELS, overview
 from faultweb.bench.tables.comparison import comparison_table
 from faultweb.bench.tables.convergence import series_groups
@@ -27,7 +26,7 @@ from faultweb.network.services import where_to_go
 def compare(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
     evidence = required(evidence)
     table = comparison_table(evidence, read_choices(request.GET, ["against"]).get("against"))
-    context = {"table": table, "sides": (table.before, table.after)}
+    context = {"table": table, "sides": (table.before, table.after), "decimals": evidence.ruler.decimals + 1}
     return render(request, "bench/compare.html", page_context(event, evidence) | context)
 
 
@@ -42,7 +41,6 @@ def report(request: HttpRequest, event: Event, evidence: Evidence | None) -> Htt
         "printed_at": timezone.now(),
         "directions": where_to_go(event.line, evidence.location),
         "records": _records(evidence),
-        "overrides": list(differences({}, evidence.analysis.overrides)),
     }
     return render(request, "bench/report.html", context | {"sections": list(_sections(evidence, context))})
 
@@ -71,13 +69,6 @@ def _records(evidence: Evidence) -> list[dict[str, Any]]:
         [entry["record"] for entry in analysis.records]
     )
     return [
-        entry
-        | {
-            "stored": stored[entry["record"]],
-            "corrections": [
-                correction_words(*item)
-                for item in analysis.setups[str(entry["feed"])].get("corrections", {}).items()
-            ],
-        }
+        entry | {"stored": stored[entry["record"]], "corrections": correction_list(analysis, entry)}
         for entry in analysis.records
     ]

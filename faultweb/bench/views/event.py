@@ -10,7 +10,7 @@ from faultweb.accounts.roles import Role, user_of
 from faultweb.bench.answer import answer_context, outcome_words, place_words
 from faultweb.bench.evidence import Evidence, NoEvidenceError
 from faultweb.bench.forms.rerun import Rerun
-from faultweb.bench.panels import PANELS, overview
+from faultweb.bench.panels import PANELS, overview, panels_for
 from faultweb.bench.tables.comparison import earlier_analysis, on_same_ruler
 from faultweb.bench.views.common import of_event, page_context, required
 from faultweb.events.models import Event
@@ -29,8 +29,9 @@ def render_event(
     request: HttpRequest, event: Event, evidence: Evidence | None, refused: Rerun | None = None
 ) -> HttpResponse:
     context = page_context(event, evidence) | answer_context(event, evidence)
-    context |= {"stamp": _stamp(event), "panels": PANELS.values(), "refused": refused is not None}
-    context["first_tab"] = "adjust" if refused or evidence is None else "waveforms"
+    panels = panels_for(evidence) if evidence else []
+    context |= {"stamp": _stamp(event), "panels": panels, "refused": refused is not None}
+    context["first_tab"] = "adjust" if refused or not evidence else panels[0].name if panels else "analyses"
     if evidence:
         context |= overview(evidence) | _since_earlier(evidence)
     if _may_adjust(request, event, evidence):

@@ -42,7 +42,7 @@ def test_choices_reach_the_analysis_and_come_back_in_the_form(adjust, client_as,
     }
     page = client_as("engineer").get(manual_event.get_absolute_url())
     assert page.context["rerun"].overrides["fault_end_0"].value() == 91.7
-    assert "An engineer set its" in page.text
+    assert "Fault window at S: 75.0 to 91.7 ms. Fault type: AG. Alignment at R: 15.4°." in page.text
 
 
 def test_back_to_automatic_drops_the_overrides(adjust, client_as, manual_event, run_tasks):

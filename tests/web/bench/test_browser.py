@@ -98,7 +98,7 @@ def test_windows_move_by_mouse_and_by_keyboard_and_the_two_analyses_compare(page
     page.mouse.up()
     page.get_by_role("button", name="Run again with these windows").click()
     page.get_by_role("link", name="Compare the two").wait_for()
-    expect(page.get_by_text("An engineer set its windows")).to_be_visible()
+    expect(page.get_by_text("Set by an engineer")).to_be_visible()
 
     event.refresh_from_db()
     chosen, (start_s, end_s) = event.current_analysis.overrides["windows"]["S"], used["prefault_s"]

@@ -144,7 +144,7 @@ def test_comparison_names_what_changed(get, manual_event, run_tasks):
     run_tasks()
     table = get(manual_event, "comparison")
     assert (table["before"]["analysis"], table["after"]["fault_rows"]) == (first, [22, 22])
-    assert table["inputs"] == [{"name": "override rows", "before": None, "after": [22, 22]}]
+    assert table["inputs"] == [{"name": "Fault rows", "before": None, "after": "22 to 22"}]
     assert one(table["methods"], label="Reactance", terminal="S")["after"] == pytest.approx(35.19, abs=0.03)
     assert get(manual_event, "comparison", analysis=first, against=first)["moved"] == 0
 
