@@ -1,6 +1,6 @@
 """The parts of a line file. Values are primary ohms and siemens, for the whole part."""
 
-from typing import Annotated, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import (
@@ -35,6 +35,10 @@ def _refuse_control_characters(text: str) -> str:
     return text
 
 
+def _size_ohm(info: ValidationInfo, sequence: str) -> float:
+    return float(np.hypot(info.data.get(f"r{sequence}", 0.0), info.data.get(f"x{sequence}", 0.0)))
+
+
 Number = Annotated[float, BeforeValidator(_refuse_boolean), Field(allow_inf_nan=False)]
 Name = Annotated[
     str,
@@ -61,13 +65,14 @@ class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
 
 
-class Impedance(Part):
-    """A series lump or a source. A capacitor's reactance is negative."""
+class SequenceOhms:
+    """For a part that has r1, x1, r0 and x0."""
 
-    r1: Resistance = 0.0
-    x1: Reactance = 0.0
-    r0: Resistance = 0.0
-    x0: Reactance = 0.0
+    if TYPE_CHECKING:
+        r1: float
+        x1: float
+        r0: float
+        x0: float
 
     @property
     def z1(self) -> complex:
@@ -76,6 +81,15 @@ class Impedance(Part):
     @property
     def z0(self) -> complex:
         return complex(self.r0, self.x0)
+
+
+class Impedance(Part, SequenceOhms):
+    """A series lump or a source. A capacitor's reactance is negative."""
+
+    r1: Resistance = 0.0
+    x1: Reactance = 0.0
+    r0: Resistance = 0.0
+    x0: Reactance = 0.0
 
     @property
     def z_matrix(self) -> Complex:
@@ -137,7 +151,7 @@ class Terminal(Part):
         return (self.source.z0 or None) if self.source else None
 
 
-class Section(Part):
+class Section(Part, SequenceOhms):
     """A uniform stretch. `start` is the node nearer the first terminal."""
 
     start: Name = Field(alias="from")
@@ -165,8 +179,7 @@ class Section(Part):
     @field_validator("b1", "b0")
     @classmethod
     def _shorter_than_half_a_wave(cls, b: float, info: ValidationInfo) -> float:
-        x = info.data.get("x" + str(info.field_name)[1], 0.0)
-        if b * x > np.pi**2:
+        if b * _size_ohm(info, str(info.field_name)[1]) > np.pi**2:
             raise ValueError(
                 f"{b:g} S makes the section longer than half a wavelength; give siemens, not microsiemens"
             )
@@ -196,7 +209,7 @@ class Section(Part):
         values = np.linalg.eigvalsh(matrix)
         if values[0] < -1e-9 * size or (info.field_name == "x_matrix" and values[0] <= 0):
             raise ValueError("its mutual terms are too large for its diagonal")
-        if info.field_name == "b_matrix" and values[-1] * info.data.get("x0", 0) > 4 * np.pi**2:
+        if info.field_name == "b_matrix" and values[-1] * _size_ohm(info, "0") > 4 * np.pi**2:
             raise ValueError("is too large; give siemens, not microsiemens")
         return rows
 
@@ -209,14 +222,6 @@ class Section(Part):
     @property
     def key(self) -> tuple[str, str]:
         return (self.start, self.end)
-
-    @property
-    def z1(self) -> complex:
-        return complex(self.r1, self.x1)
-
-    @property
-    def z0(self) -> complex:
-        return complex(self.r0, self.x0)
 
     @property
     def y1(self) -> complex:

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from locator.line import Line, Phasors
-from locator.line.parts import LineReactance, Number, Part, Resistance
+from locator.line.parts import LineReactance, Number, Part, Resistance, SequenceOhms
 from locator.line.sequence import Complex, Real
 from locator.methods.loops import loop_weights
 from locator.methods.route import routes_from
@@ -14,7 +14,7 @@ from locator.methods.route import routes_from
 WILD_LENGTHS = 100.0
 
 
-class PlainRelay(Part):
+class PlainRelay(Part, SequenceOhms):
     """Primary ohms for the whole line. Its readings are in `unit`, of which the line has `length`."""
 
     r1: Resistance
@@ -34,14 +34,6 @@ class PlainRelay(Part):
             name: float(f"{sum(getattr(section, name) for section in sections):.10g}") for name in names
         }
         return cls.model_construct(**sums, unit=line.length_unit)
-
-    @property
-    def z1(self) -> complex:
-        return complex(self.r1, self.x1)
-
-    @property
-    def z0(self) -> complex:
-        return complex(self.r0, self.x0)
 
     def indicated(self, fault_type: str, during: Phasors, prefault_current: Complex) -> Real:
         """Its reading for each row of phasors. NaN where no fault current passes it."""

@@ -229,7 +229,10 @@ def _fault_currents(
         paths = paths[:, :1] - paths[:, 1:]
     count = paths.shape[1]
     resistance = resistance_ohm * np.eye(count) + ground_resistance_ohm * (count > 1)
-    loops = np.linalg.solve(paths.T @ thevenin @ paths + resistance, (open_circuit @ paths)[..., None])
+    try:
+        loops = np.linalg.solve(paths.T @ thevenin @ paths + resistance, (open_circuit @ paths)[..., None])
+    except np.linalg.LinAlgError:
+        raise InputError("no impedance limits this fault's current; check the line's constants") from None
     return (paths @ loops)[..., 0]
 
 

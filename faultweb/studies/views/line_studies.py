@@ -6,12 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from faultweb.events.wording import decimals_for, fault_words
+from faultweb.events.wording import fault_words
 from faultweb.network.models import Line
 from faultweb.studies import running
 from faultweb.studies.figures import nomograph_figure
 from faultweb.studies.forms import NomographForm, ReadingForm, ShortCircuitForm
 from faultweb.studies.relays import relay_at
+from faultweb.ui.numbers import decimals_for
 from locator.errors import InputError
 
 
