@@ -45,7 +45,9 @@ class Board:
 
 def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Board:
     events = events.select_related("line", "finding").annotate(
-        is_trial=F("current_analysis__is_trial"), alternatives=F("current_analysis__result__alternatives")
+        answer_changed=F("announcement__is_unseen"),
+        is_trial=F("current_analysis__is_trial"),
+        alternatives=F("current_analysis__result__alternatives"),
     )
     still_open = events.exclude(workflow=Workflow.CLOSED)
     if older_than:

@@ -6,7 +6,7 @@ from django.utils import timezone
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.dispatch.feed import note_change
-from faultweb.dispatch.models import Note
+from faultweb.dispatch.models import Announcement, Note
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
 from locator.errors import InputError
@@ -31,6 +31,8 @@ def set_workflow(event: Event, state: str, user: User | None, *, expected: str =
     event = lock(event)
     if expected and event.workflow not in (expected, state):
         raise InputError(f"Someone has meanwhile set this event to “{event.get_workflow_display()}”.")
+    if user:
+        Announcement.objects.filter(event=event, is_unseen=True).update(is_unseen=False)
     if state != event.workflow:
         action = "set to " + Workflow(state).label.lower()
         log_change(user, event, action, {"workflow": event.workflow}, {"workflow": state})

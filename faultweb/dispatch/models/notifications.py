@@ -73,9 +73,12 @@ class AllowedNetwork(models.Model):
 class Announcement(models.Model):
     """The answer that people were last told for an event."""
 
-    event = models.OneToOneField(Event, on_delete=models.CASCADE, related_name="+")
+    event = models.OneToOneField(Event, on_delete=models.CASCADE, related_name="announcement")
     revision = models.PositiveIntegerField(default=0)
     answer = models.JSONField(default=dict)
+    is_unseen = models.BooleanField(
+        default=False, help_text="It came after a dispatcher had acted, and none has acted since."
+    )
 
     def __str__(self) -> str:
         return f"Announcement {self.revision} of event {self.event_id}"

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
 
+from faultweb.accounts.audit import log_change
 from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscription, Webhook
 from faultweb.dispatch.notifications.messages import News, mail_for, payload_for
 from faultweb.dispatch.notifications.outbox import queue_message
@@ -59,12 +60,16 @@ def announce(event: Event, analysis: Analysis) -> None:
         event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1
     )
     told = told or Announcement(event=event)
+    # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
+    is_history = analysis.bulk and event.workflow == Event.Workflow.CLOSED
     told.answer, told.revision = answer, news.revision
+    told.is_unseen = event.workflow != Event.Workflow.NEW and not is_history
     told.save()
+    if news.previous is not None:
+        log_change(None, event, "announced a changed answer", news.previous, answer)
     for webhook in subscribed(Webhook.objects.all(), event.line_id):
         queue_message(webhook, news.topic, payload_for(news), event)
-    # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
-    if not (analysis.bulk and event.workflow == Event.Workflow.CLOSED):
+    if not is_history:
         for subscription in subscribed(Subscription.objects.all(), event.line_id):
             queue_message(subscription, news.topic, mail_for(news, subscription.time_zone), event)
 

@@ -15,7 +15,13 @@ def crew(db):
 
 
 def test_the_mail_tells_where_to_go(line, crew, mailbox, run_tasks):
-    event = fault(line, 20.1, 0.8, fault_current_a=4689.3, warnings=[{"code": "reversed_ct", "message": "A CT is reversed."}])
+    event = fault(
+        line,
+        20.1,
+        0.8,
+        fault_current_a=4689.3,
+        warnings=[{"code": "reversed_ct", "message": "A CT is reversed."}],
+    )
     run_tasks()
     (mail,) = mailbox.mails
     assert mail["To"] == "crew@utility.example"

@@ -2,7 +2,7 @@ from faultweb.accounts.audit import changes_to
 from faultweb.dispatch.findings import save_finding
 from faultweb.dispatch.workflow import add_note
 from faultweb.events.models import Event
-from tests.web.dispatch.made_up import fault, feeder, location, merge, text_of
+from tests.web.dispatch.made_up import answer, fault, feeder, location, merge, text_of
 
 
 def test_each_step_is_logged_with_who_before_and_after(line, api_as):
@@ -24,6 +24,24 @@ def test_a_stale_page_does_not_undo_a_colleagues_step(line, client_as, api_as):
     assert "meanwhile" in client_as("dispatcher").post(f"/events/{event.pk}/desk/workflow/", step).text
     assert api_as("dispatcher").post(f"/api/v1/events/{event.pk}/workflow/", step).status_code == 400
     assert Event.objects.get().workflow == "crew_sent"
+
+
+def test_an_answer_that_moves_under_a_crew_is_flagged_until_a_dispatcher_has_seen_it(line, client_as):
+    event, client = fault(line, 20), client_as("dispatcher")
+    desk, crew_sent = f"/events/{event.pk}/desk/", {"workflow": "crew_sent"}
+
+    def is_flagged():
+        return ["Answer changed" in client.get("/").text, "The answer has changed" in client.get(desk).text]
+
+    answer(event, location(25))
+    client.post(desk + "workflow/", crew_sent)
+    answer(event, location(25.1))
+    assert is_flagged() == [False, False]
+    answer(event, location(30))
+    assert is_flagged() == [True, True]
+    assert changes_to(event).first().before["location"]["distance"] == 25
+    client.post(desk + "workflow/", crew_sent)
+    assert is_flagged() == [False, False]
 
 
 def test_notes_come_from_pages_and_the_api_and_stay_text(line, client_as, api_as):
