@@ -1,7 +1,7 @@
 """Importing many lines at once: what it would do, and doing it, all or nothing."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -26,6 +26,7 @@ class Step:
     action: Literal["create", "update", "unchanged"]
     line: Line | None = None
     changes: list[Difference] = field(default_factory=list)
+    renames: dict[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -33,7 +34,12 @@ class Step:
 
     @property
     def doubts(self) -> list[str]:
-        return doubts(self.model)
+        renamed = [
+            f"{new} is taken to be {old} under a new name, and gets its recorders and towers."
+            for old, new in self.renames.items()
+            if new in self.model.terminal_names
+        ]
+        return renamed + doubts(self.model)
 
     @property
     def z1(self) -> complex:
@@ -76,17 +82,19 @@ def _step(imported: ImportedLine, line: Line | None) -> Step:
     if line is None:
         return Step(imported.place, imported.line, "create")
     before, document = line.to_locator().to_dict(), imported.line.to_dict()
+    after, renames = services.revised(before, document)
     if not imported.describes_terminals:
-        document["terminals"] = _with_stored_details(document["terminals"], before["terminals"])
-    after, _ = services.revised(before, document)
+        after["terminals"] = _with_stored_details(after["terminals"], before["terminals"], renames)
     changes = list(differences(before, after))
     action: Literal["update", "unchanged"] = "update" if services.changed_keys(before, after) else "unchanged"
-    return Step(imported.place, LocatorLine.from_dict(after), action, line, changes)
+    return Step(imported.place, LocatorLine.from_dict(after), action, line, changes, renames)
 
 
-def _with_stored_details(terminals: Sequence[Document], stored: Sequence[Document]) -> list[Document]:
-    by_name = {terminal["name"]: terminal for terminal in stored}
-    return [by_name.get(terminal["name"], terminal) for terminal in terminals]
+def _with_stored_details(
+    terminals: Sequence[Document], stored: Sequence[Document], renames: Mapping[str, str]
+) -> list[Document]:
+    by_name = {renames.get(terminal["name"], terminal["name"]): terminal for terminal in stored}
+    return [by_name.get(terminal["name"], {}) | terminal for terminal in terminals]
 
 
 @transaction.atomic

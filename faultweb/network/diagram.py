@@ -6,9 +6,9 @@ page, and its text keeps one size.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
+from faultweb.network.labels import Label, fit_labels
 from faultweb.network.symbols import KEY, Shape
 from faultweb.ui.numbers import decimals_for
 from locator.line import Line, Point, Section, Terminal
@@ -18,34 +18,22 @@ from locator.line.stretch import find_stretch
 TOP_PX = 58
 ROW_PX = 84
 BOTTOM_PX = 50
-CHARACTER_PX = 6.8
-# Labels are fitted twice: those that collide at a phone's width are shown only from the wider one.
-WIDTHS_PX = {"always": 300, "roomy": 700}
+LONGEST_LABEL = 28
 TOWER_TICKS = 60
 LANES = {"top": -38, "above": -20, "below": 24, "bottom": 40}
 
 Place = Mapping[str, Any]
 
 
-class Label(NamedTuple):
-    text: str
-    kind: str
-    x: float
-    y: int
-    anchor: str
-    room: str
-    dx: int = 0
-
-
 @dataclass
 class Diagram:
     line: Line
     shapes: list[Shape] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
     description: str = ""
     interval_label: str = "95% interval"
 
     def __post_init__(self) -> None:
+        self._wanted: list[list[Label]] = []
         self._rows = _rows(self.line)
         self._length = max(self.line.node_distance(leaf) for leaf in self.line.leaves)
         self.height = TOP_PX + ROW_PX * max(self._rows.values()) + BOTTOM_PX
@@ -60,32 +48,14 @@ class Diagram:
         self.shapes.append(Shape(kind, self.x(point.distance), self.y(point.section[1]), title))
 
     def label(self, text: str, kind: str, point: Point, *lanes: str) -> None:
-        """In the first lane with room. A label that fits nowhere is left to its shape's tooltip."""
-        x = self.x(point.distance)
-        text = text if len(text) <= 28 else text[:27] + "…"
-        share = 100 * len(text) * CHARACTER_PX / WIDTHS_PX["always"] / 2
-        anchor = "start" if x < share - 2 else "end" if x > 102 - share else "middle"
-        for room in WIDTHS_PX:
-            for lane in lanes:
-                label = self._clear_of_drops(
-                    Label(text, kind, x, self.y(point.section[1]) + LANES[lane], anchor, room)
-                )
-                if not any(_collide(label, other) for other in self.labels):
-                    self.labels.append(label)
-                    return
+        """Those asked for first get the best places."""
+        text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+        x, y = self.x(point.distance), self.y(point.section[1])
+        self._wanted.append([Label(text, kind, x, y + LANES[lane]) for lane in lanes])
 
-    def _clear_of_drops(self, label: Label) -> Label:
-        """Beside a branch's upright stroke, where it would lie across it."""
-        left, right = _extent(label, WIDTHS_PX["roomy"])
-        for drop in self._drops:
-            if drop.y < label.y <= drop.y_end and left < drop.x * WIDTHS_PX["roomy"] / 100 < right:
-                to_the_right = label.x > drop.x or label.x < 15
-                return label._replace(anchor="start" if to_the_right else "end", dx=5 if to_the_right else -5)
-        return label
-
-    @cached_property
-    def _drops(self) -> list[Shape]:
-        return [shape for shape in self.shapes if shape.kind == "drop"]
+    @property
+    def labels(self) -> list[Label]:
+        return fit_labels(self._wanted, [shape for shape in self.shapes if shape.kind == "drop"])
 
     @property
     def key(self) -> list[Shape]:
@@ -111,20 +81,6 @@ def _rows(line: Line) -> dict[str, int]:
         waiting += sorted(children, key=lambda child: best[child], reverse=True)
         row += not children
     return rows
-
-
-def _extent(label: Label, width_px: int) -> tuple[float, float]:
-    size = len(label.text) * CHARACTER_PX + 8
-    left = label.dx + label.x * width_px / 100 - size * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
-    return left, left + size
-
-
-def _collide(a: Label, b: Label) -> bool:
-    if abs(a.y - b.y) > 12:
-        return False
-    width_px = max(WIDTHS_PX[a.room], WIDTHS_PX[b.room])
-    (a_left, a_right), (b_left, b_right) = _extent(a, width_px), _extent(b, width_px)
-    return a_left < b_right and b_left < a_right
 
 
 def draw(

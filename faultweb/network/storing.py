@@ -65,7 +65,7 @@ def _store_terminals(
         Terminal.objects.filter(pk__in=removed).update(removed_at=now)
 
 
-def marker_columns(marker: Document, model: Any) -> Document:
+def _marker_columns(marker: Document, model: Any) -> Document:
     start, end = marker["section"]
     columns = {
         "name": marker["name"],
@@ -84,7 +84,7 @@ def _store_markers(line: Line, model: Any, markers: list[Document], stored: list
         by_name[row.name].append(row)
     new, changed = [], []
     for marker in markers:
-        columns = marker_columns(marker, model)
+        columns = _marker_columns(marker, model)
         if not by_name[marker["name"]]:
             new.append(model(line=line, **columns))
             continue
@@ -94,5 +94,9 @@ def _store_markers(line: Line, model: Any, markers: list[Document], stored: list
     if gone := [row.pk for rows in by_name.values() for row in rows]:
         model.objects.filter(pk__in=gone).delete()
     if changed:
-        model.objects.bulk_update(changed, list(marker_columns(markers[0], model)), batch_size=200)
+        # A corrected length moves every tower, and an upsert does that far faster than `bulk_update`.
+        fields = list(_marker_columns(markers[0], model))
+        model.objects.bulk_create(
+            changed, 500, update_conflicts=True, unique_fields=["id"], update_fields=fields
+        )
     model.objects.bulk_create(new, batch_size=500)

@@ -6,9 +6,10 @@ from dataclasses import asdict
 from typing import Any
 
 from locator.line import Line, Tower
+from locator.line.geography import Position
 from locator.line.isolation import Opening, isolating_switches, switches_inside
-from locator.line.patrol import Patrol, plan_patrol, position_at
-from locator.line.stretch import find_stretch
+from locator.line.patrol import NEAR_M, Patrol, plan_patrol, position_at
+from locator.line.stretch import Stretch, find_stretch
 
 _NAMES_ITS_KIND = re.compile(r"(tower|structure|pole|mast|pylon)\b", re.IGNORECASE)
 
@@ -17,7 +18,7 @@ def directions(line: Line, location: Mapping[str, Any] | None) -> dict[str, Any]
     """Every key is always there; it is empty or null where the line lacks what it needs."""
     stretch = find_stretch(line, location) if location else None
     patrol = plan_patrol(line, stretch) if stretch else None
-    position = position_at(line, stretch.point) if stretch else None
+    position = _position(line, stretch) if stretch else None
     openings = isolating_switches(line, stretch) if stretch else []
     return {
         "text": _patrol_words(patrol, line.length_unit) if patrol else "",
@@ -29,6 +30,12 @@ def directions(line: Line, location: Mapping[str, Any] | None) -> dict[str, Any]
         "switches_text": _opening_words(openings) if line.switches else "",
         "switches_inside": [switch.name for switch in switches_inside(line, stretch)] if stretch else [],
     }
+
+
+def _position(line: Line, stretch: Stretch) -> Position | None:
+    """Where a bend between two surveyed towers can't put it much farther off than the interval does."""
+    width_m = (stretch.high - stretch.low) * line.metres_per_unit
+    return position_at(line, stretch.point, max(NEAR_M, width_m))
 
 
 def _tower(tower: Tower) -> dict[str, Any]:

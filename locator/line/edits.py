@@ -1,10 +1,11 @@
 """What an edit of a line means for the things that stand on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from locator.errors import InputError, Problem
 from locator.line import Line
+from locator.line.headings import words
 
 Document = dict[str, Any]
 MARKER_KEYS = ("towers", "switches", "indicators")
@@ -19,26 +20,36 @@ def without_stored_keys(document: Any) -> Any:
 
 
 def find_renames(old: Line, new: Line) -> dict[str, str]:
-    """Old to new name of each node whose name vanished while a fresh one took its place in the file."""
-    pairs = []
+    """Old to new name of each node whose name vanished while a fresh one came.
+
+    Names that are spelt alike go together; the rest go by their place in the file.
+    """
+    vanished = [node for node in old.nodes if node not in new.nodes]
+    fresh = [node for node in new.nodes if node not in old.nodes]
+    renames: dict[str, str] = {}
+    for name, successor in (*_spelt_alike(vanished, fresh), *_in_same_place(old, new)):
+        if name in vanished and successor in fresh:
+            renames[name] = successor
+            vanished.remove(name)
+            fresh.remove(successor)
+    return renames
+
+
+def _spelt_alike(vanished: Sequence[str], fresh: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """As "Birch" and "BIRCH 132 kV" are: all the words of one are in the other, and in no third."""
+    spelt = {name: set(words(name)) for name in (*vanished, *fresh)}
+    for name in vanished:
+        alike = [other for other in fresh if spelt[name] <= spelt[other] or spelt[other] <= spelt[name]]
+        if len(alike) == 1:
+            yield name, alike[0]
+
+
+def _in_same_place(old: Line, new: Line) -> Iterator[tuple[str, str]]:
     if len(old.terminals) == len(new.terminals):
-        pairs += [
-            (before.name, after.name) for before, after in zip(old.terminals, new.terminals, strict=True)
-        ]
+        yield from zip(old.terminal_names, new.terminal_names, strict=True)
     if len(old.sections) == len(new.sections):
         for before, after in zip(old.sections, new.sections, strict=True):
-            pairs += [(before.start, after.start), (before.end, after.end)]
-    vanished, fresh = set(old.nodes) - set(new.nodes), set(new.nodes) - set(old.nodes)
-    renames: dict[str, str] = {}
-    for name, successor in pairs:
-        if (
-            name in vanished
-            and successor in fresh
-            and name not in renames
-            and successor not in renames.values()
-        ):
-            renames[name] = successor
-    return renames
+            yield from zip(before.key, after.key, strict=True)
 
 
 def carry_markers(

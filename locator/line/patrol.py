@@ -1,13 +1,16 @@
 """From an interval to the towers that a crew should patrol."""
 
+import math
 from dataclasses import dataclass
 
 from locator.line import Leg, Line, Point, Section, Tower
-from locator.line.geography import Position, between
+from locator.line.geography import Position, between, distance_m
 from locator.line.stretch import Piece, Stretch
 
 # Longer than any ordinary span. A fault farther than this from every tower lies where none are listed.
 NEAR_M = 1000.0
+# The straight way over the conductor's length, with room for sag.
+STRAIGHT = 0.97
 
 
 @dataclass(frozen=True)
@@ -87,19 +90,22 @@ def position_of(tower: Tower) -> Position | None:
     )
 
 
-def position_at(line: Line, point: Point) -> Position | None:
-    """Between the coordinates of the surveyed towers on either side, or those of one that is near."""
+def position_at(line: Line, point: Point, trusted_m: float = math.inf) -> Position | None:
+    """Between the coordinates of the surveyed towers on either side, or those of one that is near.
+
+    Farther than `trusted_m` from both, there is none unless the line runs straight between them.
+    """
     surveyed = [
         (tower.distance, position)
         for tower in towers_through(line, line.section(point.section))
         if (position := position_of(tower))
     ]
     before = [place for place in surveyed if place[0] <= point.distance]
-    after = surveyed[len(before) :]
-    if before and after:
-        (first, start), (last, end) = before[-1], after[0]
-        return between(start, end, (point.distance - first) / (last - first))
-    for distance, position in before[-1:] + after[:1]:
-        if abs(distance - point.distance) * line.metres_per_unit <= NEAR_M:
-            return position
-    return None
+    neighbours = before[-1:] + surveyed[len(before) :][:1]
+    away_m = min((abs(at - point.distance) * line.metres_per_unit for at, _ in neighbours), default=math.inf)
+    if len(neighbours) < 2:
+        return neighbours[0][1] if away_m <= NEAR_M else None
+    (first, start), (last, end) = neighbours
+    if away_m > trusted_m and distance_m(start, end) < STRAIGHT * (last - first) * line.metres_per_unit:
+        return None
+    return between(start, end, (point.distance - first) / (last - first))

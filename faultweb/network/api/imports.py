@@ -56,7 +56,7 @@ class ImportStepSerializer(serializers.Serializer[Any]):
     place = serializers.CharField(help_text="Where it starts in the file.")
     action = serializers.CharField(help_text="create, update or unchanged.")
     changes = LineChangeSerializer(many=True)
-    doubts = _texts("Constants that are possible but unlikely.")
+    doubts = _texts("Unlikely constants, and terminals taken to be renamed.")
 
 
 class LineImportResultSerializer(serializers.Serializer[Any]):

@@ -169,8 +169,6 @@ class Editor:
             _bound(TerminalForm, row, f"terminals-{i}") for i, row in enumerate(draft.terminals)
         ]
         self.sections = [_bound(SectionForm, row, f"sections-{i}") for i, row in enumerate(draft.sections)]
-        for form in self.sections:
-            form.fields["length"].label = f"Length ({self.head.cleaned_data.get('length_unit', 'km')})"
         self.revision: int | None = self.head.cleaned_data.get("revision")
         self.document = self.head.part() | {
             "terminals": [form.part() for form in self.terminals],

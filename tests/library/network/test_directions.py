@@ -41,6 +41,15 @@ def test_the_faults_coordinates_lie_between_its_towers():
     assert found["start"]["name"] == "9"
 
 
+@pytest.mark.parametrize(("apart_km", "longitude"), [(9.9, 30 + 4.95 / KM_A_DEGREE), (7, None)])
+def test_far_from_surveyed_towers_there_are_coordinates_only_if_the_line_is_straight(apart_km, longitude):
+    ends = [
+        marker(1, 0, latitude=0, longitude=30),
+        marker(2, 10, latitude=0, longitude=30 + apart_km / KM_A_DEGREE),
+    ]
+    assert go(plain(towers=ends), 5, 4.8, 5.2)["longitude"] == pytest.approx(longitude, abs=1e-6)
+
+
 def test_names_that_say_tower_are_not_told_twice():
     towers = [marker(f"Tower {n}", n) for n in range(11)]
     assert go(plain(towers=towers), 4.4, 3.5, 5.5)["text"] == "Tower 3 to Tower 6, start at Tower 4"

@@ -1,8 +1,10 @@
 import base64
 
+import pytest
+
 from faultweb.network import services
 from faultweb.network.models import Line
-from tests.library.network.samples import equator_towers, plain, surveyed
+from tests.library.network.samples import elaborate, equator_towers, plain, surveyed
 
 PIXEL = "R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
 
@@ -54,3 +56,17 @@ def test_the_map_takes_its_tiles_from_the_server_that_is_set(page, live_server, 
     tile = page.locator("img.leaflet-tile-loaded").first
     zoom, x, _ = map(int, tile.get_attribute("src").removesuffix(".png").split("/")[-3:])
     assert 29.9 < x / 2**zoom * 360 - 180 < 30.2
+
+
+def test_the_pages_pass_axe_and_fit_a_phone(page):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    line = services.create_line(elaborate())
+    feed = services.add_feed(services.add_recorder("Alder", ""), line.terminals.first())
+    page.sign_in("engineer")
+    page.set_viewport_size({"width": 390, "height": 800})
+    own = [f"/lines/{line.pk}/{tab}" for tab in ("", "edit/", "towers/", "towers/import/", "map/")]
+    for address in ("/lines/", "/lines/import/", *own, feed.get_absolute_url()):
+        page.goto(address)
+        violations = axe.run(page).response["violations"]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == [], address
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390, address

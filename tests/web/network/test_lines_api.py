@@ -145,6 +145,18 @@ def test_a_sheet_of_constants_leaves_sources_and_towers_alone(api):
     assert (stored.terminals[0].source.x1, stored.towers[0].distance) == (9, 6)
 
 
+def test_stations_respelt_and_in_the_other_order_keep_their_own_recorders_and_towers(api):
+    document = plain(towers=[marker(1, 2)])
+    document["terminals"][0]["source"] = {"x1": 9}
+    line = services.create_line(document)
+    feed = services.add_feed(services.add_recorder("Alder", ""), line.terminals.first())
+    (step,) = send(api, HEADER + "Alder-Birch,132,50,BIRCH,Alder 132,10,0.5,4,2.5,12\n").json()["lines"]
+    assert "Alder 132 is taken to be Alder" in step["doubts"][0]
+    feed.refresh_from_db()
+    assert feed.terminal.to_file() == {"name": "Alder 132", "source": {"x1": 9}}
+    assert line.to_file()["towers"] == [marker(1, 8, ("BIRCH", "Alder 132"))]
+
+
 def test_a_name_that_two_stored_lines_have_is_not_guessed_at(api, line):
     services.create_line(plain(20))
     response = send(api, json.dumps(plain(11)))
