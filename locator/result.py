@@ -99,7 +99,7 @@ class RecordWindows:
 
 @dataclass(frozen=True)
 class RelayReading:
-    """A relay's own answer. `reading` is as it printed it; `distance` is from the first terminal, in the line's unit."""
+    """`reading` is as the relay printed it. `distance` is from the first terminal, in the line's unit."""
 
     terminal: str
     record: str

@@ -22,6 +22,7 @@ from locator.signals.measurement import Measurement
 PROVEN = 0.95
 # Twice the usual error, and enough to move a ground relay's reach by a tenth.
 ODD_Z0 = 0.2
+ODD_X1 = 0.06
 SHORT_FAULT_CYCLES = 1.2
 
 
@@ -37,7 +38,9 @@ def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[
     yield from _fit(solution)
     yield from _shunts(listed, trial.evidence)
     yield from _suspect(trial.evidence, fit)
-    yield from _zero_sequence(trial.evidence, fit)
+    if trial.fits:
+        yield from _zero_sequence(trial.evidence, fit)
+        yield from _positive_sequence(trial.evidence, fit)
     yield from _capacitors(trial)
     for end in trial.evidence.ends.values():
         yield from _waveform(end)
@@ -55,16 +58,19 @@ def _listed(names: list[str]) -> str:
 def _wiring(mend: Mend, evidence: Evidence, certainty: float) -> Notice:
     end = evidence.ends[mend.terminal]
     names = _listed(_channels(end, mend.changed))
-    several = len(mend.changed) > 1
+    several, reads = len(mend.changed) > 1, 1 / mend.scales[mend.changed[0]]
     finding = {
         "reversed_ct": f"{names} {'have' if several else 'has'} reversed polarity",
         "reversed_vt": f"{names} has reversed polarity",
         "swapped_phases": f"{names} are on the wrong phases",
-        "wrong_ratio": f"{names} read{'' if several else 's'} {1 / mend.scales[mend.changed[0]]:.3g} times the true value, as with a wrong ratio",
+        "wrong_ratio": f"a wrong ratio makes {names} read {reads:.3g} times the true value",
     }[mend.code]
     message = f"At {mend.terminal}, {finding}. The answer is corrected for it."
     if certainty < PROVEN:
-        message += " Another mistake, perhaps at another end, fits nearly as well: check the wiring before saving this."
+        message += (
+            " Another mistake, perhaps at another end, fits nearly as well: check the wiring before saving "
+            "this."
+        )
     return Notice(mend.code, message, mend.terminal, end.record_name, mend.correction(end.sighting.trace))
 
 
@@ -73,13 +79,19 @@ def _records_left_out(solution: Solution) -> Iterator[Notice]:
     for stranger in solution.strangers:
         for name, end in stranger.evidence.ends.items():
             message = (
-                f"{end.record_name} from {name} does not fit the record from {used}: it is of another fault or "
-                f"another line, or its channels are wrong. They are not combined, and the answer is from {used} alone."
+                f"{end.record_name} from {name} does not fit the record from {used}: it is of another "
+                "fault or "
+                "another line, or its channels or the line's constants are wrong. They are not "
+                "combined: the place "
+                f"is from {used} alone. Check before sending a crew."
             )
             yield Notice("different_faults", message, name, end.record_name)
     for sighting in solution.set_aside:
         name = sighting.trace.record.name
-        message = f"{name} disagrees with the other recorder at {sighting.terminal}, and is left out. Check its ratios and wiring."
+        message = (
+            f"{name} disagrees with the other recorder at {sighting.terminal}, and is left out. Check its "
+            "ratios and wiring."
+        )
         yield Notice("recorders_disagree", message, sighting.terminal, name)
 
 
@@ -99,21 +111,29 @@ def _external(trial: Trial) -> Notice:
 def _fit(solution: Solution) -> Iterator[Notice]:
     trial = solution.trial
     if not trial.fits:
-        message = "The records fit the line's constants poorly, so the interval is widened. Check the constants, the ratios and the channels."
+        message = (
+            "The records fit the line's constants poorly, so the interval is widened. Check the constants, "
+            "the ratios and the channels."
+        )
         yield Notice("poor_fit", message)
-    elif not solution.prefault_sound and trial.explanation.log_prior == 0:
+    elif not solution.prefault_sound and not trial.explanation.explains:
         yield Notice(
             "prefault_mismatch",
-            "Before the fault, the phasors were not quite those of a sound, balanced line, for a reason that the records don't settle.",
+            "Before the fault, the phasors were not quite those of a sound, balanced line, for a "
+            "reason that the records don't settle.",
         )
-    if trial.chance_beyond > 0.05:
-        message = f"The fault may lie beyond {trial.beyond} (about {trial.chance_beyond:.0%} likely). Its record would settle that."
+    if trial.chance_beyond > 0.02:
+        message = (
+            f"The fault may lie at {trial.beyond} or beyond it, off this line. That end's record would "
+            "settle it."
+        )
         yield Notice("may_be_beyond", message, trial.beyond)
     if (phase := trial.evidence.leak_phase) is not None:
         name = rename_phases("ABC"[phase], next(iter(trial.evidence.ends.values())).sighting.trace.phases)
         yield Notice(
             "leak",
-            f"Phase {name} was already leaking before the flashover, as through a tree or a fouled insulator.",
+            f"Phase {name} was already leaking before the flashover, as through a tree or a fouled "
+            "insulator.",
         )
     for name, end in trial.evidence.ends.items():
         if (
@@ -121,7 +141,10 @@ def _fit(solution: Solution) -> Iterator[Notice]:
             and not trial.explanation.mend
             and backward_ohm(end) < -0.05 * abs(trial.evidence.line_z1)
         ):
-            message = f"The source behind {name} looks capacitive. Unless it has a series capacitor, check the CTs' polarity."
+            message = (
+                f"The source behind {name} looks capacitive. Unless it has a series capacitor, check the "
+                "CTs' polarity."
+            )
             yield Notice("doubtful_direction", message, name, end.record_name)
 
 
@@ -136,15 +159,29 @@ def _shunts(listed: Line, evidence: Evidence) -> Iterator[Notice]:
         )
         yield Notice("missing_capacitance", message)
     unlisted_s = evidence.unlisted_shunt_s
-    if abs(unlisted_s.imag) > 0.2 * charging_s(evidence.line) and abs(unlisted_s.imag) * to_mva > 2:
+    is_load = abs(unlisted_s.real) > 0.3 * abs(unlisted_s)
+    if (
+        not is_load
+        and abs(unlisted_s.imag) > 0.2 * charging_s(evidence.line)
+        and abs(unlisted_s.imag) * to_mva > 2
+    ):
         if unlisted_s.imag < 0:
-            message = f"About {-unlisted_s.imag * to_mva:.0f} Mvar of charging is absorbed inside the line's ends, as by a reactor that is not listed. It is allowed for."
+            message = (
+                f"About {-unlisted_s.imag * to_mva:.0f} Mvar of charging is absorbed inside the line's "
+                "ends, as by a reactor that is not listed. It is allowed for."
+            )
             yield Notice("unlisted_reactor", message)
         else:
-            message = f"The line makes about {unlisted_s.imag * to_mva:.0f} Mvar more than its listed capacitance and reactors give. It is allowed for."
+            message = (
+                f"The line makes about {unlisted_s.imag * to_mva:.0f} Mvar more than its listed capacitance "
+                "and reactors give. It is allowed for."
+            )
             yield Notice("missing_capacitance", message)
-    if abs(unlisted_s.real) > 0.3 * abs(unlisted_s):
-        message = f"About {abs(unlisted_s.real) * to_mva:.0f} MW {'leaves' if unlisted_s.real > 0 else 'enters'} the line between its ends, as at a tap that is not listed. It is allowed for."
+    if is_load:
+        message = (
+            f"About {abs(unlisted_s.real) * to_mva:.0f} MW {'leaves' if unlisted_s.real > 0 else 'enters'} "
+            "the line between its ends, as at a tap that is not listed. It is allowed for."
+        )
         yield Notice("unlisted_load", message)
 
 
@@ -155,14 +192,23 @@ def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
     end = evidence.ends[suspect.terminal]
     names = _listed(_channels(end, suspect.channels))
     if len(suspect.channels) > 1:
-        message = f"The voltage at {suspect.terminal} is far from the line's {evidence.line.voltage_kv:g} kV. Check the VT ratio and the line's voltage. The interval is widened."
+        message = (
+            f"The voltage at {suspect.terminal} is far from the line's {evidence.line.voltage_kv:g} kV. "
+            "Check the VT ratio and the line's voltage. The interval is widened."
+        )
         yield Notice("voltage_off_nominal", message, suspect.terminal, end.record_name)
     elif suspect.channels[0] >= 3:
-        message = f"Before the fault, {names} at {suspect.terminal} differed from the other phases by {suspect.size:.0%}: a CT's ratio, or a leak. The interval is widened."
+        message = (
+            f"Before the fault, {names} at {suspect.terminal} differed from the other phases by "
+            f"{suspect.size:.0%}: a CT's ratio, or a leak. The interval is widened."
+        )
         yield Notice("unbalanced_load", message, suspect.terminal, end.record_name)
     elif fit.scales[Kind.SUSPECT]:
         ratio = 1 + suspect.size * float(fit.errors[Cause(Kind.SUSPECT)][0])
-        message = f"At {suspect.terminal}, {names} reads about {abs(1 / ratio - 1):.0%} {'high' if ratio < 1 else 'low'}. The answer is corrected for it. Have the VT checked."
+        message = (
+            f"At {suspect.terminal}, {names} reads about {abs(1 / ratio - 1):.0%} "
+            f"{'high' if ratio < 1 else 'low'}. The answer is corrected for it. Have the VT checked."
+        )
         mend = Mend(
             "vt_off",
             suspect.terminal,
@@ -186,11 +232,26 @@ def _zero_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
     fitted_ohm = complex(section.r0 * (1 + priors.R0 * resistance), section.x0 * (1 + priors.X0 * reactance))
     if abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:
         message = (
-            f"The records fit a zero-sequence impedance about {abs(share):.0%} {'above' if share > 0 else 'below'} the "
-            f"line's, near {fitted_ohm.real:.3g} + j{fitted_ohm.imag:.3g} ohm. The answer leans little on it, but "
-            f"one-ended methods and ground relays do. A parallel circuit that is not listed can look the same."
+            f"The records fit a zero-sequence impedance about {abs(share):.0%} "
+            f"{'above' if share > 0 else 'below'} the "
+            f"line's, near {fitted_ohm.real:.3g} + j{fitted_ohm.imag:.3g} ohm. The answer leans little "
+            "on it, but "
+            "one-ended methods and ground relays do. A parallel circuit that is not listed can look "
+            "the same."
         )
         yield Notice("z0_mismatch", message)
+
+
+def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
+    if len(evidence.line.sections) > 1:
+        return
+    share = priors.X1 * fit.errors[Cause(Kind.Z1, evidence.line.sections[0].key)][0]
+    if abs(share) > ODD_X1:
+        message = (
+            f"The records fit a positive-sequence reactance at least {abs(share):.0%} "
+            f"{'above' if share > 0 else 'below'} the line's. Check x1, and the CT ratios at every end."
+        )
+        yield Notice("z1_mismatch", message)
 
 
 def _capacitors(trial: Trial) -> Iterator[Notice]:
@@ -212,7 +273,10 @@ def _waveform(end: Measurement) -> Iterator[Notice]:
     trace, span = end.sighting.trace, end.sighting.span
     if end.saturated:
         names = _listed(_channels(end, tuple(3 + phase for phase in end.saturated)))
-        message = f"At {end.terminal}, the CT for {names} saturated. The current was rebuilt from the parts of each cycle that were sound."
+        message = (
+            f"At {end.terminal}, the CT for {names} saturated. The current was rebuilt from the parts of "
+            "each cycle that were sound."
+        )
         yield Notice("ct_saturation", message, end.terminal, end.record_name)
     if (span.steady_until_s - span.inception_s) / trace.cycle_s < SHORT_FAULT_CYCLES:
         yield Notice(
@@ -222,5 +286,8 @@ def _waveform(end: Measurement) -> Iterator[Notice]:
             end.record_name,
         )
     if end.prefault is None and np.any(end.fault):
-        message = f"{end.record_name} shows no load flowing before the fault, so the wiring could not be checked, and the interval is wider."
+        message = (
+            f"{end.record_name} shows no load flowing before the fault, so the wiring could not be checked, "
+            "and the interval is wider."
+        )
         yield Notice("no_prefault", message, end.terminal, end.record_name)

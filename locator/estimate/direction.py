@@ -8,7 +8,8 @@ from locator.line.sequence import NEGATIVE, POSITIVE, Complex, to_sequence
 from locator.signals.measurement import Measurement
 from locator.signals.trace import CURRENTS, VOLTAGES
 
-# Of the change in the ends' currents, nearly all stays in a faulted line, and only the CTs' errors in a sound one.
+# Of the change in the ends' currents, nearly all stays in a faulted line, and only the CTs' errors in a sound
+# one.
 THROUGH_BELOW = 0.2
 # Looking back from a fault behind it, a recorder sees at least the line's own impedance.
 BEHIND_ABOVE = 0.6
@@ -23,7 +24,7 @@ def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
 
 
 def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
-    """How far the ends' voltages are from those of a sound line, over the change that the fault made in them."""
+    """How far the ends' voltages are from those of a sound line, over the fault's change in them."""
     changes = {name: end.change for name, end in ends.items()}
     voltages = Hub(line).carry(changes)[:, VOLTAGES]
     scale_v = max(float(np.linalg.norm(change[VOLTAGES])) for change in changes.values())
@@ -31,7 +32,7 @@ def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
 
 
 def backward_ohm(end: Measurement) -> float:
-    """The impedance that the change sees: the source's if the fault is in front, and negative if it is behind."""
+    """The impedance that the change sees: the source's for a fault in front, negative for one behind."""
     voltages, currents = to_sequence(end.change[VOLTAGES]), to_sequence(end.change[CURRENTS])
     if end.prefault is None and abs(currents[NEGATIVE]) < 0.2 * abs(currents[POSITIVE]):
         # Balanced, and with no prefault, only the flow of reactive power tells.

@@ -29,7 +29,7 @@ class Capacitor(Enum):
 @dataclass(frozen=True)
 class Scenario:
     log_prior: float = 0.0
-    source_ratio: float = 1.0
+    source_ratios: dict[str, float] = field(default_factory=dict)
     capacitors: dict[str, Capacitor] = field(default_factory=dict)
 
 
@@ -79,10 +79,12 @@ class Evidence:
         return sum(section.z1 for section in self.line.sections)
 
     def scenarios(self) -> Iterator[Scenario]:
-        unknown = any(self.line.terminal(name).source_z1 is None for name in self.unrecorded)
-        ratios = priors.SOURCE_RATIOS if unknown else ((1.0, 1.0),)
+        unknown = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
         banks = [name for name in self.ends if (lump := self.line.terminal(name).series) and lump.x1 < 0]
-        # The bank's protection acts on most faults near it and on few far from it, so no state is favoured.
-        for (ratio, probability), *states in product(ratios, *[Capacitor] * len(banks)):
-            chance = probability * prod(1 / len(Capacitor) for _ in states)
-            yield Scenario(log(chance), ratio, dict(zip(banks, states, strict=True)))
+        # Past two unknown sources the combinations are too many, so further ones repeat the first two.
+        for sources in product(priors.SOURCE_RATIOS, repeat=min(len(unknown), 2)):
+            ratios = {name: sources[index % 2][0] for index, name in enumerate(unknown)}
+            # A bank's protection acts on most faults near it and on few far from it, so no state is favoured.
+            chance = prod(probability for _, probability in sources) / len(Capacitor) ** len(banks)
+            for states in product(Capacitor, repeat=len(banks)):
+                yield Scenario(log(chance), ratios, dict(zip(banks, states, strict=True)))

@@ -1,6 +1,7 @@
 """What limits an answer's accuracy, and what would narrow it."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterator
 
 from locator.estimate.capacitance import charging_s
 from locator.estimate.evidence import Evidence
@@ -34,19 +35,33 @@ CAUSES = {
 }
 
 
-def _shares(fit: BestFit) -> Counter[str]:
-    shares: Counter[str] = Counter()
+def _shares(fit: BestFit) -> dict[str, float]:
+    shares: dict[str, float] = defaultdict(float)
     for cause, share in fit.shares.items():
-        shares[CAUSES[cause.kind]] += share  # type: ignore[assignment]
+        shares[CAUSES[cause.kind]] += share
     return shares
 
 
-def limits(fit: BestFit) -> tuple[str, ...]:
-    return tuple(
+def limits(evidence: Evidence, fit: BestFit) -> tuple[str, ...]:
+    weighed = tuple(
         f"{cause[0].upper()}{cause[1:]}: about {5 * round(20 * share)}% of the uncertainty."
-        for cause, share in _shares(fit).most_common(4)
+        for cause, share in sorted(_shares(fit).items(), key=lambda item: -item[1])[:4]
         if share >= LEAST_SHARE
     )
+    return (*weighed, *_unchecked(evidence))
+
+
+def _unchecked(evidence: Evidence) -> Iterator[str]:
+    if len(evidence.ends) == 1:
+        yield (
+            "One end alone can't show a wrong CT ratio or wrong line constants. The interval assumes usual "
+            "errors."
+        )
+    if any(not evidence.line.terminal(name).source for name in evidence.unrecorded):
+        yield (
+            "The fault resistance is as the recorded current alone makes it seem. Other infeed makes the "
+            "true one lower."
+        )
 
 
 def advice(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.estimate.priors import Kind
-from locator.line.sequence import Complex
+from locator.line.sequence import Complex, Real
 
 
 class Cause(NamedTuple):
@@ -25,7 +25,7 @@ class Ledger:
         self.size = 1
 
     def add(self, array: Complex, *effects: tuple[Cause, Complex]) -> Complex:
-        """`array` with more errors. Effects of a cause that is already known move together with its others."""
+        """`array` with more errors. Those of a cause already known move together with its others."""
         for cause, effect in effects:
             if cause not in self.places:
                 self.places[cause] = slice(self.size, self.size + len(effect))
@@ -49,6 +49,6 @@ def any_angle(effect: Complex) -> Complex:
     return np.concatenate([effect, 1j * effect])
 
 
-def each_alone(sizes: Complex) -> Complex:
+def each_alone(sizes: Real | Complex) -> Complex:
     """One effect for each element, which moves only that element."""
     return (np.eye(sizes.size) * sizes.ravel()).reshape(sizes.size, *sizes.shape).astype(complex)

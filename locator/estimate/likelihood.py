@@ -36,7 +36,7 @@ TO_GRID = _interpolation(GRID)
 
 @cache
 def hypotheses(with_suspect: bool) -> tuple[Real, Real]:
-    """Each combination of doubts: its log prior, and by how much it scales the variance of each kind of error."""
+    """Each combination of doubts: its log prior, and its factor on the variance of each kind of error."""
     doubts = (*priors.DOUBTS, priors.SUSPECT_CHANNEL) if with_suspect else priors.DOUBTS
     combinations = list(product(*doubts))
     log_priors = [sum(np.log(option.probability) for option in options) for options in combinations]
@@ -117,7 +117,8 @@ def fit_section(network: Network, section: Section, reach: tuple[float, float] =
     count = residuals.shape[-1] - 1
     gram = whitened[..., :-1] @ whitened[..., :-1].swapaxes(1, 2)
     chi_square = np.einsum("hgn,gn->hg", TO_GRID @ gram, TO_GRID)
-    # Beyond twice its expected size, a misfit says that the errors are all larger than supposed, not where the fault is.
+    # Beyond twice its expected size, a misfit says that the errors are all larger than supposed, not where
+    # the fault is.
     tempered = np.where(
         chi_square < 2 * count,
         chi_square,

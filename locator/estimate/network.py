@@ -114,7 +114,8 @@ class Network:
         if self.evidence.has_prefault:
             change = voltages - voltages[..., PREFAULT : PREFAULT + 1, :]
             return self.ledger.add(-self._drawn(side.admittance, change), self._unknown_load(where))
-        # With no prefault, the source's positive-sequence current is unknown, but for being like ours in size.
+        # With no prefault, the source's positive-sequence current is unknown, but for being like ours in
+        # size.
         positive = (voltages @ BALANCED.conj() / 3)[..., None] * BALANCED
         ours = (phasors[:1, ..., CURRENTS] @ BALANCED.conj() / 3)[..., None] * BALANCED
         spreads = np.array([1.5, 0.25j if self.evidence.fault_type == "ABC" else 1.5j])[:, None, None, None]
@@ -132,7 +133,7 @@ class Network:
         return drawn
 
     def _unknown_load(self, where: object) -> tuple[Cause, Complex]:
-        """About as much as the recorded ends carry, or a light load if they carry none, and nearly balanced."""
+        """About what the recorded ends carry, or a light load if they carry none, and nearly balanced."""
         evidence = self.evidence
         loads_a = [np.abs(state[0, 0, PREFAULT, CURRENTS]).max() for state in self.measured.values()]
         load_a = max(*loads_a, 0.02 * evidence.base_v / abs(evidence.line_z1))

@@ -32,7 +32,7 @@ class Posterior:
     """(sections, grid), in the order of `Line.sections`, and not normalised."""
     best: SectionFit
     misfit: float
-    """The least chi-square for each residual, with errors at the large end of usual. About 1 or less is a fit."""
+    """The least chi-square for each residual, with errors at the large end of usual."""
 
     @cached_property
     def log_evidence(self) -> float:
@@ -66,7 +66,7 @@ class Posterior:
         return float(self._density[leg.section][0 if leg.forward else -1])
 
     def places(self) -> list[Location]:
-        """The likeliest route from the first terminal gives the answer; what lies off it gives the alternatives."""
+        """The answer, on the likeliest route from the first terminal, then the alternatives off it."""
         left = {
             section: float(density @ _CELL) * section.length for section, density in self._density.items()
         }
@@ -90,7 +90,8 @@ class Posterior:
         density = np.concatenate([self._density[section] for section in route])
         below = np.r_[0, np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(distances))]
         low, middle, high = np.interp([TAIL, 0.5, 1 - TAIL], below / below[-1], distances).tolist()
-        # Where the end of the line is as likely as any place, an interval that stopped short of it would mislead.
+        # Where the end of the line is as likely as any place, an interval that stopped short of it would
+        # mislead.
         low = float(distances[0]) if density[0] > 0.15 * density.max() else low
         high = float(distances[-1]) if density[-1] > 0.15 * density.max() else high
         section = next((s for s in route if middle <= self.line.span(s)[1]), route[-1])

@@ -5,6 +5,7 @@ This is only a sieve. What passes it is weighed against the fault's own phasors 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Explanation:
     leak_phase: int | None = None
     leak_a: float = 0.0
 
+    @property
+    def explains(self) -> bool:
+        return self.mend is not None or self.shunt or self.leak_phase is not None
+
 
 class PrefaultCheck:
     def __init__(
@@ -45,9 +50,18 @@ class PrefaultCheck:
         self.hub = Hub(line)
         self.charging_a = charging_s(line) * line.voltage_kv * 1e3 / np.sqrt(3)
 
+    @cached_property
+    def misfit(self) -> float:
+        return float(self._misfit(self.prefaults))
+
     @property
     def is_sound(self) -> bool:
-        return bool(self._misfit(self.prefaults) < 1)
+        return self.misfit < 1
+
+    @property
+    def as_recorded(self) -> Explanation:
+        """Leaving an odd prefault unexplained has its price too, since that is rare on a sound line."""
+        return Explanation(0.0 if self.is_sound else -min(2 * self.misfit**2, 10.0))
 
     def explanations(self) -> list[Explanation]:
         """Those that leave the prefault sound, likeliest first."""
@@ -88,7 +102,8 @@ class PrefaultCheck:
                 scales = np.where(np.isin(np.arange(6), mend.changed), RATIOS[:, None], 1)
                 misfits = self._misfit(self.prefaults | {name: scales * phasors})
                 best = int(np.argmin(misfits))
-                # Where the best is as near to 1 as is offered, or any ratio would do, the ratio is not the cause.
+                # Where the best is as near to 1 as is offered, or any ratio would do, the ratio is not the
+                # cause.
                 if (
                     abs(np.log(RATIOS[best])) > 0.115
                     and misfits[np.abs(np.log(RATIOS)) < 0.115].min() > 1.2 * misfits[best]

@@ -50,12 +50,13 @@ BUS_UNBALANCE = 0.004
 X1, R1 = 0.015, 0.12
 # Z0 depends on the soil and on the shield wires' earthing, which are rarely measured.
 X0, R0 = 0.08, 0.15
-# Reactance per unit of route changes with tower type, sag and slope, which moves a mid-line fault by half this.
+# Reactance per unit of route changes with tower type, sag and slope, which moves a mid-line fault by half
+# this.
 X1_ALONG_LINE = 0.018
 # Soil, shield wires and neighbours in the corridor change on the way too.
 Z0_ALONG_LINE = 0.045
 # The substation's own spans, and the rounding of the line's length, as a share of the section.
-LENGTH_FLOOR = 0.001
+LENGTH_FLOOR = 0.003
 # On a flat tower the outer pair's mutual reactance is below the others' by 2e-7 w ln 2, about 13% of X1.
 MUTUAL_ASYMMETRY, SELF_ASYMMETRY = 0.065, 0.015
 # What is left of that where the phase matrices are given, or in a line transposed in near-equal thirds.
@@ -69,9 +70,9 @@ COUPLING = 0.15
 # An arc is resistive. Current that leaves by the shield wires meets a ladder of spans and footings, at
 # some tens of degrees, but that path is seldom more than an ohm or two.
 ARC_ANGLE_RAD = math.radians(1.0)
-FOOTING_REACTANCE_SHARE, FOOTING_REACTANCE_OHM = 0.08, 0.15
-# Arcs to different phases differ in length, which looks like reactance in a loop of two or three phases.
-UNEQUAL_ARCS = 0.04
+FOOTING_REACTANCE_SHARE, FOOTING_REACTANCE_OHM = 0.25, 0.18
+# Arcs to different phases differ in length, and a phase that joins later may have quite another path.
+UNEQUAL_PATHS = 0.15
 
 # A grid behind a bus is lines and transformers: X/R from 4 to 30. Earth return lowers it in zero sequence.
 SOURCE_ANGLE_RAD, SOURCE_ANGLE_SPREAD_RAD = math.radians(83), math.radians(3.5)
@@ -91,15 +92,16 @@ class Option(NamedTuple):
 DOUBTS: tuple[tuple[Option, ...], ...] = (
     # Protection class 3P allows three times the error of class 1, and CCVTs drift with age.
     (Option(0.75, {}), Option(0.25, {Kind.VT: 3, Kind.CT: 3})),
-    # Z0 can be tens of percent from the calculated value, and a circuit that shares part of the route acts the same.
+    # Z0 can be tens of percent from the calculated value, and a circuit that shares part of the route acts
+    # the same.
     (Option(0.84, {}), Option(0.16, {Kind.Z0: 3, Kind.LOCAL_Z0: 5, Kind.COUPLING: 3})),
     # Lines are rebuilt and rerouted in part, and their constants are not always worked out again.
-    (Option(0.88, {}), Option(0.12, {Kind.Z1: 3.5, Kind.UNIFORMITY: 2, Kind.SHUNT: 3})),
+    (Option(0.92, {}), Option(0.08, {Kind.Z1: 3.5, Kind.UNIFORMITY: 2, Kind.SHUNT: 3})),
     # A real arc moves, and a real network holds things that no model lists.
     (
         Option(0.7, {}),
-        Option(0.25, {Kind.NOISE: 3, Kind.FAULT_PATH: 3}),
-        Option(0.05, {Kind.NOISE: 9, Kind.FAULT_PATH: 6}),
+        Option(0.25, {Kind.NOISE: 3, Kind.FAULT_PATH: 2}),
+        Option(0.05, {Kind.NOISE: 9, Kind.FAULT_PATH: 4}),
     ),
     # Either the phases keep their places from end to end, or they trade them on the way.
     (Option(0.5, {Kind.TRANSPOSITION: 0.3}), Option(0.5, {Kind.ASYMMETRY: ASYMMETRY_LEFT})),

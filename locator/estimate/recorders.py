@@ -42,7 +42,7 @@ def one_per_terminal(measurements: list[Measurement]) -> dict[str, Measurement]:
 
 
 def _averaged(main: Measurement, *others: Measurement) -> Measurement:
-    """Their instruments' errors partly cancel. They may share CTs and VTs, so the doubt is left as for one."""
+    """Their errors partly cancel. They may share CTs and VTs, so the doubt is left as for one."""
     group = [
         main,
         *(

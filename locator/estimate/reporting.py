@@ -17,9 +17,6 @@ from locator.signals.sighting import Sighting
 from locator.signals.stages import find_stages
 from locator.signals.trace import CURRENTS
 
-# An answer that spans more of the line than this tells a crew nothing.
-USELESS_WIDTH = 0.9
-
 
 def report(line: Line, solution: Solution, phases: str, *, has_waves: bool) -> Result:
     trial = solution.trial
@@ -44,15 +41,27 @@ def report(line: Line, solution: Solution, phases: str, *, has_waves: bool) -> R
     path = fault_path(data, Point(location.section, location.distance))
     return replace(
         result,
-        location=location,
+        location=_reaching_strangers(location, solution),
         alternatives=(*alternatives, *_strangers_places(solution)),
         likelihood=trial.posterior.curves(),
         fault_resistance_ohm=None if path.resistance_ohm is None else max(path.resistance_ohm, 0.0),
         fault_current_a=path.current_a if not evidence.unrecorded else result.fault_current_a,
         warnings=(*result.warnings, *_several_places(alternatives), *_evolving(result.stages)),
-        limits=limits(fit),
+        limits=limits(evidence, fit),
         advice=advice(line, evidence, fit, several_places=bool(alternatives), has_waves=has_waves),
     )
+
+
+def _reaching_strangers(location: Location, solution: Solution) -> Location:
+    """Ends that agree on the type may have seen one fault after all, and either may be in error."""
+    kind = solution.trial.evidence.fault_type
+    alike = [
+        t.posterior
+        for t in solution.strangers
+        if t.status == "located" and t.posterior and t.evidence.fault_type == kind
+    ]
+    places = [location, *(found.places()[0] for found in alike if len(solution.trial.evidence.ends) == 1)]
+    return replace(location, low=min(place.low for place in places), high=max(place.high for place in places))
 
 
 def _strangers_places(solution: Solution) -> list[Location]:

@@ -23,10 +23,11 @@ PHASES = np.eye(3)
 def residuals_at(network: Network, section: Section, fractions: Real) -> Real:
     """Shaped (errors, places, residuals), in per unit. The last is no residual, but the resistive voltage."""
     evidence = network.evidence
-    voltages, inflow, mismatches = _at_fault(network, *network.sides(section, fractions))
+    sides = network.sides(section, fractions)
+    voltages, inflow, mismatches = _at_fault(network, *sides)
     states = [PREFAULT, FAULT] if evidence.has_prefault else [FAULT]
     zero_v = [mismatch[..., state, :] for mismatch in mismatches for state in states]
-    zero_a = [inflow[..., FAULT, :] @ _sound_paths(evidence.fault_type).T]
+    zero_a = [inflow[..., FAULT, :] @ _sound_paths(evidence.fault_type).T * _recorded_share(sides, inflow)]
     if evidence.has_prefault:
         zero_v += [_bus_unbalance(network, name) for name in evidence.ends]
         if len(evidence.ends) > 1:
@@ -68,6 +69,15 @@ def _at_fault(network: Network, near: Side, far: Side) -> tuple[Complex, Complex
     return voltages, _with_far_asymmetry(network, inflow), list(near.mismatches)
 
 
+def _recorded_share(sides: tuple[Side, Side], inflow: Complex) -> Real | float:
+    """Scales a supposed current back to the recorded one, or more infeed would count as a worse fit."""
+    recorded = [side.phasors[0, ..., CURRENTS] for side in sides if isinstance(side, Recorded)]
+    if len(recorded) == 2:
+        return 1.0
+    change_a = np.linalg.norm(recorded[0][:, FAULT] - recorded[0][:, PREFAULT], axis=-1, keepdims=True)
+    return np.asarray(change_a / (np.linalg.norm(inflow[0, :, FAULT], axis=-1, keepdims=True) + 1e-9))
+
+
 def _with_feeder_load(network: Network, far: Unrecorded) -> Unrecorded:
     """Load falls with the voltage, roughly as an impedance would, and may or may not be earthed."""
     before = next(iter(network.measured.values()))[0, 0, PREFAULT]
@@ -99,7 +109,8 @@ def _sound_paths(fault_type: str) -> Real:
 def _bus_unbalance(network: Network, name: str) -> Complex:
     evidence = network.evidence
     unbalance = network.measured[name][..., PREFAULT, VOLTAGES] @ SEQUENCE_FROM_PHASE[:, [ZERO, NEGATIVE]]
-    # Single-phase loads unbalance a feeder's bus. So does a leak, a third of it in each sequence, from two sources.
+    # Single-phase loads unbalance a feeder's bus. So does a leak, a third of it in each sequence, from two
+    # sources.
     usual_v = priors.BUS_UNBALANCE * evidence.base_v * (4 if evidence.line.voltage_kv < 50 else 1)
     spread_v = np.hypot(usual_v, evidence.leak_a * abs(evidence.line_z1) / 6)
     return network.ledger.add(
@@ -141,8 +152,6 @@ def _fault_voltages(network: Network, voltages: Complex, inflow: Complex) -> Com
     turned = ledger.sum(voltage * heading, swing)
     size_v = np.abs(turned[0].real)
     slack_v = priors.ARC_ANGLE_RAD * size_v
-    if len(loops) > 1:
-        slack_v = np.hypot(slack_v, priors.UNEQUAL_ARCS * size_v[:, :1])
     if "G" in fault_type:
         footing_v = (
             priors.FOOTING_REACTANCE_OHM
@@ -150,4 +159,9 @@ def _fault_voltages(network: Network, voltages: Complex, inflow: Complex) -> Com
             * np.tanh(priors.FOOTING_REACTANCE_SHARE * size_v / (priors.FOOTING_REACTANCE_OHM * size_a))
         )
         slack_v[:, -1] = np.hypot(slack_v, footing_v)[:, -1]
-    return ledger.add(turned, (Cause(Kind.FAULT_PATH), 1j * np.eye(len(loops))[:, None, :] * slack_v))
+    slacks_v = np.eye(len(loops))[:, None, :] * slack_v
+    if len(loops) > 1:
+        # Unequal paths pass reactive power from one loop to the other, but still take none between them.
+        passed_va = priors.UNEQUAL_PATHS * np.sqrt((size_v * size_a).prod(axis=-1, keepdims=True))
+        slacks_v = np.concatenate([slacks_v, (passed_va / size_a * [1, -1])[None]])
+    return ledger.add(turned, (Cause(Kind.FAULT_PATH), 1j * slacks_v))

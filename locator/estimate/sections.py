@@ -118,7 +118,8 @@ def carry_admittance(ledger: Ledger, section: Section, beyond: Complex, fraction
         [chain_constants(z, y, fractions) for z, y in zip(series, shunt, strict=True)], axis=-1
     )
     seen = through_chain(beyond, a, b, c)
-    # The section's own errors, and any coupling, are counted here apart from their effect on the voltage drop.
+    # The section's own errors, and any coupling, are counted here apart from their effect on the voltage
+    # drop.
     coupled = 3 if section.z0m else 1
     errors = np.array(
         [[priors.R1 * section.r1, 0], [0, 1j * coupled * priors.X0 * section.x0], [0, priors.R0 * section.r0]]

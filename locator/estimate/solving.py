@@ -10,15 +10,19 @@ from locator.estimate.direction import backward_ohm, is_behind
 from locator.estimate.ledger import Cause
 from locator.estimate.prefault import Explanation
 from locator.estimate.recorders import agrees
-from locator.estimate.trial import GOOD_MISFIT, RATIO_DOUBT, Trial, prefault_check, run_trial
+from locator.estimate.trial import RATIO_DOUBT, Trial, prefault_check, run_trial
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.signals.sighting import Sighting
 from locator.signals.surveying import first_cycles
 from locator.signals.trace import CURRENTS
 
-# Misfits of real faults on real lines stay far below this, and records of different faults lie far above.
-HOPELESS_MISFIT = 25.0
+# Two faults a tenth of the line apart give about this misfit, and sound records a quarter of it at worst.
+HOPELESS_MISFIT = 2.0
+# Something unlisted on the line can take up a lot, so it must then account for everything.
+UNLISTED_MISFIT = 0.6
+# One fault starts at one point on the wave, and at one frequency, whoever records it.
+SAME_POINT_CYCLES, SAME_POINT_FILTERED_CYCLES, SAME_FREQUENCY_HZ = 0.2, 0.35, 0.04
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def _explained(
 ) -> Solution:
     check = prefault_check(line, sightings)
     sound = check is None or check.is_sound
-    plain = run_trial(line, sightings, overrides, Explanation(), open_ends)
+    plain = run_trial(line, sightings, overrides, check.as_recorded if check else Explanation(), open_ends)
     if check is None or (sound and plain.fits and not _faces_backwards(plain)):
         return Solution(plain)
     trials = [run_trial(line, sightings, overrides, e, open_ends) for e in check.explanations()]
@@ -103,19 +107,25 @@ def _explained(
     unfaulted = [
         t
         for t in trials
-        if t.status != "located" and t.fits and not sound and _is_provable(t, check.closed, plain)
+        if t.status != "located"
+        and t.fits
+        and not sound
+        and check.closed
+        and (t.explanation.mend or t.status == plain.status)
     ]
     if unfaulted:
         return Solution(
             min(unfaulted, key=lambda t: t.misfit - t.explanation.log_prior), 1 / len(unfaulted), sound
         )
-    # An explanation must nearly account for the records, not merely be less bad than none.
-    located = [
-        t for t in (plain, *trials) if t.status == "located" and (t is plain or t.misfit < 2 * GOOD_MISFIT)
-    ]
+    located = [t for t in (plain, *trials) if t.status == "located" and (t is plain or _accounts_for_them(t))]
     if not located or (plain.status != "located" and sound and not any(t.fits for t in located)):
         return Solution(plain, prefault_sound=sound)
     return _weighed(located, sound)
+
+
+def _accounts_for_them(trial: Trial) -> bool:
+    """Being less bad than no explanation is not enough."""
+    return trial.misfit < (UNLISTED_MISFIT if trial.explanation.shunt else HOPELESS_MISFIT)
 
 
 def _faces_backwards(trial: Trial) -> bool:
@@ -127,12 +137,6 @@ def _faces_backwards(trial: Trial) -> bool:
         and trial.status != "no_fault"
         and all(backward_ohm(end) < limit_ohm and not is_behind(trial.evidence.line, end) for end in ends)
     )
-
-
-def _is_provable(trial: Trial, closed: bool, plain: Trial) -> bool:
-    if closed:
-        return trial.explanation.mend is not None or trial.status == plain.status
-    return False
 
 
 def _weighed(trials: list[Trial], sound: bool) -> Solution:
@@ -157,7 +161,11 @@ def _with_fitted_ratio(trial: Trial) -> Trial:
 
 def _is_hopeless(solution: Solution) -> bool:
     trial = solution.trial
-    if trial.status != "located" or trial.fits:
+    if trial.status != "located":
+        return False
+    if _look_unrelated(trial) and (trial.misfit > UNLISTED_MISFIT / 2 or trial.explanation.explains):
+        return True
+    if trial.fits:
         return False
     line, ends = trial.evidence.line, trial.evidence.ends
     # At a tap, current may truly flow out of a faulted line.
@@ -165,10 +173,27 @@ def _is_hopeless(solution: Solution) -> bool:
     return contradicted or trial.misfit > HOPELESS_MISFIT
 
 
+def _look_unrelated(trial: Trial) -> bool:
+    sightings = [end.sighting for end in trial.evidence.ends.values()]
+    # A fault that creeps up has no one inception, and a filtered report's time axis may follow the frequency.
+    sharp = all(sighting.span.onset_s == sighting.span.inception_s for sighting in sightings)
+    filtered = any(sighting.trace.record.filtered for sighting in sightings)
+    limit = SAME_POINT_FILTERED_CYCLES if filtered else SAME_POINT_CYCLES
+    slipped = any(abs(end.slip_cycles) > limit for end in trial.evidence.ends.values())
+    drifted = np.ptp([sighting.frequency_hz for sighting in sightings]) > SAME_FREQUENCY_HZ
+    mend = trial.explanation.mend
+    # Renaming one end's phases moves its point on the wave, and where only the voltages' names settle it,
+    # freely.
+    renamed = mend is not None and mend.sources[:3] != (0, 1, 2) and trial.evidence.fault_type == "ABC"
+    return trial.evidence.has_prefault and (
+        (sharp and slipped and not renamed) or (drifted and slipped and not filtered)
+    )
+
+
 def _apart(
     line: Line, sightings: list[Sighting], overrides: Overrides, open_ends: frozenset[str]
 ) -> Solution:
-    """Two of three ends if those agree, and else one end alone: one that carried load, and the first that did."""
+    """Two of three ends if those agree, and else the soundest end alone, or the first among equals."""
     names = list(dict.fromkeys(sighting.terminal for sighting in sightings))
     unwindowed = overrides.model_copy(update={"rows": None})
 

@@ -25,10 +25,10 @@ def as_measured(ledger: Ledger, evidence: Evidence, name: str) -> Complex:
     """The true phasors at the point of measurement."""
     end = evidence.ends[name]
     before = end.prefault if evidence.has_prefault and end.prefault is not None else np.zeros(7)
-    value = np.stack([before[:6], end.fault[:6]])
-    effects = [*_instrument_errors(evidence, name, value), *_phasor_noise(evidence, end, value)]
+    value = np.array([before[:6], end.fault[:6]], dtype=np.complex128)
+    effects: Effects = [*_instrument_errors(evidence, name, value), *_phasor_noise(evidence, end, value)]
     if name != next(iter(evidence.ends)) and name not in evidence.fixed_clocks:
-        effects.append((Cause(Kind.CLOCK, name), 1j * priors.CLOCK_RAD * value[None]))
+        effects.append((Cause(Kind.CLOCK, name), np.asarray(1j * priors.CLOCK_RAD * value[None])))
     if end.delta:
         value, unknown = _with_zero_sequence_voltage(evidence, name, value)
         effects.append(unknown)
@@ -85,7 +85,7 @@ def _phasor_noise(evidence: Evidence, end: Measurement, value: Complex) -> Effec
 
 
 def _ccvt_share(end: Measurement) -> float:
-    """What a CCVT's slow transient leaves in the phasor. It fades with the time to the middle of the window."""
+    """What a CCVT's slow transient leaves in the phasor. It fades as the window moves later."""
     trace = end.sighting.trace
     middle_s = (sum(end.fault_s) - trace.filter_s) / 2 - end.sighting.span.inception_s
     return float(priors.CCVT_TRANSIENT * np.exp(-max(middle_s / trace.cycle_s, 0) / priors.CCVT_DECAY_CYCLES))
@@ -120,7 +120,12 @@ def past_lumps(
         drawn.append(priors.LUMP * voltages @ terminal.shunt.y_matrix)
     if doubt := evidence.shunt_doubt_s:
         zero = voltages.mean(axis=-1, keepdims=True) * np.ones(3)
-        drawn += [doubt.real * voltages, 1j * doubt.imag * voltages, 1j * abs(doubt) * zero]
+        drawn += [
+            doubt.real * voltages,
+            1j * doubt.imag * voltages,
+            abs(doubt) * zero,
+            1j * abs(doubt) * zero,
+        ]
     if len(evidence.line.terminals) == 1 and evidence.has_prefault:
         state = _less_tapped_load(ledger, state)
     if drawn:
@@ -162,7 +167,7 @@ def source_admittance(ledger: Ledger, evidence: Evidence, scenario: Scenario, na
     lumps = np.array([terminal.shunt.y1, terminal.shunt.y0] if terminal.shunt else [0j, 0j])
     admittance = lumps[None, None]
     if name not in evidence.open_ends:
-        positive = terminal.source_z1 or scenario.source_ratio * abs(evidence.line_z1) * np.exp(
+        positive = terminal.source_z1 or scenario.source_ratios[name] * abs(evidence.line_z1) * np.exp(
             1j * priors.SOURCE_ANGLE_RAD
         )
         # Earthed transformers keep a bus's Z0 near its Z1, though lines alone would treble it.

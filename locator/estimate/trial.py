@@ -25,9 +25,10 @@ from locator.signals.fault_type import classify_inflow, faulted_columns
 from locator.signals.measurement import Measurement, measure
 from locator.signals.sighting import Sighting
 from locator.signals.surveying import type_of_change
-from locator.signals.trace import CURRENTS
+from locator.signals.trace import CURRENTS, VOLTAGES
 
-GOOD_MISFIT = 2.5
+# Sound records, from the field too, stay under about half of this.
+GOOD_MISFIT = 1.0
 # Records sent in for a line are mostly of its own faults, and the others are spread thinly beyond it.
 BEYOND_PRIOR = 0.15
 RATIO_DOUBT = 0.2
@@ -60,6 +61,7 @@ def run_trial(
         sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
     measurements, weights = measure(line, sightings, overrides)
     ends = one_per_terminal(measurements)
+    ends = {name: _roughly_aligned(end, next(iter(ends.values()))) for name, end in ends.items()}
     for name, angle_deg in overrides.alignment_deg.items():
         if name in ends and name != next(iter(ends)):
             ends[name] = replace(ends[name].turned(angle_deg - ends[name].alignment_deg), aligned=True)
@@ -68,6 +70,13 @@ def run_trial(
     if not any(is_fault(end.prefault, end.fault, evidence.base_v) for end in ends.values()):
         return trial
     return _off_the_line(trial) or _on_the_line(trial)
+
+
+def _roughly_aligned(end: Measurement, reference: Measurement) -> Measurement:
+    """A start for the clock angle with no prefault: two buses' voltages are seldom far apart."""
+    if end.aligned:
+        return end
+    return end.turned(float(np.angle(np.vdot(reference.fault[VOLTAGES], end.fault[VOLTAGES]), deg=True)))
 
 
 def prefault_check(line: Line, sightings: list[Sighting]) -> PrefaultCheck | None:
@@ -111,7 +120,7 @@ def _fault_type(line: Line, ends: dict[str, Measurement]) -> str:
     line_ohm = sum(section.z1 for section in line.sections)
     nearest = max(
         ends.values(),
-        key=lambda end: np.abs(end.change[:3]).max() + np.abs(end.change[CURRENTS] * line_ohm).max(),
+        key=lambda end: np.abs(end.change[VOLTAGES]).max() + np.abs(end.change[CURRENTS] * line_ohm).max(),
     )
     if len(ends) == len(line.terminals) > 1 and all(end.aligned for end in ends.values()):
         inflow, share = inflow_a(line, ends)
@@ -174,7 +183,7 @@ def _on_the_line(trial: Trial) -> Trial:
 
 
 def _realigned(evidence: Evidence, found: Posterior) -> Evidence:
-    """With no prefault, the fault's own phasors set the clocks, a step at a time since the model is linear in them."""
+    """With no prefault the fault's own phasors set the clocks, in steps, as the model is linearised."""
     errors = found.best.at_best().errors
     turns = {name: errors.get(Cause(Kind.CLOCK, name), [0])[0] * priors.CLOCK_RAD for name in evidence.ends}
     return replace(

@@ -14,7 +14,7 @@ LEAST_FAULT_A = 20.0
 
 
 def is_fault(before: Complex | None, during: Complex, nominal_v: float | None = None) -> bool:
-    """Breakers switch all three phases alike and leave the voltage healthy. A fault breaks one rule or the other."""
+    """Switching treats the phases alike and leaves the voltage healthy. A fault breaks one or the other."""
     voltages_v, currents_a = np.abs(during[VOLTAGES]), np.abs(during[CURRENTS])
     load_step_a = max(voltages_v.max() / LEAST_LOAD_OHM, LARGEST_FEEDER_STEP_A)
     if before is None:

@@ -44,7 +44,7 @@ class End:
     """(rows,) 3 I0 of the coupled circuit, into that circuit from this terminal's bus."""
     delta: bool = False
     alignment_deg: float | None = 0.0
-    """Already subtracted from these phasors. None: unknown, so that angles can't be compared with other ends'."""
+    """Already subtracted from these phasors. None: unknown, so ends' angles can't be compared."""
     record: str = ""
 
     def to_dict(self) -> dict[str, Any]:
@@ -61,12 +61,13 @@ class End:
     def from_dict(cls, document: dict[str, Any]) -> Self:
         arrays = {name: complex_from_plain(document[name]) for name in _PHASOR_FIELDS}
         axes = {"rows": np.array(document["rows"]), "time_s": np.array(document["time_s"], dtype=float)}
-        return cls(**(document | arrays | axes))
+        fields: dict[str, Any] = document | arrays | axes
+        return cls(**fields)
 
 
 @dataclass(frozen=True)
 class FaultData:
-    """One shot of one fault. Row k is the same instant at every end, from before inception to after clearing."""
+    """One shot. Row k is the same instant at every end, from before inception to after clearing."""
 
     line: Line
     ends: dict[str, End]

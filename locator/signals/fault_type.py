@@ -16,7 +16,7 @@ UNGROUNDED_BELOW = 0.07
 
 
 def fault_signal(voltage_change_v: Complex, current_change_a: Complex, impedance_ohm: complex) -> Complex:
-    """A current that is large whether the source behind the recorder is strong or weak, and whichever way it flows."""
+    """A current that is large whether the source is strong or weak, and whichever way it flows."""
     as_current = voltage_change_v / impedance_ohm
     facing = np.where((as_current * current_change_a.conj()).real.sum(axis=-1, keepdims=True) > 0, 1, -1)
     return np.asarray(current_change_a + facing * as_current)

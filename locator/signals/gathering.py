@@ -87,8 +87,8 @@ def read_trace(record: Record, frequency_hz: float | None, voltage_kv: float | N
         raise InputError("it has no three phases of current or of voltage", file=record.name)
     if record.samples_per_cycle and not record.frequency_hz:
         # A report that counts in cycles has no frequency of its own, and its time axis assumes one.
-        return make_trace(circuit, record.sample_rate_hz / record.samples_per_cycle)
-    return make_trace(circuit, frequency_hz or record.frequency_hz or 60)
+        return make_trace(circuit, record.sample_rate_hz / record.samples_per_cycle, voltage_kv)
+    return make_trace(circuit, frequency_hz or record.frequency_hz or 60, voltage_kv)
 
 
 def _holds_power_frequency(trace: Trace) -> bool:
@@ -103,7 +103,10 @@ def _with_parallel(
     others = list(_traces(line, terminal, [record], notices))
     joined = [with_parallel(trace, other) for trace in traces for other in others]
     if not joined or any(trace is None for trace in joined):
-        message = f"{record.name}: the parallel circuit's currents could not be matched with this fault, and are left out."
+        message = (
+            f"{record.name}: the parallel circuit's currents could not be matched with this fault, and are "
+            "left out."
+        )
         notices.append(Notice("parallel_unused", message, terminal, record.name))
         return traces
     return [trace for trace in joined if trace]

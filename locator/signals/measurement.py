@@ -4,23 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locator.errors import InputError
 from locator.line import Line
-from locator.line.sequence import POSITIVE, Complex, Real, to_sequence
+from locator.line.sequence import Complex, Real
 from locator.overrides import Overrides
-from locator.signals.alignment import alignment_angle_deg
+from locator.signals.clocks import Clock, common_clocks
 from locator.signals.fault_data import End
-from locator.signals.phasors import ROW_CYCLES
 from locator.signals.saturation import read_through_saturation
-from locator.signals.sighting import Reading, Sighting, Span, taper
+from locator.signals.sighting import Sighting, Span, taper
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES
-from locator.signals.window import steadiest_rows
+from locator.signals.window import best_window, chosen_window, rows_in_window
 
 ROWS_BEFORE, ROWS_AFTER, MOST_FAULT_ROWS = 20, 10, 120
-# Inception is known to a quarter cycle at worst. A larger shift would be a wiring error, not a clock's.
-LARGEST_SHIFT_CYCLES = 0.3
-SAME_FREQUENCY_HZ = 0.05
-SHORTEST_WINDOW_CYCLES = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +36,8 @@ class Measurement:
     """Already subtracted from the record's own rows."""
     aligned: bool
     """False where there is no prefault to align by, so that only inception has set the angle."""
+    slip_cycles: float = 0.0
+    """How much later on its voltage wave this end saw the inception than the first end did."""
     saturated: tuple[int, ...] = ()
 
     @property
@@ -89,38 +85,19 @@ class Measurement:
         )
 
 
-@dataclass(frozen=True)
-class _Clock:
-    """`origin_s` is the record's time at the shot's inception. `twist_deg` is what that shift leaves unaligned."""
-
-    sighting: Sighting
-    frequency_hz: float
-    origin_s: float
-    twist_deg: float | None = 0.0
-
-    def turn(self, phasors: Complex) -> Complex:
-        return np.asarray(phasors * np.exp(-1j * np.radians(self.twist_deg or 0)))
-
-    def phasors(self, reading: Reading) -> Complex:
-        return self.turn(reading.at(self.origin_s, self.frequency_hz))
-
-    def prefault(self) -> Complex | None:
-        return self.sighting.prefault and self.phasors(self.sighting.prefault)
-
-
 def measure(line: Line, sightings: list[Sighting], overrides: Overrides) -> tuple[list[Measurement], Real]:
     """A measurement for each sighting, and each row's weight. The first sighting's clock is the reference."""
-    clocks = _common_clocks(line, sightings)
+    clocks = common_clocks(line, sightings)
     reference = clocks[0]
     cycle_s = reference.sighting.trace.cycle_s
     steady_s = min(clock.sighting.span.steady_until_s - clock.origin_s for clock in clocks)
     indices = _row_indices(clocks)
     rows = [_rows_at(clock, index) for clock, index in zip(clocks, indices, strict=True)]
     opens_s = _row_times_s(reference.sighting, indices[0], "opens_s") - reference.origin_s
-    window_s = _chosen_window(clocks, opens_s, indices[0], overrides) or _best_window(
+    window_s = chosen_window(clocks, opens_s, indices[0], overrides) or best_window(
         clocks, rows, opens_s, steady_s
     )
-    used = _rows_in_window(rows, opens_s / cycle_s, (window_s[0] / cycle_s, window_s[1] / cycle_s))
+    used = rows_in_window(rows, opens_s / cycle_s, (window_s[0] / cycle_s, window_s[1] / cycle_s))
     weights = np.zeros(len(opens_s))
     weights[used] = taper(len(used))
     measurements = [
@@ -130,67 +107,7 @@ def measure(line: Line, sightings: list[Sighting], overrides: Overrides) -> tupl
     return measurements, weights
 
 
-def _common_clocks(line: Line, sightings: list[Sighting]) -> list[_Clock]:
-    frequencies_hz = np.array([sighting.frequency_hz for sighting in sightings])
-    # One frequency for all, so that its error cancels; but a relay that tracks it has a time scale of its own.
-    if np.ptp(frequencies_hz) < SAME_FREQUENCY_HZ:
-        frequencies_hz[:] = frequencies_hz.mean()
-    reference, *others = (
-        _Clock(sighting, float(hz), sighting.span.inception_s)
-        for sighting, hz in zip(sightings, frequencies_hz, strict=True)
-    )
-    return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
-
-
-def _at_same_step(reference: _Clock, other: _Clock) -> _Clock:
-    """A fault that grows in steps may be timed from one step at one end, and from another at the other."""
-    ours, theirs = reference.sighting.span, other.sighting.span
-    origins_s = {
-        their_s + ours.inception_s - our_s
-        for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
-        for their_s in (theirs.inception_s, theirs.onset_s or theirs.inception_s)
-    }
-    if len(origins_s) == 1:
-        return other
-    lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
-    times_s = np.linspace(-12 * reference.sighting.trace.cycle_s, lasts_s, 100)
-    growth = _growth(reference.sighting, reference.origin_s + times_s)
-    origin_s = min(origins_s, key=lambda at_s: np.abs(_growth(other.sighting, at_s + times_s) - growth).sum())
-    return replace(other, origin_s=origin_s)
-
-
-def _growth(sighting: Sighting, times_s: Real) -> Real:
-    """How far the currents have moved from the prefault at these times, over the furthest."""
-    rows, before = sighting.rows, sighting.prefault
-    steady = sighting.turned_to(before.time_s if before else 0, sighting.frequency_hz)
-    moved_a = np.linalg.norm(np.nan_to_num(steady - (before.phasors if before else 0))[:, CURRENTS], axis=1)
-    growth = np.interp(times_s, rows.closes_s, moved_a)
-    return np.asarray(growth / (growth.max() + 1e-9))
-
-
-def _aligned(line: Line, reference: _Clock, other: _Clock) -> _Clock:
-    """Inception gives the cycle, and the prefault voltage the instant within it."""
-    ends = [_prefault_end(clock) for clock in (reference, other)]
-    if ends[0] is None or ends[1] is None:
-        return replace(other, twist_deg=None)
-    angle_deg = None if ends[0].terminal == ends[1].terminal else alignment_angle_deg(line, ends[0], ends[1])
-    if angle_deg is None:
-        near, far = (to_sequence(end.voltages_v)[POSITIVE] for end in ends if end)
-        angle_deg = float(np.angle(far * np.conj(near), deg=True))
-    if abs(angle_deg) > 360 * LARGEST_SHIFT_CYCLES:
-        return replace(other, twist_deg=angle_deg)
-    return replace(other, origin_s=other.origin_s - angle_deg / 360 / other.frequency_hz)
-
-
-def _prefault_end(clock: _Clock) -> End | None:
-    phasors = clock.prefault()
-    if phasors is None:
-        return None
-    voltages, currents = phasors[VOLTAGES], phasors[CURRENTS]
-    return End(clock.sighting.terminal, np.arange(0), np.zeros(0), voltages, currents, voltages, currents)
-
-
-def _row_indices(clocks: list[_Clock]) -> list[np.ndarray]:
+def _row_indices(clocks: list[Clock]) -> list[np.ndarray]:
     """Each record's own rows, paired across records to the nearest quarter cycle."""
     reference = clocks[0]
     rows = reference.sighting.rows
@@ -209,85 +126,22 @@ def _row_times_s(sighting: Sighting, indices: np.ndarray, which: str) -> Real:
     return np.asarray(times_s[inside] + (indices - inside) * sighting.rows.cycle_s / 4)
 
 
-def _rows_at(clock: _Clock, indices: np.ndarray) -> Complex:
+def _rows_at(clock: Clock, indices: np.ndarray) -> Complex:
     phasors = clock.sighting.turned_to(clock.origin_s, clock.frequency_hz)
     inside = np.clip(indices, 0, len(phasors) - 1)
     return clock.turn(np.where((inside == indices)[:, None], phasors[inside], np.nan))
 
 
-def _chosen_window(
-    clocks: list[_Clock], opens_s: Real, indices: np.ndarray, overrides: Overrides
-) -> Span | None:
-    """The engineer's window, from inception. Every end must be read at one time, so several give their overlap."""
-    cycle_s = clocks[0].sighting.trace.cycle_s
-    spans = [
-        (
-            choice.fault_s[0] - clock.origin_s - clock.sighting.trace.filter_s,
-            choice.fault_s[1] - clock.origin_s,
-        )
-        for terminal, choice in overrides.windows.items()
-        for clock in [c for c in clocks if c.sighting.terminal == terminal][:1]
-        if choice.fault_s
-    ]
-    if overrides.rows:
-        first, last = (row - 1 - indices[0] for row in overrides.rows)
-        if first < 0 or last >= len(indices):
-            raise InputError(f"this shot has rows {indices[0] + 1} to {indices[-1] + 1}", place="rows")
-        spans.append((float(opens_s[first]), float(opens_s[last]) + ROW_CYCLES * cycle_s))
-    if not spans:
-        return None
-    start_s, end_s = max(span[0] for span in spans), min(span[1] for span in spans)
-    start_s = max(
-        start_s, *(c.sighting.trace.start_s - c.sighting.trace.filter_s - c.origin_s for c in clocks)
-    )
-    end_s = min(end_s, *(clock.sighting.trace.end_s - clock.origin_s for clock in clocks))
-    if end_s - start_s < SHORTEST_WINDOW_CYCLES * cycle_s:
-        raise InputError("the fault windows must share most of a cycle, inside every record", place="windows")
-    return start_s, end_s
-
-
-def _best_window(clocks: list[_Clock], rows: list[Complex], opens_s: Real, steady_s: float) -> Span:
-    cycle_s = clocks[0].sighting.trace.cycle_s
-    changes = np.hstack(
-        [
-            (own if (before := clock.prefault()) is None else own - before)[:, CURRENTS]
-            for clock, own in zip(clocks, rows, strict=True)
-        ]
-    )
-    # The first instants ring, and a filter that is still filling shows only part of the fault.
-    start_s = float(np.clip(steady_s - ROW_CYCLES * cycle_s, 0.05 * cycle_s, 0.25 * cycle_s))
-    whole = (opens_s >= 0) & (opens_s + ROW_CYCLES * cycle_s <= steady_s + cycle_s / 16)
-    candidates = np.flatnonzero(whole & np.isfinite(changes[:, 0::3]).all(axis=1))
-    if len(candidates) < 2:
-        return start_s, max(steady_s, start_s + SHORTEST_WINDOW_CYCLES * cycle_s)
-    first, last = steadiest_rows(changes[candidates], opens_s[candidates] / cycle_s)
-    end_s = float(opens_s[candidates[last]]) + ROW_CYCLES * cycle_s
-    if last == len(candidates) - 1 and not any(clock.sighting.trace.record.filtered for clock in clocks):
-        end_s += cycle_s / 4
-    return max(float(opens_s[candidates[first]]), start_s), min(end_s, steady_s)
-
-
-def _rows_in_window(rows: list[Complex], opens_cycles: Real, window_cycles: Span) -> np.ndarray:
-    present = np.all([np.isfinite(own[:, 0]) for own in rows], axis=0)
-    if not present.any():
-        raise InputError("the records have no stretch of the fault in common")
-    start, end = window_cycles
-    inside = np.flatnonzero(
-        present & (opens_cycles >= start - 0.1) & (opens_cycles + ROW_CYCLES <= end + 0.1)
-    )
-    away = np.where(present, np.abs(2 * opens_cycles + ROW_CYCLES - start - end), np.inf)
-    return inside if len(inside) else np.array([np.argmin(away)])
-
-
 def _measurement(
-    clock: _Clock, indices: np.ndarray, rows: Complex, window_s: Span, weights: Real, first_opens_s: float
+    clock: Clock, indices: np.ndarray, rows: Complex, window_s: Span, weights: Real, first_opens_s: float
 ) -> Measurement:
     sighting = clock.sighting
     trace = sighting.trace
     span_s = (clock.origin_s + window_s[0], clock.origin_s + window_s[1])
     used = weights > 0
+    saturated: tuple[int, ...] = ()
     if trace.record.filtered:
-        fault, noise, saturated = weights[used] @ rows[used], np.zeros(7), ()
+        fault, noise = weights[used] @ rows[used], np.zeros(7)
     else:
         reading, saturated = read_through_saturation(sighting, span_s)
         fault, noise = clock.phasors(reading), reading.noise
@@ -307,5 +161,6 @@ def _measurement(
         fault_s=(span_s[0] + trace.filter_s, span_s[1]),
         alignment_deg=(clock.twist_deg or 0) + 360 * clock.frequency_hz * row_lag_s,
         aligned=clock.twist_deg is not None,
+        slip_cycles=clock.slip_cycles,
         saturated=saturated,
     )

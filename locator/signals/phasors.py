@@ -16,6 +16,8 @@ ROW_CYCLES = 1.25
 # X/R of 10, midway between a line and a generator. With the constant beside it, it spans other decays well.
 OFFSET_DECAY_CYCLES = 1.6
 HARMONICS = (3, 5, 7)
+# Under the taper, noise and harmonics stay within this many times their median.
+SPIKE_MEDIANS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class Rows:
 
 
 def quarter_cycle_rows(trace: Trace) -> Rows:
-    """A filtered record gives a row from two samples a quarter cycle apart: x[n + 1] + j x[n] at four a cycle."""
+    """A filtered record's row is two samples a quarter cycle apart: x[n + 1] + j x[n] at four a cycle."""
     filtered = trace.record.filtered
     length = trace.count(0.25) + 1 if filtered else trace.count(ROW_CYCLES)
     kernel = (_pair_kernel if filtered else _row_kernel)(length, round(trace.per_cycle, 4))
@@ -108,16 +110,23 @@ class SineFit:
         # A polynomial can pass for the sine itself unless the span is long for its degree.
         powers = 1 + sum(span > cycles_needed for cycles_needed in (1.0, 1.27, 3.2))
         offset = [*(across**power for power in range(powers)), np.exp(-cycles / OFFSET_DECAY_CYCLES)]
-        overtones = _harmonic_columns(cycles, trace.per_cycle) if harmonics and span > 1.4 else []
+        overtones = _harmonic_columns(cycles, trace.per_cycle) if harmonics and span > 1.27 else []
         basis = np.stack([*_sine_columns(cycles, 1), *offset, *overtones], axis=1)
         return cls(indices, basis, np.cos(np.pi / 2 * across) + 1e-3)
 
-    def solve(self, trace: Trace) -> tuple[Complex, Real]:
+    def solve(self, trace: Trace, *, despiked: bool = False) -> tuple[Complex, Real]:
         """Each channel's phasor, and its standard error if what is left over were noise."""
         weighted = self.basis * self.taper[:, None]
         solver = np.linalg.pinv(weighted)
         samples = trace.samples[:, self.indices].T * self.taper[:, None]
         terms = solver @ samples
+        for _ in range(3 * despiked):
+            left = samples - weighted @ terms
+            limit = SPIKE_MEDIANS * np.median(np.abs(left), axis=0)
+            if (np.abs(left) <= limit).all():
+                break
+            samples = samples - np.where(np.abs(left) > limit, left, 0)
+            terms = solver @ samples
         spare = max(len(self.indices) - self.basis.shape[1], 1)
         scatter = np.sqrt(((samples - weighted @ terms) ** 2).sum(axis=0) / spare)
         return (terms[0] + 1j * terms[1]) * _deskew(trace), scatter * np.sqrt((solver[:2] ** 2).sum() / 2)

@@ -7,8 +7,8 @@ import numpy as np
 from locator.line.sequence import Real
 from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
-# Currents can be all noise or nearly all one phase, and then turn neither way.
-CLEAR_TURNING = 0.5
+# A set that is all noise, nearly all one phase, or has one phase reversed turns less than this.
+CLEAR_TURNING = 0.75
 
 
 def rotation(traces: Iterable[Trace]) -> str:
@@ -17,7 +17,8 @@ def rotation(traces: Iterable[Trace]) -> str:
     for trace in traces:
         opening = trace.samples[:, : trace.count(2)]
         turning = [_turning(opening[channels], trace.count(0.25)) for channels in (VOLTAGES, CURRENTS)]
-        votes += sum(np.sign(turn) for turn in turning if abs(turn) > CLEAR_TURNING) or 0.5 * turning[0]
+        clear = [np.sign(turn) for turn in turning if abs(turn) > CLEAR_TURNING]
+        votes += sum(clear) if clear else 0.5 * turning[0]
         if trace.record.relay and trace.record.relay.settings.rotation == "ACB":
             votes -= 0.25
     return "ACB" if votes < -0.1 else "ABC"

@@ -1,7 +1,7 @@
 """The primary current behind a saturated CT.
 
-A core takes current only while its flux, the integral of what it passes on, is beyond the knee. The samples at
-lower flux are true, so the sine and its offset are fitted with the core's share as a function of flux.
+A core takes current only while its flux, the integral of what it passes on, is beyond the knee. The samples
+at lower flux are true, so the sine and its offset are fitted with the core's share as a function of flux.
 """
 
 import numpy as np

@@ -129,7 +129,9 @@ def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
     healthy_v = max(float(opening[VOLTAGES].max()), float(np.median(size[:, VOLTAGES], axis=1).max()))
     current_a = opening[CURRENTS]
     lopsided = current_a.min() < 0.5 * current_a.max() and opening[VOLTAGES].min() < 0.95 * healthy_v
-    depressed = opening[VOLTAGES].min() < 0.8 * healthy_v
+    # VTs on the line side never show a healthy voltage again.
+    interrupted = size[-1, CURRENTS].max() < 0.1 * current_a.max()
+    depressed = opening[VOLTAGES].min() < 0.85 * max(healthy_v, (trace.nominal_v or 0) * interrupted)
     lively = current_a.max() > 0.2 * size[:, CURRENTS].max()
     return bool((lopsided or depressed) and lively and opening[VOLTAGES].max() > 0)
 

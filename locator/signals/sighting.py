@@ -44,7 +44,7 @@ class Sighting:
         if self.prefault_s is None:
             return None
         if not self.trace.record.filtered:
-            return self.read(self.prefault_s)
+            return self.read(self.prefault_s, despiked=True)
         # A report copied by hand or sent down a noisy wire has the odd wild sample, which a median ignores.
         time_s = sum(self.prefault_s) / 2
         steady = self.turned_to(time_s, self.frequency_hz)[self.rows_in(self.prefault_s)]
@@ -95,7 +95,7 @@ class Sighting:
         return replace(self, prefault_s=(start_s - trace.filter_s, end_s))
 
     def turned_to(self, time_s: float, frequency_hz: float) -> Complex:
-        """Every row with the angle that it would have at one instant, so that a steady signal stands still."""
+        """Every row with its angle at one instant, so that a steady signal stands still."""
         turn = np.exp(2j * np.pi * frequency_hz * (time_s - self.rows.time_s))
         return np.asarray(self.rows.phasors * turn[:, None])
 
@@ -107,10 +107,10 @@ class Sighting:
         away_s = np.abs(self.rows.opens_s + self.rows.closes_s - sum(span_s))
         return np.array([np.argmin(np.where(np.isfinite(self.rows.phasors[:, 0]), away_s, np.inf))])
 
-    def read(self, span_s: Span) -> Reading:
+    def read(self, span_s: Span, *, despiked: bool = False) -> Reading:
         time_s = sum(span_s) / 2
         if not self.trace.record.filtered and self.trace.per_cycle >= 7:
-            return Reading(*SineFit.over(self.trace, *span_s).solve(self.trace), time_s)
+            return Reading(*SineFit.over(self.trace, *span_s).solve(self.trace, despiked=despiked), time_s)
         used = self.rows_in(span_s)
         steady = self.turned_to(time_s, self.frequency_hz)[used]
         middle = taper(len(used)) @ steady

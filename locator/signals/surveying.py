@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.errors import InputError
-from locator.line.sequence import Complex
+from locator.line.sequence import Complex, to_sequence
 from locator.records import Record
 from locator.signals.disturbance import is_fault
 from locator.signals.fault_data import rename_phases
@@ -21,7 +21,7 @@ TYPICAL_FAULT_A = 3000.0
 
 @dataclass(frozen=True)
 class Survey:
-    """Of the first shot, in seconds from the first sample. `fault_type` is None where the change is no fault."""
+    """Of the first shot, in seconds from the first sample. `fault_type` is None for mere switching."""
 
     inception_s: float | None = None
     fault_type: str | None = None
@@ -60,12 +60,25 @@ def first_cycles(sighting: Sighting) -> tuple[Complex | None, Complex]:
 
 
 def type_of_change(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:
-    """Named by column. With no prefault, the soundest phase's voltage stands in for it."""
+    """Named by column."""
     if before is None:
-        soundest = int(np.argmax(np.abs(during[VOLTAGES])))
-        before = np.zeros_like(during)
-        before[VOLTAGES] = during[soundest] * np.exp(-2j * np.pi / 3 * (np.arange(3) - soundest))
+        return _type_without_prefault(during, impedance_ohm)
     voltage_v = float(np.abs(before[VOLTAGES]).max()) or 1.0
     change = during - before
     scale_ohm = impedance_ohm or 1j * voltage_v / TYPICAL_FAULT_A
     return classify(fault_signal(change[VOLTAGES], change[CURRENTS], scale_ohm))
+
+
+def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> str:
+    """The soundest phase's voltage stands in for the prefault, and the load is taken as nothing."""
+    soundest = int(np.argmax(np.abs(during[VOLTAGES])))
+    before = np.zeros_like(during)
+    before[VOLTAGES] = during[soundest] * np.exp(-2j * np.pi / 3 * (np.arange(3) - soundest))
+    guess = type_of_change(before, during, impedance_ohm)
+    # Load can make one phase look like two. It has no zero or negative sequence, and those two are in phase
+    # as seen from the one faulted phase, or from the one sound phase.
+    zero, _, negative = to_sequence(during[CURRENTS])
+    turns = float(np.angle(negative * np.conj(zero), deg=True)) / 120
+    odd_phase = "ACB"[round(turns) % 3]
+    single = len(guess) == 3 and "G" in guess and odd_phase in guess and abs(turns - round(turns)) < 0.2
+    return odd_phase + "G" if single else guess

@@ -33,6 +33,8 @@ class Trace:
     start_s: float
     step_s: float
     frequency_hz: float
+    nominal_v: float | None = None
+    """Phase to ground, RMS."""
     phases: str = "ABC"
     """The record's name for each phase row."""
 
@@ -93,7 +95,7 @@ def _row_order(phases: str) -> list[int]:
     return [*order, *(3 + row for row in order), PARALLEL]
 
 
-def make_trace(circuit: Circuit, nominal_hz: float) -> Trace:
+def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = None) -> Trace:
     """Raises InputError where the record is too short or too slow to give a phasor."""
     record, time_s = circuit.record, circuit.time_s
     if record.sample_rate_hz < FEWEST_SAMPLES_PER_CYCLE * nominal_hz:
@@ -113,8 +115,15 @@ def make_trace(circuit: Circuit, nominal_hz: float) -> Trace:
         # VA - V0 = (VAB - VCA) / 3, and so on round.
         samples[VOLTAGES] = (samples[VOLTAGES] - np.roll(samples[VOLTAGES], 1, axis=0)) / 3
     missing = _mend_gaps(samples, int(LONGEST_MENDED_GAP_CYCLES / (nominal_hz * step_s)))
+    nominal_v = voltage_kv * 1e3 / 3**0.5 if voltage_kv and circuit.primary else None
     return Trace(
-        circuit, samples, missing, start_s, step_s, _opening_frequency_hz(samples, step_s, nominal_hz)
+        circuit,
+        samples,
+        missing,
+        start_s,
+        step_s,
+        _opening_frequency_hz(samples, step_s, nominal_hz),
+        nominal_v,
     )
 
 

@@ -2,9 +2,15 @@
 
 import numpy as np
 
+from locator.errors import InputError
 from locator.line.sequence import Complex, Real
+from locator.overrides import Overrides
+from locator.signals.clocks import Clock
 from locator.signals.phasors import ROW_CYCLES
+from locator.signals.sighting import Span
+from locator.signals.trace import CURRENTS
 
+SHORTEST_WINDOW_CYCLES = 0.6
 # Later, the arc has moved and the generators have begun to swing.
 LATEST_ROW = 40
 # A CCVT's transient is worth about 3% in a phasor that starts at inception, and dies within a cycle.
@@ -14,7 +20,71 @@ EARLY_DECAY_CYCLES = 0.3
 ONE_CYCLE_ERROR = 0.004
 
 
-def steadiest_rows(changes_a: Complex, opens_cycles: Real) -> tuple[int, int]:
+def chosen_window(
+    clocks: list[Clock], opens_s: Real, indices: np.ndarray, overrides: Overrides
+) -> Span | None:
+    """The engineer's window, from inception. All ends are read at one time, so several give their overlap."""
+    cycle_s = clocks[0].sighting.trace.cycle_s
+    spans = [
+        (
+            choice.fault_s[0] - clock.origin_s - clock.sighting.trace.filter_s,
+            choice.fault_s[1] - clock.origin_s,
+        )
+        for terminal, choice in overrides.windows.items()
+        for clock in [c for c in clocks if c.sighting.terminal == terminal][:1]
+        if choice.fault_s
+    ]
+    if overrides.rows:
+        first, last = (row - 1 - indices[0] for row in overrides.rows)
+        if first < 0 or last >= len(indices):
+            raise InputError(f"this shot has rows {indices[0] + 1} to {indices[-1] + 1}", place="rows")
+        spans.append((float(opens_s[first]), float(opens_s[last]) + ROW_CYCLES * cycle_s))
+    if not spans:
+        return None
+    start_s, end_s = max(span[0] for span in spans), min(span[1] for span in spans)
+    start_s = max(
+        start_s, *(c.sighting.trace.start_s - c.sighting.trace.filter_s - c.origin_s for c in clocks)
+    )
+    end_s = min(end_s, *(clock.sighting.trace.end_s - clock.origin_s for clock in clocks))
+    if end_s - start_s < SHORTEST_WINDOW_CYCLES * cycle_s:
+        raise InputError("the fault windows must share most of a cycle, inside every record", place="windows")
+    return start_s, end_s
+
+
+def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_s: float) -> Span:
+    cycle_s = clocks[0].sighting.trace.cycle_s
+    changes = np.hstack(
+        [
+            (own if (before := clock.prefault()) is None else own - before)[:, CURRENTS]
+            for clock, own in zip(clocks, rows, strict=True)
+        ]
+    )
+    # The first instants ring, and a filter that is still filling shows only part of the fault.
+    start_s = float(np.clip(steady_s - ROW_CYCLES * cycle_s, 0.05 * cycle_s, 0.25 * cycle_s))
+    whole = (opens_s >= 0) & (opens_s + ROW_CYCLES * cycle_s <= steady_s + cycle_s / 16)
+    candidates = np.flatnonzero(whole & np.isfinite(changes[:, 0::3]).all(axis=1))
+    if len(candidates) < 2:
+        return start_s, max(steady_s, start_s + SHORTEST_WINDOW_CYCLES * cycle_s)
+    first, last = _steadiest_rows(changes[candidates], opens_s[candidates] / cycle_s)
+    end_s = float(opens_s[candidates[last]]) + ROW_CYCLES * cycle_s
+    if last == len(candidates) - 1 and not any(clock.sighting.trace.record.filtered for clock in clocks):
+        end_s += cycle_s / 4
+    return max(float(opens_s[candidates[first]]), start_s), min(end_s, steady_s)
+
+
+def rows_in_window(rows: list[Complex], opens_cycles: Real, window_cycles: Span) -> np.ndarray:
+    present = np.all([np.isfinite(own[:, 0]) for own in rows], axis=0)
+    if not present.any():
+        raise InputError("the records have no stretch of the fault in common")
+    start, end = window_cycles
+    inside = np.flatnonzero(
+        present & (opens_cycles >= start - 0.1) & (opens_cycles + ROW_CYCLES <= end + 0.1)
+    )
+    away = np.where(present, np.abs(2 * opens_cycles + ROW_CYCLES - start - end), np.inf)
+    return inside if len(inside) else np.array([np.argmin(away)])
+
+
+def _steadiest_rows(changes_a: Complex, opens_cycles: Real) -> tuple[int, int]:
     """The first and last of the rows whose joint phasor should be most exact.
 
     `changes_a` is (rows, channels): each row's departure from prefault, at every end. A run of rows scores

@@ -1,0 +1,118 @@
+"""Each shot of an event analysed in turn, and the one that gives the answer."""
+
+from dataclasses import replace
+
+from locator.errors import InputError
+from locator.estimate.reclosing import reclose_outcome
+from locator.estimate.reporting import report, windows_of
+from locator.estimate.solving import Solution, solve
+from locator.estimate.wiring import Mend
+from locator.line import Line
+from locator.methods import METHOD_LABELS, MethodEstimate
+from locator.notices import Notice
+from locator.overrides import Overrides
+from locator.result import Result, Shot
+from locator.signals.gathering import Gathered, is_whole
+from locator.signals.sighting import Sighting
+from locator.signals.surveying import type_seen
+
+
+def from_shots(line: Line, gathered: Gathered, overrides: Overrides, has_waves: bool) -> Result:
+    if overrides.shot and overrides.shot > len(gathered.shots):
+        raise InputError(f"the records hold only {len(gathered.shots)}", place="shot")
+    results = _each_shot(line, gathered, overrides, has_waves)
+    ranks = {"located": 0, "external": 1, "undetermined": 2, "no_fault": 3}
+    index = (
+        overrides.shot - 1
+        if overrides.shot
+        else min(range(len(results)), key=lambda k: ranks[results[k].status])
+    )
+    shots = tuple(
+        Shot(number, start_s, result.status, result.fault_type, result.location, result.clearing_time_ms)
+        for number, (start_s, result) in enumerate(zip(gathered.starts_s, results, strict=True), 1)
+        if result.status != "no_fault"
+    )
+    answer = results[index]
+    silent = _silent_ends(gathered)
+    return replace(
+        answer, shots=shots, reclose=reclose_outcome(gathered, results), warnings=(*answer.warnings, *silent)
+    )
+
+
+def _each_shot(line: Line, gathered: Gathered, overrides: Overrides, has_waves: bool) -> list[Result]:
+    """A mend found in one shot holds for the later ones, which may have no prefault to find it from."""
+    results = []
+    mend: Mend | None = None
+    wiring: tuple[Notice, ...] = ()
+    for number, sightings in enumerate(gathered.shots, 1):
+        own = overrides if number == (overrides.shot or 1) else Overrides(indicators=overrides.indicators)
+        if mend:
+            sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
+        result, solution = _one_shot(
+            line, [s.with_prefault(own, sightings) for s in sightings], gathered.phases, own, has_waves
+        )
+        results.append(replace(result, warnings=(*wiring, *result.warnings)))
+        if mend is None and solution and (mend := solution.trial.explanation.mend):
+            wiring = tuple(notice for notice in result.warnings if notice.code == mend.code)
+    return results
+
+
+def _one_shot(
+    line: Line, sightings: list[Sighting], phases: str, overrides: Overrides, has_waves: bool
+) -> tuple[Result, Solution | None]:
+    whole = [sighting for sighting in sightings if is_whole(sighting)]
+    solution = solve(line.in_phase_order(phases), whole, overrides) if whole else None
+    result = report(line, solution, phases, has_waves=has_waves) if solution else _typed_only(sightings)
+    lasted_s = [
+        s.span.clearing_s - s.span.inception_s
+        for s in sightings
+        if s.span.clearing_s and s.span.onset_s is not None
+    ]
+    return replace(
+        result,
+        clearing_time_ms=1e3 * max(lasted_s) if lasted_s and result.status != "no_fault" else None,
+        windows=tuple(windows_of(sighting, solution.trial if solution else None) for sighting in sightings),
+        warnings=(*result.warnings, *(_lacking(s) for s in sightings if not is_whole(s))),
+    ), solution
+
+
+def _typed_only(sightings: list[Sighting]) -> Result:
+    """With no impedance to be had, a record still tells that there was a fault, when, and in which phases."""
+    fault_type = next(filter(None, map(type_seen, sightings)), None)
+    if fault_type is None:
+        return Result(
+            "no_fault", warnings=(Notice("no_fault", "The change looks like switching, not like a fault."),)
+        )
+    message = (
+        "A fault was seen, but no record has both currents and voltages in primary units to locate it with."
+    )
+    reason = "Needs currents and voltages in primary units."
+    methods = tuple(MethodEstimate(method, reason=reason) for method in METHOD_LABELS)
+    return Result("undetermined", fault_type, methods=methods, warnings=(Notice("no_phasors", message),))
+
+
+def _lacking(sighting: Sighting) -> Notice:
+    trace = sighting.trace
+    lack = (
+        "no currents"
+        if not trace.has_currents
+        else "no voltages"
+        if not trace.has_voltages
+        else "no known ratios"
+    )
+    message = f"{trace.record.name} has {lack}, so it gives the fault's time and type but no distance."
+    return Notice("incomplete_record", message, sighting.terminal, trace.record.name)
+
+
+def _silent_ends(gathered: Gathered) -> list[Notice]:
+    seen = {id(sighting.trace) for shot in gathered.shots for sighting in shot}
+    return [
+        Notice(
+            "nothing_seen",
+            f"{trace.record.name} shows no disturbance, and is left out. Is it of this fault?",
+            name,
+            trace.record.name,
+        )
+        for name, trace in gathered.traces
+        if id(trace) not in seen
+    ]

@@ -1,0 +1,98 @@
+"""Records with clocks of their own, put on one: by inception to the cycle, and by the prefault within it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from locator.line import Line
+from locator.line.sequence import POSITIVE, Complex, Real, to_sequence
+from locator.signals.alignment import alignment_angle_deg
+from locator.signals.fault_data import End
+from locator.signals.sighting import Reading, Sighting
+from locator.signals.trace import CURRENTS, VOLTAGES
+
+# Inception is known to a quarter cycle at worst. A larger shift would be a wiring error, not a clock's.
+LARGEST_SHIFT_CYCLES = 0.3
+SAME_FREQUENCY_HZ = 0.05
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`origin_s` is the record's time at inception. `twist_deg` is what that shift leaves unaligned."""
+
+    sighting: Sighting
+    frequency_hz: float
+    origin_s: float
+    twist_deg: float | None = 0.0
+    slip_cycles: float = 0.0
+
+    def turn(self, phasors: Complex) -> Complex:
+        return np.asarray(phasors * np.exp(-1j * np.radians(self.twist_deg or 0)))
+
+    def phasors(self, reading: Reading) -> Complex:
+        return self.turn(reading.at(self.origin_s, self.frequency_hz))
+
+    def prefault(self) -> Complex | None:
+        return self.sighting.prefault and self.phasors(self.sighting.prefault)
+
+
+def common_clocks(line: Line, sightings: list[Sighting]) -> list[Clock]:
+    frequencies_hz = np.array([sighting.frequency_hz for sighting in sightings])
+    # One frequency for all, so that its error cancels; but a relay that tracks it has a time scale of its
+    # own.
+    if np.ptp(frequencies_hz) < SAME_FREQUENCY_HZ:
+        frequencies_hz[:] = frequencies_hz.mean()
+    reference, *others = (
+        Clock(sighting, float(hz), sighting.span.inception_s)
+        for sighting, hz in zip(sightings, frequencies_hz, strict=True)
+    )
+    return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
+
+
+def _at_same_step(reference: Clock, other: Clock) -> Clock:
+    """A fault that grows in steps may be timed from one step at one end, and from another at the other."""
+    ours, theirs = reference.sighting.span, other.sighting.span
+    origins_s = {
+        their_s + ours.inception_s - our_s
+        for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
+        for their_s in (theirs.inception_s, theirs.onset_s or theirs.inception_s)
+    }
+    if len(origins_s) == 1:
+        return other
+    lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
+    times_s = np.linspace(-12 * reference.sighting.trace.cycle_s, lasts_s, 100)
+    growth = _growth(reference.sighting, reference.origin_s + times_s)
+    origin_s = min(origins_s, key=lambda at_s: np.abs(_growth(other.sighting, at_s + times_s) - growth).sum())
+    return replace(other, origin_s=origin_s)
+
+
+def _growth(sighting: Sighting, times_s: Real) -> Real:
+    """How far the currents have moved from the prefault at these times, over the furthest."""
+    rows, before = sighting.rows, sighting.prefault
+    steady = sighting.turned_to(before.time_s if before else 0, sighting.frequency_hz)
+    moved_a = np.linalg.norm(np.nan_to_num(steady - (before.phasors if before else 0))[:, CURRENTS], axis=1)
+    growth = np.interp(times_s, rows.closes_s, moved_a)
+    return np.asarray(growth / (growth.max() + 1e-9))
+
+
+def _aligned(line: Line, reference: Clock, other: Clock) -> Clock:
+    """Inception gives the cycle, and the prefault voltage the instant within it."""
+    ends = [_prefault_end(clock) for clock in (reference, other)]
+    if ends[0] is None or ends[1] is None:
+        return replace(other, twist_deg=None)
+    angle_deg = None if ends[0].terminal == ends[1].terminal else alignment_angle_deg(line, ends[0], ends[1])
+    if angle_deg is None:
+        near, far = (to_sequence(end.voltages_v)[POSITIVE] for end in ends if end)
+        angle_deg = float(np.angle(far * np.conj(near), deg=True))
+    other = replace(other, slip_cycles=angle_deg / 360)
+    if abs(angle_deg) > 360 * LARGEST_SHIFT_CYCLES:
+        return replace(other, twist_deg=angle_deg)
+    return replace(other, origin_s=other.origin_s - angle_deg / 360 / other.frequency_hz)
+
+
+def _prefault_end(clock: Clock) -> End | None:
+    phasors = clock.prefault()
+    if phasors is None:
+        return None
+    voltages, currents = phasors[VOLTAGES], phasors[CURRENTS]
+    return End(clock.sighting.terminal, np.arange(0), np.zeros(0), voltages, currents, voltages, currents)
