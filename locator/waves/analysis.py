@@ -125,7 +125,12 @@ class _Joining:
         notices = []
         if answer.disagrees and result.location:
             notices.append(explanations.disagreement(self.line, place, result.location, waves_lead=True))
-        if (answer.location.probability or 1) < 1 - fusion.WORTH_SHOWING:
+        lone = result.location is None and verdicts.rests_on_one_echo(self.ends, best)
+        if lone:
+            probability = min(answer.location.probability or 1, verdicts.LONE_ECHO)
+            answer = replace(answer, location=replace(answer.location, probability=probability))
+            notices.append(explanations.lone_echo())
+        if answer.alternatives if lone else (answer.location.probability or 1) < 1 - fusion.WORTH_SHOWING:
             notices.append(explanations.ambiguous(self.line, answer.location, answer.alternatives))
         if any(end.clock for end in self.ends) and not best.on_clock:
             notices.append(explanations.clock_overruled())

@@ -125,6 +125,14 @@ def may_be_outside(line: Line, place: Location) -> Notice:
     return Notice("wave_may_be_outside", message)
 
 
+def lone_echo() -> Notice:
+    message = (
+        "The place rests on one reflection, which a fault on the next line could also have sent. "
+        "Check that this line tripped, or add a relay's record."
+    )
+    return Notice("wave_may_be_outside", message)
+
+
 def no_place() -> Notice:
     message = (
         "There is a wave front, but no reflection that shows where it came from. "

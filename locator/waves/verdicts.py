@@ -12,6 +12,8 @@ from locator.waves.search import Candidate
 # From one end, infeed can move a fault at the far bus by this share of the line, either way.
 OVERREACH = 0.15
 SURE = 0.8
+# A recorder triggers on faults of the next lines too, so one echo with nothing to back it is never surer.
+LONE_ECHO = 0.75
 
 
 def near_terminal(line: Line, place: Location | None, terminal: str | None) -> bool:
@@ -27,7 +29,7 @@ def may_be_outside(line: Line, ends: Sequence[End], best: Candidate, place: Loca
 
     But then no second echo makes up this line's round trip, and the wave makes that trip undiminished.
     """
-    if best.on_clock or any(pick is not None for end in ends for pick in end.picks[1:]):
+    if best.on_clock or _picked(ends):
         return False
     slack = max(place.high - place.low, 0.002 * line.total_length)
     if any(line.distance_from(name, point_of(place)) < slack for name in line.terminal_names):
@@ -50,6 +52,14 @@ def overrules(line: Line, impedance: Result, best: Candidate, place: Location) -
     if impedance.beyond is None or impedance.beyond in recorded:
         return False
     return _confirmed(best) or near_terminal(line, place, impedance.beyond)
+
+
+def rests_on_one_echo(ends: Sequence[End], best: Candidate) -> bool:
+    return not (_confirmed(best) or _picked(ends))
+
+
+def _picked(ends: Sequence[End]) -> bool:
+    return any(pick is not None for end in ends for pick in end.picks[1:])
 
 
 def _confirmed(best: Candidate) -> bool:

@@ -107,3 +107,15 @@ def test_a_moved_first_front_moves_the_place():
 def test_a_pick_that_cannot_be_is_refused(picks, cause):
     with pytest.raises(InputError, match=cause):
         by_waves(steps(), S=picks)
+
+
+def test_one_echo_is_never_certain_until_something_backs_it():
+    alone = by_waves(steps((23, 0.4)))
+    assert alone.location.probability <= 0.75
+    assert "wave_may_be_outside" in codes(alone)
+    for backed in (
+        by_waves(steps((23, 0.4), (77, -0.2))),
+        by_waves(steps((23, 0.4)), impedance=impedance_at(25, 5)),
+    ):
+        assert backed.location.probability is None
+        assert "wave_may_be_outside" not in codes(backed)
