@@ -124,8 +124,11 @@ def real_records(folders: list[Path], scratch: Path) -> None:
     for kind, pairs in times.items():
         if pairs:
             ours, theirs = np.array(pairs).T
-            ratios = f"{theirs.sum() / ours.sum():.1f} times faster in all, {np.median(theirs / ours):.1f} at the median"
-            print(f"{len(pairs)} real {kind} records: {ratios}, {(theirs / ours).min():.1f} at the least")
+            ratios = theirs / ours
+            print(
+                f"{len(pairs)} real {kind} records: {theirs.sum() / ours.sum():.1f} times faster in all, "
+                f"{np.median(ratios):.1f} at the median, {ratios.min():.1f} at the least"
+            )
 
 
 def main() -> int:

@@ -128,7 +128,7 @@ def export_csv(record: Record) -> Iterator[bytes]:
     ]
     names += [f"{channel.name} (0/1)" for channel in record.digital]
     yield write_csv([*_facts(record), [], ["Time (s)", *names]])
-    columns = [
+    columns: list[NDArray[np.number]] = [
         record.time,
         *(channel.values for channel in record.analog),
         *(c.values for c in record.digital),

@@ -15,6 +15,7 @@ MAX_ANALOG_CHANNELS = 2_000
 MAX_DIGITAL_CHANNELS = 10_000
 MAX_SAMPLE_RATES = 10_000
 MAX_SAMPLES = 20_000_000
+MAX_DURATION_S = 366 * 86_400
 MAX_VALUES = 120_000_000
 # Nothing measured is this large, and the squares of what is smaller are still finite.
 LARGEST_VALUE = 1e60

@@ -203,6 +203,8 @@ class _Reading:
                 self._fail(error, files)
 
     def _keep(self, records: list[Record], main: _File, files: list[_File]) -> None:
+        if not all(record.duration_s <= limits.MAX_DURATION_S for record in records):
+            raise InputError("by its times the record lasts over a year, so they can't be right")
         name = printable(main.path.rpartition("/")[2], 240)
         for number, record in enumerate(records, 1):
             suffix = f" #{number}" if len(records) > 1 else ""

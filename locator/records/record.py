@@ -38,7 +38,7 @@ class Deferred(Generic[T]):
         held = instance.__dict__[self.slot]
         if callable(held):
             held = instance.__dict__[self.slot] = held()
-        return held  # type: ignore[no-any-return]
+        return held
 
     def __set__(self, instance: Any, value: T | Callable[[], T]) -> None:
         instance.__dict__[self.slot] = value
@@ -68,6 +68,10 @@ class DigitalChannel:
 
     name: str
     values: Deferred[Bits] = Deferred()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A record can be sent to another process, though a decoder can't."""
+        return DigitalChannel, (self.name, self.values)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

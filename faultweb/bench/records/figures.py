@@ -62,7 +62,7 @@ def digital_figure(record: Record, channels: list[DigitalChannel], window_s: Win
         "zeroline": False,
         "automargin": False,
     }
-    above_bar = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 4}
+    above_bar: dict[str, Any] = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 4}
     labels = [] if in_margin else [common.label(0, n, c.name, **above_bar) for n, c in enumerate(channels)]
     layout = _layout(record, window_s) | {"yaxis": y_axis, "showlegend": False, "annotations": labels}
     return common.figure(bars, digital_height(channels), **layout) | {"config": CONFIG}

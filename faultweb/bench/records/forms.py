@@ -55,7 +55,7 @@ class CircuitForm(forms.Form):
         fields["terminal"].queryset = open_terminals()
         fields["circuit"].choices = [*((c.label, c.label) for c in candidates), (BY_HAND, BY_HAND)]
         names = [(c.name, f"{c.name} ({c.unit})" if c.unit else c.name) for c in record.analog]
-        labels = {role: role for role in (*CURRENT_ROLES, *VOLTAGE_ROLES)}
+        labels: dict[str, str] = {role: role for role in (*CURRENT_ROLES, *VOLTAGE_ROLES)}
         labels |= {f"plus_{role}": f"{role}, second breaker" for role in CURRENT_ROLES}
         for name, label in (labels | {"IP": "Parallel circuit's residual"}).items():
             fields[name] = forms.ChoiceField(label=label, required=False, choices=[("", "None"), *names])

@@ -181,13 +181,17 @@ def _add(one: PhaseSet, other: PhaseSet) -> PhaseSet:
     return replace(one, phases=tuple(a + b for a, b in zip(one.phases, other.phases, strict=True)))
 
 
+def _or_none(sets: list[PhaseSet]) -> list[PhaseSet | None]:
+    return [*sets] or [None]
+
+
 def find_circuits(record: Record, voltage_kv: float | None = None) -> list[CircuitCandidate]:
     """The circuits that the record may be read as, most likely first. More than one is a doubt."""
     chooser = Chooser(record, voltage_kv)
     residual = chooser.parallel_residual
     candidates = []
-    for currents in chooser.currents or [None]:
-        for voltages in chooser.voltages_for(currents) or [None]:
+    for currents in _or_none(chooser.currents):
+        for voltages in _or_none(chooser.voltages_for(currents)):
             sets = [phase_set for phase_set in (currents, voltages) if phase_set]
             channels = {role: names for phase_set in sets for role, names in phase_set.names().items()}
             if channels and residual:

@@ -82,7 +82,7 @@ def _view(data: bytes, config: Config, data_type: str, spare_digitals: int = 0) 
 
 def _counts_up(rows: NDArray[np.void]) -> bool:
     steps = np.diff(rows["number"][:64].astype(np.int64))
-    return len(steps) > 0 and np.count_nonzero(steps == 1) > len(steps) / 2
+    return bool(np.count_nonzero(steps == 1) > len(steps) / 2)
 
 
 def _scaled(column: NDArray[Any], spec: AnalogSpec) -> Floats:

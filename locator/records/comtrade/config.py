@@ -11,6 +11,7 @@ from locator.records.clock import parse_utc_offset
 from locator.text import decode_text, finite_number, printable, split_lines
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+LARGEST_SKEW_US = 1e6
 # Time quality codes for an error of a millisecond or more, and for a failed clock.
 COARSE_CLOCKS = ("7", "8", "9", "A", "B", "F")
 
@@ -180,6 +181,10 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
     is_secondary = fields[12][:1].upper() == "S"
     if is_secondary and not (primary and secondary):
         config.warnings.append(f"Channel {name} is in secondary values and has no usable ratio.")
+    skew_us = finite_number(fields[7]) or 0.0
+    if abs(skew_us) > LARGEST_SKEW_US:
+        config.warnings.append(f"Channel {name} has a skew of over a second, which was left out.")
+        skew_us = 0.0
     spec = AnalogSpec(
         name=name,
         phase=printable(fields[2]),
@@ -187,12 +192,12 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
         unit=printable(fields[4], 32),
         gain=lines.number(fields[5], f"the multiplier of {what}", 1.0),
         offset=lines.number(fields[6], f"the offset of {what}", 0.0),
-        skew_us=finite_number(fields[7]) or 0.0,
+        skew_us=skew_us,
         largest=finite_number(fields[9]) or 0.0,
         ratio=ratio,
         is_secondary=is_secondary,
     )
-    if not max(abs(spec.gain), abs(spec.offset), 1) * abs(spec.to_primary) < 1e60:
+    if not max(abs(spec.gain), abs(spec.offset), 1) * max(abs(spec.ratio), 1) < limits.LARGEST_VALUE:
         raise lines.error(f"the scale of {what} is impossibly large")
     return spec
 

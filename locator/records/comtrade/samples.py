@@ -38,7 +38,7 @@ def packed_digitals(octets: NDArray[np.uint8], count: int) -> list[Callable[[], 
         return bits.view(np.int8)
 
     def channel(index: int) -> Bits:
-        return eight_channels(index >> 3)[index & 7]  # type: ignore[no-any-return]
+        return eight_channels(index >> 3)[index & 7]
 
     return [partial(channel, index) for index in range(count)]
 

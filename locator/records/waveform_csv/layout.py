@@ -128,7 +128,7 @@ def _is_value(cell: str) -> bool:
     return len(cell) < 60 and bool(_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell) or cell.lower() in WORDS)
 
 
-def is_sample_row(row: Row) -> bool:
+def _is_sample_row(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     values = sum(_is_value(cell) and (" " not in cell or not re.search(r"[.,]\d+ ", cell)) for cell in filled)
     return values >= 2 and values > 0.6 * len(filled) and _has_numbers(filled)
@@ -138,7 +138,7 @@ def _first_sample_row(rows: list[Row]) -> int | None:
     run = 0
     for index, row in enumerate(rows[:400]):
         # Oscilloscopes name their channels 1, 2, 3 and 4, which is no sample.
-        run = run + 1 if is_sample_row(row) and not _names_time(row) else 0
+        run = run + 1 if _is_sample_row(row) and not _names_time(row) else 0
         if run == FEWEST_ROWS:
             return index + 1 - FEWEST_ROWS
     return None
@@ -174,7 +174,7 @@ def _layout(rows: list[Row], first: int, delimiter: str | None, encoding: str, l
         cells = cells[:width]
     named, units = Row(0, cells), unit_row or Row(0, [])
     pairs = [_name_and_unit(named.cell(i), units.cell(i)) for i in range(max(width, len(cells)))]
-    sound = [row for row in samples[: FEWEST_ROWS * 5] if is_sample_row(row)]
+    sound = [row for row in samples[: FEWEST_ROWS * 5] if _is_sample_row(row)]
     return Layout(
         delimiter=delimiter,
         encoding=encoding,

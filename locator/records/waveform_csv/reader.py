@@ -16,11 +16,10 @@ from locator.records.waveform_csv.layout import (
     WORDS,
     Layout,
     find_layout,
-    is_sample_row,
     split_cells,
 )
 from locator.records.waveform_csv.timing import clock_ns, time_axis
-from locator.tables import Row, Table
+from locator.tables import Table
 from locator.text import finite_number, narrow
 
 BLOCK_BYTES = 1 << 18
@@ -40,7 +39,7 @@ def read_waveform_csv(data: bytes) -> list[Record]:
         raise InputError("no table of samples was found")
     parser = _Parser(layout)
     columns = parser.read(data)
-    time, facts = time_axis(columns, layout, parser.first_clock_ns)
+    time, facts = time_axis(columns, layout)
     analog, digital = _channels(columns, layout)
     return [
         Record(
@@ -144,11 +143,7 @@ class _Parser:
         rows = []
         for number, line in enumerate(block.decode(self.layout.encoding, "replace").split("\n"), self.line):
             cells = split_cells(line, self.layout.delimiter)
-            if (
-                not cells
-                or (line.startswith("#") and not is_sample_row(Row(number, cells)))
-                or cells == self.layout.header_cells
-            ):
+            if not cells or line.startswith("# ") or cells == self.layout.header_cells:
                 continue
             try:
                 row = self._row(cells, line)

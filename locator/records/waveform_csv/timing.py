@@ -15,6 +15,7 @@ from locator.text import finite_number
 
 # At this step a 60 Hz cycle has under four samples, so the column can't be in seconds.
 LONGEST_STEP_S = 0.0051
+SHORTEST_STEP_S = 1e-13
 UNIX_TIMES_S = (6e8, 7e9)
 
 _MOMENT = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})?[T ,]*(\d\d?:\d\d:\d\d[\d.,]*)\s*(Z|[+-]\d\d:?\d\d)?")
@@ -52,8 +53,16 @@ def clock_ns(text: str) -> int | None:
     return None if day is None else day + time.ns
 
 
-def time_axis(columns: Floats, layout: Layout, first_clock_ns: int | None) -> tuple[Floats, TimeFacts]:
+def time_axis(columns: Floats, layout: Layout) -> tuple[Floats, TimeFacts]:
     facts = _stated_facts(layout)
+    time = _seconds(columns, layout, facts)
+    if np.diff(time).min() < SHORTEST_STEP_S:
+        raise InputError(f"the time fails to advance at sample {int(np.diff(time).argmin()) + 2}")
+    facts.trigger_s = facts.trigger_s if facts.trigger_s <= time[-1] else 0.0
+    return time, facts
+
+
+def _seconds(columns: Floats, layout: Layout, facts: TimeFacts) -> Floats:
     if columns.shape[1] < 2:
         raise InputError("the table has no samples, or only one")
     step_s = _number(layout, _INTERVALS) or 1 / (_number(layout, _RATES) or np.inf)
@@ -63,19 +72,17 @@ def time_axis(columns: Floats, layout: Layout, first_clock_ns: int | None) -> tu
             raise InputError(
                 'no column is the time; name one "Time (s)", or put "Sample rate,3840" above the table'
             )
-        return np.arange(columns.shape[1]) * step_s, facts
+        return np.arange(columns.shape[1], dtype=np.float64) * step_s
     times = _advancing(columns[column], layout, column, facts)
-    if first_clock_ns is not None:
+    if layout.clock_columns:
         _set_start(" ".join(layout.first_rows[0].cell(index) for index in layout.clock_columns), facts)
-        return times, facts
+        return times
     unit_s = SECONDS.get(layout.units[column].lower()) or _guess_unit_s(times, facts)
     if UNIX_TIMES_S[0] < times[0] * unit_s < UNIX_TIMES_S[1]:
         facts.start_ns, facts.utc_offset_s = round(times[0] * unit_s * 1e6) * 1000, 0
     elif times[0] < 0 < times[-1]:
         facts.trigger_s = float(-times[0] * unit_s)
-    time = (times - times[0]) * unit_s
-    facts.trigger_s = facts.trigger_s if facts.trigger_s <= time[-1] else 0.0
-    return time, facts
+    return np.asarray((times - times[0]) * unit_s)
 
 
 def _number(layout: Layout, labels: tuple[str, ...]) -> float | None:

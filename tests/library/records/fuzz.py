@@ -4,6 +4,7 @@ FOLDER holds the corpus, and starts with a file of each format. Whatever input r
 `InputError` is written there as `crash-*`; mend the cause, and move the file to `findings/`.
 """
 
+import json
 import random
 import re
 import sys
@@ -23,6 +24,7 @@ from locator.records import (
     export_comtrade,
     export_csv,
     find_circuits,
+    limits,
     parse_phasors,
     read_records,
     select_circuit,
@@ -104,6 +106,10 @@ def _use(record):
     assert record.time[0] == 0
     assert np.isfinite(record.time).all()
     assert (np.diff(record.time) >= 0).all()
+    assert 0 <= record.trigger_s <= record.duration_s <= limits.MAX_DURATION_S
+    assert np.isfinite(record.sample_rate_hz)
+    assert all(abs(channel.skew_s) <= 1 and np.isfinite(channel.ratio) for channel in record.analog)
+    json.dumps(record.relay and record.relay.to_dict(), allow_nan=False)
     assert all(len(channel.values) == len(record.time) for channel in [*record.analog, *record.digital])
     assert not any(np.isinf(channel.values).any() for channel in record.analog)
     assert "\0" not in f"{record.station}{record.device}{record.start}{record.fingerprint}{record.relay}"

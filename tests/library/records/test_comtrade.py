@@ -1,3 +1,4 @@
+import pickle
 import tracemalloc
 from datetime import datetime
 
@@ -149,6 +150,12 @@ def test_spare_digitals_in_the_data_are_left_out():
         assert_allclose(values_of(record), EXPECTED)
         assert "left out" in record.warnings[0]
     assert text.digital[2].values.tolist() == [0, 0, 1, 1]
+
+
+def test_a_record_can_be_sent_to_another_process():
+    record = pickle.loads(pickle.dumps(read_one(comtrade(config("BINARY"), data("BINARY")))))
+    assert_allclose(values_of(record), EXPECTED)
+    assert record.digital[0].values.tolist() == [0, 1, 0, 1]
 
 
 def test_counts_without_their_letters():
