@@ -2,7 +2,6 @@
 
 from typing import Any, get_type_hints
 
-from django.http import Http404
 from drf_spectacular.utils import OpenApiResponse, extend_schema, inline_serializer
 from rest_framework import serializers, status
 from rest_framework.exceptions import APIException
@@ -11,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from faultweb.accounts.roles import user_of
-from faultweb.bench.choices import LARGEST_ID, choices_serializer, chosen_evidence
+from faultweb.bench.choices import choices_serializer, chosen_evidence
 from faultweb.bench.corrections import save_correction
 from faultweb.bench.evidence import Evidence, NoEvidenceError
 from faultweb.bench.tables.catalogue import TABLES, make_table, options_of
@@ -32,8 +31,6 @@ LACKS_EVIDENCE = OpenApiResponse(
 
 
 def _find(pk: int, query: Any) -> tuple[Event, Evidence]:
-    if pk > LARGEST_ID:
-        raise Http404
     event = standing_event(pk)
     evidence = chosen_evidence(event, query)
     if evidence is None:

@@ -10,14 +10,8 @@ from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
 from faultweb.network.models import Feed
 from faultweb.network.services import save_setup
+from faultweb.ui.notices import INFORMATIVE
 from locator.errors import InputError
-
-# These only explain. Any other code, known or not, is shown as a warning.
-INFORMATIVE = {
-    *("external", "no_fault", "evolving", "leak", "series_capacitor"),
-    *("wave_phases", "wave_clock_offset", "wave_clocks_differ", "wave_passed_through"),
-    *("wave_no_channels", "wave_no_front", "wave_no_reflection", "wave_rate_too_slow"),
-}
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,9 @@ class Evidence:
 
     @property
     def fault_rows(self) -> tuple[int, int] | None:
-        used = self.rows[self.data.weights > 0] if self.has_phasors else []
+        if not self.has_phasors:
+            return None
+        used = self.rows[self.data.weights > 0]
         return (int(used[0]), int(used[-1])) if len(used) else None
 
     def row_index(self, row: int | None) -> int | None:

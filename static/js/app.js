@@ -2,10 +2,17 @@
 (() => {
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
+  // A plot that is still being fetched or drawn would be a blank on the paper.
+  function printWhenDrawn(triesLeft = 100) {
+    const waiting = all(".htmx-request, .plot:not([data-drawn], .failed)").some((element) => element.clientWidth);
+    if (waiting && triesLeft) setTimeout(printWhenDrawn, 200, triesLeft - 1);
+    else window.print();
+  }
+
   // Menus close on a click elsewhere and on Escape.
   document.addEventListener("click", (event) => {
     for (const menu of all("details.menu[open]")) menu.open = menu.contains(event.target);
-    if (event.target.closest("[data-print]")) window.print();
+    if (event.target.closest("[data-print]")) printWhenDrawn();
   });
   document.addEventListener("keydown", (event) => {
     if (event.key !== "Escape") return;
@@ -74,17 +81,25 @@
   document.addEventListener("htmx:load", () => all(".table-wrap").forEach((wrap) => scrollWatcher.observe(wrap)));
 
   // A page that has stopped updating must say so: silence would read as "no new faults".
-  function tellConnection(text) {
+  // A failed read stands until the same address answers, so that a poll can't hide a panel that never came.
+  const failures = new Map();
+  const ACTION = "action";
+
+  function noteOutcome({ requestConfig: { verb, path } }, cause) {
+    const source = verb === "get" ? path.split("?")[0] : ACTION;
+    if (cause) failures.set(source, cause);
+    else [source, ACTION].forEach((each) => failures.delete(each));
     const notice = document.getElementById("connection-notice");
-    notice.textContent = text;
+    const text = failures.size ? `${[...failures.values()].at(-1)}, so this page may be out of date.` : "";
+    if (notice.textContent !== text) notice.textContent = text;
     notice.hidden = !text;
   }
   for (const failure of ["htmx:sendError", "htmx:timeout"]) {
-    document.addEventListener(failure, () => tellConnection("The server can't be reached, so this page may be out of date."));
+    document.addEventListener(failure, ({ detail }) => noteOutcome(detail, "The server can't be reached"));
   }
-  document.addEventListener("htmx:responseError", (event) =>
-    tellConnection(`The server answered with error ${event.detail.xhr.status}, so this page may be out of date.`));
-  document.addEventListener("htmx:afterRequest", (event) => event.detail.successful && tellConnection(""));
+  document.addEventListener("htmx:responseError", ({ detail }) =>
+    noteOutcome(detail, `The server answered with error ${detail.xhr.status}`));
+  document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && noteOutcome(detail));
 
   // When the session has ended, a panel's request lands on the sign-in page: show that whole, not inside the panel.
   document.addEventListener("htmx:beforeSwap", (event) => {

@@ -44,6 +44,7 @@
   document.addEventListener("submit", (event) => {
     if (!event.target.matches("[data-ruler]")) return;
     event.preventDefault();
+    if (isTyping() && !confirm("This drops what you have entered on the page. Go on?")) return event.target.reset();
     history.replaceState(null, "", `?${new URLSearchParams(new FormData(event.target))}${location.hash}`);
     refresh();
   });

@@ -1,6 +1,7 @@
 """What all figures share. Colours are the style sheet's tokens, so they follow the theme."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+Values = ArrayLike | Sequence[float | None]
 
 PHASE_COLOURS = {
     "A": "var(--phase-a)",
@@ -40,7 +42,7 @@ def plain(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "&#37;{")
 
 
-def series(values: ArrayLike, digits: int = 6) -> list[float | None]:
+def series(values: Values, digits: int = 6) -> list[float | None]:
     """Values for JSON: short, and null (a gap in the curve) where they are not finite."""
     flat = np.asarray(values, dtype=float).ravel().tolist()
     return [float(f"{value:.{digits}g}") if value - value == 0 else None for value in flat]
@@ -50,7 +52,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title)}, **options}
 
 
-def curve(x: ArrayLike, y: ArrayLike, name: str, colour: str, dash: str = "solid", **options: Any) -> Trace:
+def curve(x: Values, y: Values, name: str, colour: str, dash: str = "solid", **options: Any) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",

@@ -43,7 +43,7 @@ def convergence_figure(evidence: Evidence, table: ConvergenceTable) -> Figure:
         hovermode="x unified",
         xaxis=axis("ms from inception", range=padded(window, 0, ROWS_AROUND * row_ms), hoverformat=".1f"),
         yaxis=line_axis(evidence, range=_distance_range(evidence, table, used)),
-        shapes=[vertical_band(*window, WINDOW_SOFT), *map(level, answer_shapes(evidence))],
+        shapes=[vertical_band(window[0], window[1], WINDOW_SOFT), *map(level, answer_shapes(evidence))],
         annotations=[label(sum(window) / 2, 1, "Fault window", ACCENT, yref="paper", yanchor="top")],
     )
 

@@ -101,7 +101,7 @@ def _marks(methods: MethodsTable) -> list[Mark]:
 
 def _density(section: SectionLikelihood, forks: bool) -> Trace:
     name = f"Likelihood on {' to '.join(section.section)}" if forks else "Likelihood"
-    look = {"fill": "tozeroy", "fillcolor": FAULT_SOFT, "yaxis": "y2", "showlegend": False}
+    look: Trace = {"fill": "tozeroy", "fillcolor": FAULT_SOFT, "yaxis": "y2", "showlegend": False}
     hover = f"{plain(name)} at %{{x}}<extra></extra>"
     return curve(section.distance, section.density, name, FAULT, hovertemplate=hover, **look)
 

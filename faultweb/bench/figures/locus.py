@@ -20,7 +20,7 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
     ]
     if end.fault:
         marker = {"symbol": "circle-open", "size": 16, "color": FAULT, "line": {"width": 2}}
-        look = {"mode": "markers", "marker": marker, "hovertemplate": HOVER}
+        look: Trace = {"mode": "markers", "marker": marker, "hovertemplate": HOVER}
         traces.append(curve([end.fault.r_ohm], [end.fault.x_ohm], "The answer", FAULT, **look))
     r_range, x_range = _ranges(end, used)
     return figure(

@@ -44,8 +44,12 @@ class ConstantsForm(PartForm):
     ) -> None:
         for key in keys:
             value = (tried or {}).get(key)
-            initial = None if value == stored.get(key) else value
-            self.fields[f"{prefix}_{key}"] = number(f"{title}, {key}", stored.get(key, ""), initial)
+            initial = None if value == stored.get(key) else _shown(key, value)
+            self.fields[f"{prefix}_{key}"] = number(f"{title}, {key}", _shown(key, stored.get(key)), initial)
+
+    def _constants(self, prefix: str, keys: tuple[str, ...]) -> Document:
+        given = self.given(**{key: f"{prefix}_{key}" for key in keys})
+        return {key: float(f"{value / _scale(key):.12g}") for key, value in given.items()}
 
     @property
     def section_rows(self) -> Rows:
@@ -71,8 +75,7 @@ class ConstantsForm(PartForm):
     def clean(self) -> Document:
         """`document` gets the trial line file, or None where nothing differs from the stored one."""
         if self.cleaned_data.get("revision") not in (None, self.initial["revision"]):
-            self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["revision"] = self.initial["revision"]  # type: ignore[index]
+            self.data = {name: self.data[name] for name in self.data} | self.initial
             raise forms.ValidationError(
                 "The line was edited since this page was opened. Check the form again."
             )
@@ -87,7 +90,7 @@ class ConstantsForm(PartForm):
     def _entered(self) -> Document:
         document = deepcopy(self.stored)
         for index, section in enumerate(document["sections"]):
-            given = self.given(**{key: f"sections_{index}_{key}" for key in SECTION_KEYS})
+            given = self._constants(f"sections_{index}", SECTION_KEYS)
             changed = {key for key, value in given.items() if value != section.get(key)}
             # A phase matrix would overrule the sequence values that are being tried.
             for keys, matrices in ((IMPEDANCE_KEYS, ("r_matrix", "x_matrix")), (("b1", "b0"), ("b_matrix",))):
@@ -96,7 +99,7 @@ class ConstantsForm(PartForm):
             section |= given
         for index, terminal in enumerate(document["terminals"]):
             for lump, keys in LUMP_KEYS.items():
-                if given := self.given(**{key: f"{lump}_{index}_{key}" for key in keys}):
+                if given := self._constants(f"{lump}_{index}", keys):
                     terminal[lump] = terminal.get(lump, {}) | given
         return document
 
@@ -107,3 +110,12 @@ class ConstantsForm(PartForm):
             owner = f"sections[{index}]" if part == "sections" else f"terminals[{index}].{part}"
             places[f"{owner}.{key}"] = field.name
         return places
+
+
+def _scale(key: str) -> float:
+    """Pages give admittances in microsiemens, and the line file in siemens."""
+    return 1e6 if key in LUMP_KEYS["shunt"] else 1.0
+
+
+def _shown(key: str, value: float | None) -> float | None:
+    return None if value is None else float(f"{value * _scale(key):.12g}")

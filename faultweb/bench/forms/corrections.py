@@ -41,10 +41,10 @@ class CorrectionsForm(PartForm):
         for roles in sets:
             for role in roles:
                 now, name = _changes(role, corrections.get(role, {})), f"{feed.terminal.name}, {role}"
-                sources = {"": role} | {other: other for other in roles if other != role}
+                sources: dict[str, str] = {"": role} | {other: other for other in roles if other != role}
                 self.fields |= {
-                    _name(feed, role, "source"): choice(f"{name} taken from", sources, now.get("source")),
-                    _name(feed, role, "scale"): number(f"{name} multiplied by", 1, now.get("scale")),
+                    _name(feed, role, "source"): choice(f"{name} is really on", sources, now.get("source")),
+                    _name(feed, role, "scale"): number(f"{name} multiply by", 1, now.get("scale")),
                     _name(feed, role, "skew_us"): number(f"{name} skew in µs", 0, now.get("skew_us")),
                 }
 

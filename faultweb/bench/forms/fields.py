@@ -8,8 +8,10 @@ from locator.errors import InputError
 
 
 def number(label: str, placeholder: object = "", initial: float | None = None, **attrs: str) -> forms.Field:
-    shown = f"{placeholder:.6g}" if isinstance(placeholder, float) else str(placeholder)
-    widget = forms.NumberInput({"placeholder": shown, "aria-label": label, "step": "any", **attrs})
+    shown = f"{placeholder:.6g}" if isinstance(placeholder, float) else placeholder
+    widget = forms.NumberInput(
+        {"placeholder": "" if shown is None else shown, "aria-label": label, "step": "any", **attrs}
+    )
     return forms.FloatField(label=label, required=False, initial=initial, widget=widget)
 
 

@@ -1,5 +1,6 @@
 """The R-X plane: the impedance that each end measures, and the line."""
 
+import numpy as np
 from pydantic import Field
 
 from faultweb.bench.evidence import Evidence
@@ -44,11 +45,10 @@ def _end_locus(evidence: Evidence, terminal: str, loop: str | None) -> EndLocus:
     paths = [[_named(*node) for node in path] for path in line_impedances(evidence.data, terminal)]
     fault = _named("Fault", _impedance_to(evidence, terminal, point)) if (point := evidence.point) else None
     try:
-        locus = impedance_locus(evidence.data, terminal, loop)
+        locus, reason = impedance_locus(evidence.data, terminal, loop), None
     except CannotLocate as failure:
-        r_ohm, x_ohm, reason = [], [], str(failure)
-    else:
-        r_ohm, x_ohm, reason = finite_list(locus.real), finite_list(locus.imag), None
+        locus, reason = np.empty(0, complex), str(failure)
+    r_ohm, x_ohm = finite_list(locus.real), finite_list(locus.imag)
     return EndLocus(terminal=terminal, r_ohm=r_ohm, x_ohm=x_ohm, reason=reason, line_paths=paths, fault=fault)
 
 

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from faultweb.bench.choices import LARGEST_ID, chosen_evidence
+from faultweb.bench.choices import chosen_evidence
 from faultweb.bench.evidence import Evidence
 from faultweb.bench.ruler import UNITS
 from faultweb.events.models import Event
@@ -23,8 +23,6 @@ def of_event(view: EventView) -> EventView:
 
     @wraps(view)
     def with_event(request: HttpRequest, pk: int, **path: Any) -> HttpResponse:
-        if pk > LARGEST_ID:
-            raise Http404
         event = standing_event(pk)
         if event.pk != pk and request.resolver_match and request.method == "GET":
             return redirect(request.resolver_match.view_name, pk=event.pk, **path)

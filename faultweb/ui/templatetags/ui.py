@@ -10,13 +10,13 @@ from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
+from django.utils.text import capfirst
 
 from faultweb.ui import numbers
 
 register = template.Library()
 register.filter("fixed", numbers.fixed)
 register.filter("signed", numbers.signed)
-register.filter("rectangular", numbers.rectangular)
 register.filter("significant", numbers.significant)
 register.filter("quantity", numbers.quantity)
 register.filter("duration", numbers.duration)
@@ -42,6 +42,13 @@ def when(moment: datetime | None, precision: str = "s") -> str:
     fraction = f".{local.microsecond // 1000:03d}" if precision == "ms" else ""
     text = f"{local:%Y-%m-%d %H:%M:%S}{fraction} {local:%Z}".strip()
     return format_html('<time class="num" datetime="{}">{}</time>', local.isoformat(), text)
+
+
+@register.filter
+def as_sentence(cause: object) -> str:
+    """An error's text, which is written to follow a colon, made to stand alone."""
+    text = capfirst(str(cause))
+    return text if not text or text.endswith((".", "?")) else f"{text}."
 
 
 @register.filter

@@ -63,6 +63,14 @@ def test_trial_constants_serve_one_analysis_and_leave_the_line(adjust, client_as
     assert not manual_event.current_analysis.is_trial
 
 
+def test_capacitance_is_entered_in_microsiemens(adjust, client_as, center_event):
+    form = client_as("engineer").get(center_event.get_absolute_url()).context["rerun"].constants
+    assert form.fields["sections_0_b1"].widget.attrs["placeholder"] == "882"
+    adjust(center_event, sections_0_b1=900, shunt_1_b1=-420)
+    tried = center_event.current_analysis.line_document
+    assert (tried["sections"][0]["b1"], tried["terminals"][1]["shunt"]) == (9e-4, {"b1": -4.2e-4})
+
+
 @pytest.mark.parametrize("keep", [False, True])
 def test_corrections_are_a_trial_unless_kept(adjust, manual_event, keep):
     feed = Feed.objects.get(terminal__name="S")
@@ -106,7 +114,7 @@ def test_bad_input_is_refused_by_field_and_nothing_runs(adjust, manual_event, fi
 def test_a_scale_of_zero_is_refused(adjust, manual_event):
     feed = Feed.objects.get(terminal__name="S")
     response = adjust(manual_event, keep="on", **{f"feed_{feed.pk}_VA_scale": 0})
-    assert "S, VA multiplied by: a scale of 0 would erase the channel" in response.text
+    assert "S, VA multiply by: a scale of 0 would erase the channel" in response.text
 
 
 def test_a_warnings_correction_is_saved_for_its_recorder(client_as, miswired_event, run_tasks):

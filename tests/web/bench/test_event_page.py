@@ -5,6 +5,7 @@ import pytest
 
 import locator
 from faultweb.bench.panels import PANELS
+from faultweb.dispatch.findings import save_finding
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
 from faultweb.network.services import create_line, update_line
@@ -44,14 +45,14 @@ def test_a_page_is_told_when_it_is_out_of_date(client_as, run_tasks):
 
 def test_a_failed_analysis_shows_why_and_runs_again(client_as, run_tasks, monkeypatch):
     def refuse(*arguments):
-        raise locator.InputError("the disk is full of bees")
+        raise locator.InputError("the record ends too soon")
 
     with monkeypatch.context() as patch:
         patch.setattr(locator, "locate", refuse)
         event = example_event("simulated-1989", run_tasks)
     assert "An engineer can run it again" in text_of(client_as("dispatcher").get(event.get_absolute_url()))
     engineer = client_as("engineer")
-    assert "The analysis failed. the disk is full of bees" in text_of(engineer.get(event.get_absolute_url()))
+    assert "The analysis failed. The record ends too soon" in text_of(engineer.get(event.get_absolute_url()))
     engineer.post(f"/events/{event.pk}/run-again/")
     run_tasks()
     assert "A to ground fault" in text_of(engineer.get(event.get_absolute_url()))
@@ -66,6 +67,7 @@ def test_an_answer_that_is_being_replaced_says_so(client_as, manual_event):
 
 
 def test_an_earlier_analysis_is_marked_and_keeps_its_own_line(client_as, manual_event, run_tasks):
+    save_finding(manual_event, None, cause="Tree", distance=50, section=["S", "R"])
     first, document = manual_event.current_analysis_id, line_file("simulated-1989")
     document["sections"][0] |= {"length": 200, "to": "Far"}
     document["terminals"][1]["name"] = "Far"
@@ -76,6 +78,9 @@ def test_an_earlier_analysis_is_marked_and_keeps_its_own_line(client_as, manual_
     assert "not the event's present answer" in text
     assert float(re.search(r"From R ([\d.]+) mi", text)[1]) == pytest.approx(50, abs=1)
     assert "Adjust and run again" not in text
+    assert "The crew found Tree" in text_of(
+        client.get(f"/events/{manual_event.pk}/report/", {"analysis": first})
+    )
     compared = text_of(client.get(f"/events/{manual_event.pk}/compare/", {"from": "Far"}))
     assert float(re.search(r"moved by \+([\d.]+) mi", compared)[1]) == pytest.approx(50, abs=1)
     assert f"Analysis {first}" in text_of(client.get(f"/events/{manual_event.pk}/analyses/", {"from": "Far"}))
