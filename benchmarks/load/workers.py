@@ -24,7 +24,7 @@ def overtaking(site, report):
     (fault,) = site.new_faults("New", 1, 1)
     count = _make_backlog(site)
     began = time.time()
-    site.upload(fault.uploads[0].files | fault.uploads[1].files)
+    site.upload(fault.files)
     site.settle()
     (event,) = [event for event in site.every("/api/v1/events/") if event["line_name"] == fault.line]
     ((behind,),) = site.sql(f"SELECT count(*) FROM events_analysis WHERE id > {event['analysis']}")

@@ -14,6 +14,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     """Answer bad input with 400, its cause in `detail`, and each place at fault in `problems`."""
     if isinstance(error, ValidationError):
         error = InputError(" ".join(error.messages))
+    elif isinstance(error, OverflowError):  # A value that passed its field, and that no column could hold.
+        error = InputError("A number or a date in the request is out of range.")
     if isinstance(error, InputError):
         set_rollback()
         problems = [{"place": problem.place, "cause": problem.cause} for problem in error.problems]

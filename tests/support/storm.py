@@ -52,6 +52,10 @@ class Fault:
     distance_km: float
     uploads: tuple[Upload, Upload]
 
+    @property
+    def files(self):
+        return self.uploads[0].files | self.uploads[1].files
+
 
 def make_faults(lines, count, seed=0):
     """`count` faults, dealt in turn to the lines with these names. The two ends' clocks differ by seconds."""

@@ -32,7 +32,7 @@ def send_both_ends(site, faults):
 
 def events_of(site, line_name):
     """Oldest first."""
-    ((line,),) = site.sql(f"SELECT id FROM network_line WHERE name = '{line_name}'")
+    (line,) = [line["id"] for line in site.every("/api/v1/lines/") if line["name"] == line_name]
     return site.every(f"/api/v1/events/?line={line}")[::-1]
 
 
@@ -41,22 +41,22 @@ def assert_all_located(site, faults):
 
     def settled():
         events = events_of(site, faults[0].line)
-        return all(event["state"] != "pending" for event in events) and not site.sql(
-            "SELECT id FROM events_placement WHERE NOT paired"
-        )
+        placed = sum(len(event["records"]) for event in events)
+        return placed >= 2 * len(faults) and all(event["state"] != "pending" for event in events) and events
 
-    wait_for(settled, "every event to be analysed", RECOVERY_S)
-    events = events_of(site, faults[0].line)
+    events = wait_for(settled, "every record to be analysed", RECOVERY_S, pause_s=0.5)
     assert len(events) == len(faults)
     for event, fault in zip(events, faults, strict=True):
         assert event["state"] == "done", event["error"]
         assert event["result"]["location"]["distance"] == pytest.approx(fault.distance_km, abs=TOLERANCE_KM)
+
         records = [site.call("GET", f"/api/v1/records/{record['id']}/") for record in event["records"]]
         assert [len(record["placements"]) for record in records] == [1, 1]
         stored = {file["sha256"] for record in records for file in record["files"]}
-        sent = [content for upload in fault.uploads for content in upload.files.values()]
-        assert stored == {hashlib.sha256(content).hexdigest() for content in sent}
-        analysis = site.call("GET", f"/api/v1/analyses/{event['analysis']}/")
-        assert {entry["record"] for entry in analysis["records"]} == {record["id"] for record in records}
-    doubled = "SELECT event_id FROM events_analysis GROUP BY event_id, requested_at HAVING count(*) > 1"
-    assert site.sql(doubled) == [], "One request was answered twice."
+        assert stored == {hashlib.sha256(content).hexdigest() for content in fault.files.values()}
+
+        analyses = site.every(f"/api/v1/analyses/?event={event['id']}")
+        (current,) = [analysis for analysis in analyses if analysis["is_current"]]
+        assert {entry["record"] for entry in current["records"]} == {record["id"] for record in records}
+        requests = [analysis["requested_at"] for analysis in analyses]
+        assert len(set(requests)) == len(requests), "One request was answered twice."

@@ -57,8 +57,8 @@ def test_a_backup_made_in_a_storm_is_one_moment_and_its_pending_work_goes_on(sit
         for count, fault in enumerate(faults[2:], start=3):
             send(site, *fault.uploads)
             if saved.wait(0.3):
-                break
-        return count
+                return count
+        return len(faults)
 
     with ThreadPoolExecutor(1) as client:
         sending = client.submit(keep_sending)

@@ -30,7 +30,7 @@ def test_the_whole_worker_is_killed_in_mid_analysis(plant):
 def test_one_analysing_process_is_killed_and_nobody_restarts_anything(plant):
     faults = new_faults(plant, 1)
     hold = plant.hold(faults[0].line)
-    assert plant.upload(faults[0].uploads[0].files | faults[0].uploads[1].files).status == 202
+    assert plant.upload(faults[0].files).status == 202
     psutil.Process(plant.wait_for_start(faults[0].line)).kill()
     hold.unlink()
     assert_all_located(plant, faults)
@@ -42,7 +42,7 @@ def test_the_default_time_limit_also_recovers_within_a_minute(tmp_path):
         plant.revive()
         faults = new_faults(plant, 1)
         hold = plant.hold(faults[0].line)
-        assert plant.upload(faults[0].uploads[0].files | faults[0].uploads[1].files).status == 202
+        assert plant.upload(faults[0].files).status == 202
         plant.wait_for_start(faults[0].line)
         children = plant.server.family()[1:]
         plant.server.popen.kill()
@@ -92,7 +92,7 @@ def _half_an_upload(plant, upload):
 def test_a_task_is_delivered_twice(plant):
     faults = new_faults(plant, 1)
     hold = plant.hold(faults[0].line)
-    assert plant.upload(faults[0].uploads[0].files | faults[0].uploads[1].files).status == 202
+    assert plant.upload(faults[0].files).status == 202
     plant.wait_for_start(faults[0].line)
     with Celery(broker=plant.redis.url, set_as_current=False) as app:
 
@@ -143,7 +143,7 @@ def test_a_new_fault_overtakes_a_bulk_reanalysis(plant):
     document = plant.call("GET", f"/api/v1/lines/{line}/")
     document["sections"][0]["x1"] += 0.1
     plant.call("PATCH", f"/api/v1/lines/{line}/", {"sections": document["sections"]})
-    assert plant.upload(new[0].uploads[0].files | new[0].uploads[1].files).status == 202
+    assert plant.upload(new[0].files).status == 202
     hold.unlink()
     assert_all_located(plant, new)
     assert_all_located(plant, old)
