@@ -98,6 +98,7 @@ class Record:
     utc_offset_s: int | None = None
     trigger_s: float = 0.0
     frequency_hz: float | None = None
+    frequency_assumed: bool = False
     filtered: bool = False
     samples_per_cycle: int | None = None
     prefault_assumed: bool = False
@@ -142,6 +143,22 @@ class Record:
 
     def with_setup(self, setup: RecorderSetup | None) -> Record:
         return replace(self, setup=setup or RecorderSetup())
+
+    def at_frequency(self, frequency_hz: float | None) -> Record:
+        """A report that counts in cycles and states no frequency, timed by its line's. Others are unchanged."""
+        if (
+            not (self.frequency_assumed and self.frequency_hz and frequency_hz)
+            or frequency_hz == self.frequency_hz
+        ):
+            return self
+        stretch = self.frequency_hz / frequency_hz
+        return replace(
+            self,
+            time=self.time * stretch,
+            trigger_s=self.trigger_s * stretch,
+            start_ns=self.start_ns - round(self.trigger_s * (stretch - 1) * 1e9),
+            frequency_hz=frequency_hz,
+        )
 
     def __repr__(self) -> str:
         shape = f"{len(self.time)} samples, {len(self.analog)} analog, {len(self.digital)} digital"

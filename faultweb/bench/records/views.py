@@ -28,7 +28,9 @@ View = Callable[..., HttpResponseBase]
 
 LONGEST_HEADER = 60_000
 MOST_CANDIDATES = 60
-CYCLES_AROUND_FAULT = (3, 9)
+# plots.js draws a static plot this much lower.
+STATIC_PLOT_SCALE = 0.85
+CYCLES_AROUND_FAULT = (6, 8)
 WAVE_WINDOW_S = (0.2e-3, 2e-3)
 
 
@@ -153,7 +155,7 @@ def circuit_page(request: HttpRequest, row: Record) -> HttpResponse:
         "form": form,
         "candidates": [(c, [f for f in feeds if f.setup.get("channels") == c.channels]) for c in candidates],
         "by_hand": BY_HAND,
-        "plot_height": figures.SMALL_HEIGHT,
+        "plot_height": round(figures.SMALL_HEIGHT * STATIC_PLOT_SCALE),
         "may_give_ratios": user_of(request).has_role(Role.ENGINEER),
         "needs_ratios": not select_circuit(samples).primary,
     }

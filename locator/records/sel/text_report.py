@@ -84,7 +84,8 @@ def _read_report(lines: list[str], span: _Span) -> Record:
     header, trailer = lines[span.start : span.heading], lines[table.last_line : span.end]
     fields, settings = parse_summary(trailer), parse_settings(header + trailer)
     relay = relay_report(fields, settings, " ".join(header))
-    frequency_hz = (relay and relay.settings.frequency_hz) or _measured_frequency_hz(table, fields) or 60.0
+    stated_hz = (relay and relay.settings.frequency_hz) or _measured_frequency_hz(table, fields)
+    frequency_hz = stated_hz or 60.0
     time = np.arange(table.columns.shape[1]) / (table.per_cycle * frequency_hz)
     trigger_row = PREFAULT_CYCLES * table.per_cycle if table.trigger_row is None else table.trigger_row
     trigger_s = float(time[min(trigger_row, len(time) - 1)])
@@ -105,6 +106,7 @@ def _read_report(lines: list[str], span: _Span) -> Record:
         synchronised=False,
         trigger_s=trigger_s,
         frequency_hz=frequency_hz,
+        frequency_assumed=not stated_hz,
         filtered=filtered,
         samples_per_cycle=table.per_cycle,
         time=time,

@@ -103,6 +103,13 @@ def test_date_order_and_frequency_follow_the_settings():
     assert record.sample_rate_hz == pytest.approx(200)
 
 
+def test_only_a_report_that_states_no_frequency_takes_its_lines(center):
+    record = read_one(center).at_frequency(50)
+    assert record.sample_rate_hz == pytest.approx(200)
+    assert trigger_time(record) == datetime(1985, 5, 10, 16, 25, 8)
+    assert read_one(text_report()).at_frequency(50).sample_rate_hz == pytest.approx(240)
+
+
 def test_volts_and_delta_voltages_follow_the_heading():
     report = text_report().replace(b"kV Pri", b"Volts Pri").replace(b"VA    VB    VC", b"VAB   VBC   VCA")
     record = read_one(report)
