@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 
 from faultweb.events.models import Placement, Record
-from faultweb.events.pairing.sightings import ZONE_STEP_S
 
 
 def _zone(record: Record) -> tzinfo:
@@ -31,4 +30,3 @@ def set_time(placement: Placement) -> None:
     record = placement.record
     from_trigger_s = placement.survey.get("inception_s", record.trigger_s) - record.trigger_s
     placement.occurred_at = record.occurred_at + timedelta(seconds=from_trigger_s)
-    placement.quarter_hour_s = placement.occurred_at.timestamp() % ZONE_STEP_S

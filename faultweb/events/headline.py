@@ -31,6 +31,9 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
         "origin": location.get("from", ""),
         "section_from": section[0],
         "section_to": section[1],
+        "branch": " to ".join(section)
+        if location and len(line.leaves) + len(line.legs_from(line.root)) > 2
+        else "",
         "unit": location.get("unit", ""),
         "distance": location.get("distance"),
         "low": location.get("low"),

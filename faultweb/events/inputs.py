@@ -1,10 +1,14 @@
 """Turns stored rows into the library's arguments."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from django.db.models import prefetch_related_objects
+
+from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Record
 from locator.line import Line
 from locator.overrides import Overrides
@@ -24,6 +28,8 @@ class LocatorInputs:
     setups: dict[str, Document]
     entries: list[Document]
     shot: int = 1
+    rows: Mapping[int, Record] = field(default_factory=dict, compare=False)
+    """The records' rows, where they are at hand."""
 
     @cached_property
     def line(self) -> Line:
@@ -36,7 +42,8 @@ class LocatorInputs:
     @cached_property
     def loaded(self) -> dict[int, LocatorRecord]:
         """Every record with its setup applied, by the id of its row."""
-        rows = Record.objects.prefetch_related("files").in_bulk([entry["record"] for entry in self.entries])
+        rows = self.rows or Record.objects.in_bulk([entry["record"] for entry in self.entries])
+        prefetch_related_objects(list(rows.values()), "files")
         return {
             entry["record"]: with_setup(rows[entry["record"]].load(), self._setup(entry))
             for entry in self.entries
@@ -114,8 +121,9 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
     for feed, setup in trial.get("setups", {}).items():
         if feed in setups:
             setups[feed] = setups[feed] | setup
-    line_document = trial.get("line_document") or event.line.to_file(route=False)
-    return LocatorInputs(line_document, event.overrides, setups, entries)
+    line_document = trial.get("line_document") or deepcopy(parsed(event.line).document)
+    rows = {placement.record_id: placement.record for placement in placements}
+    return LocatorInputs(line_document, event.overrides, setups, entries, rows=rows)
 
 
 def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:

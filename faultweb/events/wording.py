@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from faultweb.ui.numbers import decimals_for
+
 if TYPE_CHECKING:  # `faultweb locate` words its answer here too, and it runs without Django.
     from faultweb.events.models import Event
 
@@ -17,11 +19,6 @@ def fault_words(fault_type: str | None) -> str:
     if len(phases) == 3:
         return "Three-phase"
     return f"{' and '.join(phases)} to ground" if grounded else " to ".join(phases)
-
-
-def decimals_for(margin: float) -> int:
-    """As many decimals as an interval of this half-width deserves."""
-    return 0 if margin >= 10 else 1 if margin >= 0.3 else 2 if margin >= 0.01 else 3
 
 
 def margin_of(event: Event) -> float:
@@ -58,10 +55,10 @@ def _answer(event: Event, with_line: bool) -> str:
     match event.status:
         case "located":
             far = f" ({distance_words(event, far=True)})" if event.far_distance is not None else ""
+            branch = f", on the section from {event.branch}" if event.branch else ""
             towers = f": {event.towers}" if event.towers else ""
-            return (
-                f"{fault}{on_line}, {distance_words(event)}{far}, give or take {margin_words(event)}{towers}."
-            )
+            place = f"{distance_words(event)}{far}, give or take {margin_words(event)}"
+            return f"{fault}{on_line}, {place}{branch}{towers}."
         case "external":
             return f"{fault} outside {line}" + (f", behind {event.beyond}." if event.beyond else ".")
         case "no_fault":

@@ -20,17 +20,16 @@ GRACE_S = 5
 
 def claim_next() -> Event | None:
     """Take the most urgent event that no one is working on."""
-    # Looking first spares SQLite its write lock when a message finds nothing to do.
-    if not _in_turn().exists():
-        return None
-    with transaction.atomic():
-        event = _in_turn().select_for_update(skip_locked=True, no_key=True).first()
-        if event is not None:
-            lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
-            event.attempts += 1
-            event.claimed_until = timezone.now() + lease
-            event.save(update_fields=["attempts", "claimed_until"])
-    return event
+    lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
+    while event := _in_turn().select_related("line").first():
+        as_seen = Event.objects.filter(
+            pk=event.pk, revision=event.revision, attempts=event.attempts, state=Event.State.PENDING
+        )
+        event.attempts += 1
+        # Of the workers that saw this row, only the first still finds it as it was.
+        if as_seen.update(attempts=event.attempts, claimed_until=timezone.now() + lease):
+            return event
+    return None
 
 
 def waiting(limit: int) -> list[bool]:

@@ -13,9 +13,9 @@ from faultweb.events.analysis.pairing_notices import pairing_notices
 from faultweb.events.analysis.shots import locate_shots
 from faultweb.events.headline import headline
 from faultweb.events.inputs import LocatorInputs, inputs_of_event
+from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed
-from faultweb.network.models import Tower
 from locator.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -65,15 +65,15 @@ def _analyse(claim: Event) -> None:
 
 
 def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
-    has_towers = Tower.objects.filter(line_id=claim.line_id).exists()
-    columns = headline(analysis.result, inputs.line, claim.line.to_locator() if has_towers else None)
+    columns = headline(analysis.result, inputs.line, parsed(claim.line).model)
     if analysis.is_trial:
         columns["caution"] = f"This comes from trial inputs. {columns['caution']}".strip()
     with transaction.atomic():
         event = claims.lock_if_wanted(claim)
         if event is None:
             return
-        previous = event.current_analysis
+        earlier = event.current_analysis_id
+        previous = Analysis.objects.defer("evidence").get(pk=earlier) if earlier else None
         event.line = claim.line
         analysis.event = event
         analysis.save()

@@ -16,31 +16,42 @@ from faultweb.events.api import requests
 from faultweb.events.api.requests import BAD_INPUT, RECEIPTS, checked
 from faultweb.events.filters import RecordFilter
 from faultweb.events.intake.typed import take_phasors
-from faultweb.events.models import Record
-from faultweb.events.serializers import RecordSerializer, records_for_api
+from faultweb.events.models import Placement, Record
+from faultweb.events.serializers import InboxItemSerializer, RecordSerializer, records_for_api
 from locator.errors import InputError
 
 JSON = [StorableJSONParser]
 
 
 def receipt_response(receipt: intake.Receipt) -> Response:
+    failures = [
+        {"files": failure.files, "cause": failure.cause, "inbox_item": failure.item and failure.item.pk}
+        for failure in receipt.failures
+    ]
     if not receipt.records:
-        failures = requests.FailedFileSerializer(receipt.failures, many=True).data
         detail = "\n".join(failure.cause for failure in receipt.failures) or "The files hold no record."
         return Response({"detail": detail, "failures": failures}, status.HTTP_400_BAD_REQUEST)
-    records = list(
-        records_for_api(Record.objects.filter(pk__in=[r.pk for r in receipt.records])).order_by("pk")
-    )
-    events = {placement.event_id for record in records for placement in record.placements.all()}
+    ids = [record.pk for record in receipt.records]
+    placed = Placement.objects.filter(record__in=ids).order_by().values_list("record_id", "event_id")
+    events = {pk: sorted(event for record, event in placed if record == pk and event) for pk in ids}
     answer = {
-        "records": records,
-        "events": sorted(event for event in events if event),
-        "inbox": receipt.items,
-        "failures": receipt.failures,
+        "records": [
+            {
+                "id": r.pk,
+                "name": r.name,
+                "is_new": r.pk in receipt.news,
+                "events": events[r.pk],
+                "warnings": r.warnings,
+            }
+            for r in receipt.records
+        ],
+        "events": sorted({event for own in events.values() for event in own}),
+        "inbox": InboxItemSerializer(receipt.items, many=True).data,
+        "failures": failures,
         "skipped": receipt.skipped,
     }
     code = status.HTTP_202_ACCEPTED if receipt.news else status.HTTP_200_OK
-    return Response(requests.ReceiptSerializer(answer).data, code)
+    return Response(answer, code)
 
 
 def assignment_of(request: Request) -> dict[str, Any]:

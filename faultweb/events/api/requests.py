@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from faultweb.events.filters import LARGEST_ID
 from faultweb.events.models import Event, Record
-from faultweb.events.serializers import InboxItemSerializer, RecordSerializer
+from faultweb.events.serializers import InboxItemSerializer
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
 
 
@@ -133,12 +133,20 @@ class FailedFileSerializer(Plain):
     files = serializers.ListField(child=serializers.CharField())
     cause = serializers.CharField()
     inbox_item = serializers.IntegerField(
-        source="item.pk", allow_null=True, help_text="Set where the files are kept to wait for the rest."
+        allow_null=True, help_text="Set where the files are kept to wait for the rest."
     )
 
 
+class ReceivedRecordSerializer(Plain):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    is_new = serializers.BooleanField(help_text="False if it was stored before, and on the same lines.")
+    events = serializers.ListField(child=serializers.IntegerField(), help_text="Empty while it waits.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
 class ReceiptSerializer(Plain):
-    records = RecordSerializer(many=True)
+    records = ReceivedRecordSerializer(many=True)
     events = serializers.ListField(child=serializers.IntegerField(), help_text="The ids of their events.")
     inbox = InboxItemSerializer(many=True, help_text="Open questions about these records.")
     failures = FailedFileSerializer(many=True)

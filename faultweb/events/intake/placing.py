@@ -1,6 +1,5 @@
 """A record goes to its terminals and their events, or to the inbox, in one transaction."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -13,22 +12,19 @@ from faultweb.events import clocks
 from faultweb.events.inputs import with_setup
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.storing import Arrival
-from faultweb.events.intake.terminals import Target, Unplaced, find_targets
+from faultweb.events.intake.terminals import Target, Unplaced, find_targets, namesake
 from faultweb.events.models import Event, InboxItem, Placement, Record
-from faultweb.events.pairing.events import event_time, lock_lines, pair, rehearse
+from faultweb.events.pairing.events import Pairing, event_time
 from faultweb.events.pairing.judge import WaveformJudge
 from faultweb.events.pairing.neighbourhood import with_relations
-from faultweb.events.pairing.sightings import SAME_INSTANT_S
 from faultweb.events.pairing.surveys import survey_of
+from faultweb.events.pairing.turns import lock_lines
 from faultweb.events.services import records_changed
 from faultweb.events.tasks import retry_inbox_soon
 from faultweb.network.models import Feed, Terminal
 from faultweb.network.services import add_feed, remove_feed
 from locator.errors import InputError
 from locator.records import RecorderSetup
-
-# Filtering trims a peak by less than this.
-SAME_PEAK_RATIO = 1.1
 
 
 def settle(arrival: Arrival, delivery: Delivery) -> bool:
@@ -42,14 +38,12 @@ def settle(arrival: Arrival, delivery: Delivery) -> bool:
     found = find_targets(arrival, delivery)
     if isinstance(found, Unplaced):
         is_placed = any(delivery.line in (None, placement.line) for placement in placed)
-        return gained_files or (not is_placed and _store(arrival, [], [_ask(found, arrival, delivery)]))
+        return gained_files or (not is_placed and _store(arrival, [_ask(found, arrival, delivery)]))
     lines = {placement.line_id for placement in placed}
     # A record that comes again goes to a further line only if the sender or a feed says so.
     wanted = [t for t in found if t.terminal.line_id not in lines and (t.feed or delivery.line or not placed)]
     steps = [_prepare(arrival, target, delivery) for target in wanted]
-    placements = [step for step in steps if isinstance(step, Placement)]
-    questions = [step for step in steps if isinstance(step, InboxItem)]
-    return (bool(steps) and _store(arrival, placements, questions)) or gained_files
+    return (bool(steps) and _store(arrival, steps)) or gained_files
 
 
 def assign(
@@ -73,8 +67,7 @@ def assign(
     if not here.exists():
         arrival = Arrival(record)
         delivery = Delivery(user, record.origin, terminal.line, terminal.name, is_parallel)
-        step = _prepare(arrival, Target(terminal, is_parallel, feed), delivery)
-        _store(arrival, *(([step], []) if isinstance(step, Placement) else ([], [step])), user=user)
+        _store(arrival, [_prepare(arrival, Target(terminal, is_parallel, feed), delivery)], user)
     retry_inbox_soon()
     return here.first()
 
@@ -103,7 +96,7 @@ def withdraw(placement: Placement, user: User | None = None) -> InboxItem | None
     return item
 
 
-def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Placement | InboxItem:
+def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Pairing | InboxItem:
     """All that takes time, before any lock."""
     row, terminal, line = arrival.row, target.terminal, target.terminal.line
     feed = target.feed or Feed(recorder=row.recorder, terminal=terminal, is_parallel=target.is_parallel)
@@ -114,19 +107,20 @@ def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Placement 
         item.kind, item.terminal = InboxItem.Kind.CIRCUIT, terminal
         item.destination |= {"line": line.pk, "terminal": terminal.name, "parallel": target.is_parallel}
         return item
+    if not feed.pk:
+        with transaction.atomic():
+            lock_lines([line.pk])
+            feed = add_feed(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
     survey = survey_of(samples, line, is_wave=row.is_wave)
     placement = Placement(record=row, line=line, terminal=terminal, feed=feed, survey=survey)
     clocks.set_time(placement)
-    if not delivery.terminal and (twin := _namesake(placement)):
+    pairing = Pairing(placement, WaveformJudge(line, {row.fingerprint: arrival.samples}))
+    if not delivery.terminal and (twin := namesake(placement, pairing.around.placements.values())):
         reason = (
             f"{twin} has the same recorder's name and time, but other waveforms. It may be from another end."
         )
         return _ask(Unplaced(reason, tuple(line.terminals.all())), arrival, delivery)
-    if not feed.pk:
-        with transaction.atomic():
-            lock_lines([line.pk])
-            placement.feed = add_feed(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
-    return placement
+    return pairing
 
 
 def _circuit_doubt(samples: locator.records.Record, voltage_kv: float) -> str:
@@ -135,29 +129,6 @@ def _circuit_doubt(samples: locator.records.Record, voltage_kv: float) -> str:
     except InputError as error:
         return f"{error.cause[0].upper()}{error.cause[1:]}."
     return "The record holds several circuits, and it is not clear which is this line." if is_doubtful else ""
-
-
-def _namesake(placement: Placement) -> Placement | None:
-    """Relays left with their factory name look like one recorder, until both report the same fault."""
-    row = placement.record
-    if not placement.feed.pk or not row.clock_time:
-        return None
-    instant, peak_a = timedelta(seconds=SAME_INSTANT_S), placement.survey.get("peak_current_a")
-    twins = Placement.objects.filter(
-        line=placement.line,
-        occurred_at__range=(placement.occurred_at - instant, placement.occurred_at + instant),
-        feed=placement.feed,
-        record__format=row.format,
-        record__is_wave=row.is_wave,
-    )
-    # A shorter one with the very same start is a copy that was cut off.
-    for twin in twins.exclude(record__fingerprint=row.fingerprint).exclude(
-        record__clock_time=row.clock_time, record__samples__lt=row.samples
-    ):
-        other_a = twin.survey.get("peak_current_a")
-        if not (peak_a and other_a and 1 / SAME_PEAK_RATIO < peak_a / other_a < SAME_PEAK_RATIO):
-            return twin
-    return None
 
 
 def _ask(unplaced: Unplaced, arrival: Arrival, delivery: Delivery) -> InboxItem:
@@ -173,30 +144,31 @@ def _ask(unplaced: Unplaced, arrival: Arrival, delivery: Delivery) -> InboxItem:
     )
 
 
-def _store(
-    arrival: Arrival, placements: list[Placement], questions: list[InboxItem], user: User | None = None
-) -> bool:
-    at_hand = {arrival.row.fingerprint: arrival.samples} if placements else {}
-    judges = [WaveformJudge(placement.line, at_hand) for placement in placements]
-    for placement, judge in zip(placements, judges, strict=True):
-        rehearse(placement, judge)
+def _store(arrival: Arrival, steps: list[Pairing | InboxItem], user: User | None = None) -> bool:
+    pairings = sorted(
+        (step for step in steps if isinstance(step, Pairing)), key=lambda p: p.placement.line_id
+    )
+    placements = [pairing.placement for pairing in pairings]
     with transaction.atomic():
-        is_news = is_new = arrival.save()
-        if placements:
+        is_new = arrival.save()
+        if not is_new:  # Someone else may be placing it at this instant.
             lock_lines(placement.line_id for placement in placements)
-        for placement, judge in zip(placements, judges, strict=True):
-            if is_new or not arrival.row.placements.filter(line=placement.line).exists():
-                placement.record = arrival.row
-                pair(placement, judge)
-                is_news = True
+            lines = set(arrival.row.placements.values_list("line_id", flat=True))
+            pairings = [pairing for pairing in pairings if pairing.placement.line_id not in lines]
+        for pairing in pairings:
+            pairing.placement.record = arrival.row
+            pairing.save()
+        questions = [step for step in steps if isinstance(step, InboxItem)]
         _update_inbox(arrival.row, placements, questions, user, is_new=is_new)
-    return is_news
+    return is_new or bool(pairings)
 
 
 def _update_inbox(
     row: Record, placements: list[Placement], questions: list[InboxItem], user: User | None, *, is_new: bool
 ) -> None:
     """A record has one open question for each terminal, and one for having none."""
+    if is_new and not questions:
+        return
     waiting = InboxItem.objects.open().unplaced().filter(record=row)
     if not is_new and (placements or any(item.terminal for item in questions)):
         lines = [placement.line_id for placement in placements]

@@ -8,7 +8,10 @@ from django.db.models import QuerySet
 
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.storing import Arrival
-from faultweb.events.models import Record
+from faultweb.events.lines import parsed
+from faultweb.events.models import Placement, Record
+from faultweb.events.pairing.neighbourhood import sighting_of
+from faultweb.events.pairing.sightings import is_same_moment
 from faultweb.network.models import Feed, Terminal
 from locator.errors import InputError
 from locator.line.relay_settings import SAME_LINE_PERCENT, measured_kv, setting_differences
@@ -18,6 +21,8 @@ from locator.records import RelaySettings
 # The next voltage level is further off than this, and a VT's error or a sag is nearer.
 VOLTAGE_RATIO = 1.3
 MOST_CANDIDATES = 50
+# Filtering trims a peak by less than this.
+SAME_PEAK_RATIO = 1.1
 
 
 @dataclass(frozen=True)
@@ -54,17 +59,12 @@ def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
 
 def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
     """What the sender said, else what was remembered for the recorder, else the station's name."""
-    scope, clues = _in_scope(delivery), _Clues(arrival, delivery)
-    recorder = arrival.row.recorder
-    feeds = Feed.objects.filter(recorder=recorder, terminal__in=scope.values("pk"))
-    if delivery.parallel is not None:
-        feeds = feeds.filter(is_parallel=delivery.parallel)
-    known = [Target(f.terminal, f.is_parallel, f) for f in feeds.select_related("terminal__line", "recorder")]
+    recorder, known, clues = arrival.row.recorder, _known(arrival, delivery), _Clues(arrival, delivery)
     if delivery.line and delivery.terminal and known:
         return [min(known, key=lambda target: target.is_parallel)]
     if known and recorder.station:
         return _from_feeds(known, clues)
-    is_parallel = bool(delivery.parallel)
+    scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
     if delivery.terminal or delivery.line:
         given = list(scope)
         exact = [terminal for terminal in given if terminal.name == delivery.terminal]
@@ -72,6 +72,34 @@ def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplace
             return [Target(only[0], is_parallel)]
     found = _by_name(scope, clues)
     return found if isinstance(found, Unplaced) else [Target(found, is_parallel)]
+
+
+def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
+    told = {
+        "terminal__line": delivery.line,
+        "terminal__name__iexact": delivery.terminal or None,
+        "is_parallel": delivery.parallel,
+    }
+    feeds = Feed.objects.active().filter(
+        recorder=arrival.row.recorder, **{field: value for field, value in told.items() if value is not None}
+    )
+    return [Target(f.terminal, f.is_parallel, f) for f in feeds.select_related("terminal__line", "recorder")]
+
+
+def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | None:
+    """Relays left with their factory name look like one recorder, until both report the same fault."""
+    row, own = placement.record, sighting_of(placement)
+    for other in others:
+        its, its_row = sighting_of(other), other.record
+        if its.source != own.source or not is_same_moment(own, its) or its_row.fingerprint == row.fingerprint:
+            continue
+        was_cut_off = its_row.clock_time == row.clock_time and its_row.samples < row.samples
+        ratio = own.peak_current_a / its.peak_current_a if own.peak_current_a and its.peak_current_a else 0
+        if its_row.format == row.format and not (
+            was_cut_off or 1 / SAME_PEAK_RATIO < ratio < SAME_PEAK_RATIO
+        ):
+            return other
+    return None
 
 
 def _from_feeds(known: list[Target], clues: "_Clues") -> list[Target] | Unplaced:
@@ -175,7 +203,7 @@ class _Clues:
     def _fits_settings(self, terminal: Terminal) -> bool | None:
         if not self.settings.x1:
             return None
-        differences = setting_differences(terminal.line.to_locator(route=False), terminal.name, self.settings)
+        differences = setting_differences(parsed(terminal.line).model, terminal.name, self.settings)
         return not any(d.label == "Z1" and abs(d.percent or 0) > SAME_LINE_PERCENT for d in differences)
 
     def _names_far_end(self, terminal: Terminal) -> bool:

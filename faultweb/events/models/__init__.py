@@ -1,5 +1,15 @@
-from faultweb.events.models.events import Analysis, Event, Placement
+from faultweb.events.models.events import Analysis, Event, PairingTurn, Placement
 from faultweb.events.models.inbox import InboxItem, WatchedFile
 from faultweb.events.models.records import Record, RecordFile, StoredFile
 
-__all__ = ["Analysis", "Event", "InboxItem", "Placement", "Record", "RecordFile", "StoredFile", "WatchedFile"]
+__all__ = [
+    "Analysis",
+    "Event",
+    "InboxItem",
+    "PairingTurn",
+    "Placement",
+    "Record",
+    "RecordFile",
+    "StoredFile",
+    "WatchedFile",
+]

@@ -78,6 +78,7 @@ class Event(models.Model):
     origin = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Distances run from here.")
     section_from = models.CharField(max_length=NAME_LENGTH, blank=True)
     section_to = models.CharField(max_length=NAME_LENGTH, blank=True)
+    branch = models.TextField(blank=True, help_text="On a line that forks, such as: Tap to Cedar.")
     unit = models.CharField(max_length=2, blank=True)
     distance = models.FloatField(null=True, blank=True)
     low = models.FloatField(null=True, blank=True)
@@ -170,7 +171,6 @@ class Placement(models.Model):
 
     # What pairing needs to know without reading the file again.
     occurred_at = models.DateTimeField()
-    quarter_hour_s = models.FloatField(help_text="Seconds past the quarter hour, which no time zone changes.")
     survey = models.JSONField(default=dict)
     verdicts = models.JSONField(
         default=dict,
@@ -188,6 +188,16 @@ class Placement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record} at {self.terminal}"
+
+
+class PairingTurn(models.Model):
+    """Counts the changes to a line's placements. Its row is also the lock that each change holds."""
+
+    line = models.OneToOneField(Line, primary_key=True, on_delete=models.CASCADE, related_name="+")
+    number = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"Turn {self.number}"
 
 
 class Analysis(models.Model):

@@ -8,8 +8,9 @@ from django.db.models import Q
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.events.models import Event, InboxItem, Placement
-from faultweb.events.pairing.events import event_time, lock_lines, retire
+from faultweb.events.pairing.events import event_time, retire
 from faultweb.events.pairing.neighbourhood import source_of, with_relations
+from faultweb.events.pairing.turns import lock_lines
 from faultweb.events.services import records_changed
 from locator.errors import InputError
 

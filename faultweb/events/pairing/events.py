@@ -6,58 +6,85 @@ from datetime import datetime
 from django.utils import timezone
 
 from faultweb.events.models import Event, Placement
-from faultweb.events.pairing.grouping import Grouping, Shot, group
+from faultweb.events.pairing.grouping import Shot, group
 from faultweb.events.pairing.judge import WaveformJudge
 from faultweb.events.pairing.neighbourhood import Neighbourhood, neighbourhood_of
 from faultweb.events.pairing.questions import update_questions
+from faultweb.events.pairing.turns import current_turn, lock_if_unchanged, lock_lines
 from faultweb.events.services import announce_request, records_changed
 from faultweb.events.signals import events_merged
-from faultweb.network.models import Line
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
+Seats = dict[int, set[tuple[str, int, str]]]
 
 
-def lock_lines(ids: Iterable[int]) -> None:
-    """Whoever moves records between a line's events holds this, so two ends at once make one event.
+class Pairing:
+    """Where a placement belongs. It is worked out with no lock held, since comparing waveforms takes time."""
 
-    SQLite ignores it: there every transaction already runs alone.
-    """
-    list(Line.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    def __init__(self, placement: Placement, judge: WaveformJudge) -> None:
+        self.placement, self._judge = placement, judge
+        self._turn = current_turn(placement.line_id)
+        if placement.pk:
+            placement.refresh_from_db(fields=["occurred_at", *_SAVED])
+        self._work_out()
 
+    def _work_out(self) -> None:
+        self.around = neighbourhood_of(self.placement)
+        rows = self.around.placements
+        self._stored = {pk: _state(row) for pk, row in rows.items()}
+        self._grouping = group(
+            self.around.sightings(),
+            lambda one, other: self._judge.verdict(rows[one.id], rows[other.id]),
+            self.around.same_zone,
+        )
 
-def rehearse(placement: Placement, judge: WaveformJudge) -> None:
-    """Let the judge do its slow work before any lock is taken."""
-    _group(neighbourhood_of(placement), judge)
+    def save(self) -> None:
+        """In a transaction: store the placement in its event, and move any that it shows to be misplaced."""
+        if not lock_if_unchanged(self.placement.line_id, self._turn):
+            lock_lines([self.placement.line_id])
+            if self.placement.pk:
+                return  # A stored one may have changed meanwhile. It is still unpaired, so it is tried again.
+            self._work_out()
+        rows = self.around.placements
+        seats, anchors = _seats(rows.values()), _anchors(self.around)
+        self.placement.paired = True
+        merged = [pair for shots in self._grouping.events for pair in self._seat(shots, anchors)]
+        for pk, row in rows.items():
+            if row.pk is None or _state(row) != self._stored[pk]:
+                row.save(update_fields=_SAVED if row.pk else None)
+        self._announce(seats)
+        for source, target in merged:
+            retire(Event.objects.get(pk=source), Event.objects.get(pk=target))
+        update_questions(self._grouping.doubts, self.around)
 
+    def _seat(self, shots: list[Shot], anchors: dict[int, int]) -> list[tuple[int, int]]:
+        """Give these shots one event. Returns each event that is given up, with the one that is kept."""
+        rows = {member.id: self.around.placements[member.id] for shot in shots for member in shot.members}
+        for number, shot in enumerate(shots, 1):
+            for member in shot.members:
+                rows[member.id].shot = number
+                if not member.pinned_shot:
+                    rows[member.id].basis = self._grouping.bases.get(member.id, "")
+        events = [event for pk, event in anchors.items() if pk in rows]
+        made = None
+        if not events and not all(row.feed.is_parallel for row in rows.values()):
+            made = Event.objects.create(
+                line=self.placement.line, occurred_at=event_time(rows.values()), revision=1
+            )
+        for row in rows.values():
+            if events:
+                row.event_id = events[0]
+            else:
+                row.event = made
+        return [(event, events[0]) for event in events[1:]]
 
-def pair(placement: Placement, judge: WaveformJudge) -> None:
-    """Save a placement in its event, and move any that it shows to be misplaced. Lock the line first."""
-    around = neighbourhood_of(placement)
-    before = {pk: _state(row) for pk, row in around.placements.items()}
-    seats_before = _seats(around.placements.values())
-    anchors = _anchors(around)
-    grouping = _group(around, judge)
-    placement.paired = True
-    made: list[Event] = []
-    merged: dict[int, int] = {}
-    for shots in grouping.events:
-        ids = [member.id for shot in shots for member in shot.members]
-        rows = [around.placements[pk] for pk in ids]
-        _seat(shots, around, grouping)
-        kept, *given_up = [event for pk, event in anchors.items() if pk in ids] or [None]
-        if kept is None and not all(row.feed.is_parallel for row in rows):
-            made.append(Event.objects.create(line=placement.line, occurred_at=event_time(rows), revision=1))
-            kept = made[-1].pk
-        merged |= {event: kept for event in given_up if event and kept}
-        for row in rows:
-            row.event_id = kept
-    for pk, row in around.placements.items():
-        if row.pk is None or _state(row) != before[pk]:
-            row.save(update_fields=_SAVED if row.pk else None)
-    _announce(around, seats_before, made)
-    for source, target in merged.items():
-        retire(Event.objects.get(pk=source), Event.objects.get(pk=target))
-    update_questions(grouping.doubts, around)
+    def _announce(self, before: Seats) -> None:
+        for pk, seats in sorted(_seats(self.around.placements.values()).items()):
+            rows = [row for row in self.around.placements.values() if row.event_id == pk]
+            if pk not in before and rows[0].event:
+                announce_request(rows[0].event)
+            elif before[pk] != seats:
+                records_changed(pk, occurred_at=event_time(rows))
 
 
 def event_time(placements: Iterable[Placement]) -> datetime:
@@ -78,11 +105,6 @@ def retire(source: Event, target: Event) -> None:
     events_merged.send(Event, source=source, target=target)
 
 
-def _group(around: Neighbourhood, judge: WaveformJudge) -> Grouping:
-    rows = around.placements
-    return group(around.sightings(), lambda a, b: judge.verdict(rows[a.id], rows[b.id]), around.same_zone)
-
-
 def _state(placement: Placement) -> tuple[object, ...]:
     return tuple(getattr(placement, name) for name in _SAVED)
 
@@ -99,29 +121,10 @@ def _anchors(around: Neighbourhood) -> dict[int, int]:
     return {pk: event for event, pk in first.items()}
 
 
-def _seat(shots: list[Shot], around: Neighbourhood, grouping: Grouping) -> None:
-    for number, shot in enumerate(shots, 1):
-        for member in shot.members:
-            row = around.placements[member.id]
-            row.shot = number
-            if not member.pinned_shot:
-                row.basis = grouping.bases.get(member.id, "")
-
-
-def _seats(placements: Iterable[Placement]) -> dict[int, set[tuple[str, int, str]]]:
+def _seats(placements: Iterable[Placement]) -> Seats:
     """All that an analysis takes from pairing, by event."""
-    seats: dict[int, set[tuple[str, int, str]]] = {}
+    seats: Seats = {}
     for row in placements:
         if row.event_id:
             seats.setdefault(row.event_id, set()).add((row.record.fingerprint, row.shot, row.basis))
     return seats
-
-
-def _announce(around: Neighbourhood, before: dict[int, set[tuple[str, int, str]]], made: list[Event]) -> None:
-    after = _seats(around.placements.values())
-    for pk in sorted(before.keys() & after.keys()):
-        if before[pk] != after[pk]:
-            rows = [row for row in around.placements.values() if row.event_id == pk]
-            records_changed(pk, occurred_at=event_time(rows))
-    for event in made:
-        announce_request(event)

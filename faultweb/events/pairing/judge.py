@@ -6,6 +6,7 @@ from functools import cached_property
 import locator
 import locator.line
 import locator.records
+from faultweb.events.lines import parsed
 from faultweb.events.models import Placement
 from faultweb.network.models import Line
 from locator.errors import InputError
@@ -53,7 +54,7 @@ class WaveformJudge:
 
     @cached_property
     def _line(self) -> locator.line.Line:
-        return self._row.to_locator(route=False)
+        return parsed(self._row).model
 
     def _end(self, placement: Placement) -> tuple[str, locator.records.Record]:
         row = placement.record

@@ -1,10 +1,11 @@
 """The stored records that could show the same fault as a given one."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import combinations
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
@@ -14,8 +15,8 @@ from faultweb.events.pairing.sightings import (
     CLOCK_ERROR_S,
     DOUBTFUL_DRIFT_S,
     WIDEST_ZONE_GAP_S,
-    ZONE_STEP_S,
     Sighting,
+    split_zone,
 )
 
 UNSAVED = 0
@@ -72,65 +73,73 @@ def sighting_of(placement: Placement, *, is_new: bool = False) -> Sighting:
 
 
 def neighbourhood_of(centre: Placement) -> Neighbourhood:
-    on_line = Placement.objects.filter(line_id=centre.line_id).order_by()
-    near = list(on_line.filter(_could_pair_with(centre)).values_list("pk", "event_id"))
-    ids, events = {pk for pk, _ in near}, {event for _, event in near} | {centre.event_id}
-    events.discard(None)
-    questions = []
+    glimpses = _glimpses(centre)
+    near = _could_pair_with(centre, glimpses)
+    events = {event for event in (centre.event_id, *(seen.event for seen in near)) if event}
+    placements, questions = {}, []
     if events:
         about_them = Q(event__in=events) | Q(other_event__in=events)
-        questions = list(InboxItem.objects.open().filter(about_them, kind=InboxItem.Kind.PAIRING))
-    events |= {event for item in questions for event in (item.event_id, item.other_event_id)} - {None}
-    rows = with_relations(Placement.objects.filter(Q(pk__in=ids) | Q(event__in=events)).order_by("pk"))
-    placements = {row.pk: row for row in rows} | {centre.pk or UNSAVED: centre}
+        questions = list(InboxItem.objects.open().filter(about_them))
+        events |= {event for item in questions for event in (item.event_id, item.other_event_id) if event}
+    if near or events:
+        wanted = Q(pk__in=[seen.id for seen in near if not seen.event]) | Q(event__in=events)
+        placements = {row.pk: row for row in with_relations(Placement.objects.filter(wanted).order_by("pk"))}
+    placements[centre.pk or UNSAVED] = centre
     new = {centre.pk or UNSAVED, *(pk for item in questions for pk in item.doubt["placements"])}
-    is_spread = any(_gap_s(row, centre) > CLOCK_ERROR_S for row in placements.values())
-    return Neighbourhood(placements, new, questions, _lately_agreeing(centre) if is_spread else set())
+    return Neighbourhood(placements, new, questions, _agreeing(glimpses))
 
 
-def _gap_s(one: Placement, other: Placement) -> float:
-    return abs((one.occurred_at - other.occurred_at).total_seconds())
+class _Glimpse(NamedTuple):
+    """As little of a placement as it takes to tell whether it matters."""
+
+    id: int
+    event: int | None
+    source: tuple[int, bool]
+    at: datetime
+    is_dated: bool
 
 
-def _within(centre: Placement, seconds: float) -> Q:
-    span = timedelta(seconds=seconds)
-    return Q(occurred_at__range=(centre.occurred_at - span, centre.occurred_at + span))
+def _glimpses(centre: Placement) -> list[_Glimpse]:
+    """Those of that day, and any with no date that have just come. For one with no date, the latest."""
+    lately, day = timedelta(seconds=ARRIVAL_GAP_S), timedelta(seconds=WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
+    rows = Placement.objects.values_list(
+        "pk", "event_id", "feed_id", "record__is_wave", "occurred_at", "record__clock_time"
+    ).order_by()
+    line = Q(line_id=centre.line_id)
+    if centre.record.clock_time:
+        that_day = Q(occurred_at__range=(centre.occurred_at - day, centre.occurred_at + day))
+        # The time of a record with no date is that of its receipt.
+        just_now = Q(occurred_at__range=(centre.placed_at - lately, centre.placed_at + lately))
+        rows = rows.filter(line & that_day | line & just_now)
+    else:
+        rows = rows.filter(line, placed_at__gte=centre.placed_at - lately).order_by("-placed_at")[
+            :MOST_RECENT
+        ]
+    return [_Glimpse(pk, event, (feed, wave), at, bool(clock)) for pk, event, feed, wave, at, clock in rows]
 
 
-def _could_pair_with(centre: Placement) -> Q:
-    on_line = Placement.objects.filter(line_id=centre.line_id)
-    lately = on_line.filter(placed_at__gte=centre.placed_at - timedelta(seconds=ARRIVAL_GAP_S))
-    if not centre.record.clock_time:
-        return Q(pk__in=lately.order_by("-placed_at").values("pk")[:MOST_RECENT])
-    undated = lately.filter(record__clock_time="").order_by("-placed_at").values("pk")[:MOST_RECENT]
-    a_zone_away = Q()
-    for turn_s in (-ZONE_STEP_S, 0, ZONE_STEP_S):
-        middle_s = centre.quarter_hour_s + turn_s
-        a_zone_away |= Q(quarter_hour_s__range=(middle_s - CLOCK_ERROR_S, middle_s + CLOCK_ERROR_S))
-    that_day = _within(centre, WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
-    from_this_source = on_line.filter(
-        that_day, feed_id=centre.feed_id, record__is_wave=centre.record.is_wave, event__isnull=False
-    )
-    a_zone_away &= ~Q(event__in=from_this_source.order_by().values("event_id"))
-    return that_day & (_within(centre, DOUBTFUL_DRIFT_S) | a_zone_away) | Q(pk__in=undated)
+def _could_pair_with(centre: Placement, glimpses: list[_Glimpse]) -> list[_Glimpse]:
+    source = source_of(centre)
+    served = {seen.event for seen in glimpses if seen.source == source and seen.event}
+
+    def is_possible(seen: _Glimpse) -> bool:
+        gap_s = (seen.at - centre.occurred_at).total_seconds()
+        is_a_zone_away = abs(split_zone(gap_s)[1]) <= CLOCK_ERROR_S
+        could_lack_it = (is_a_zone_away or not seen.is_dated) and seen.event not in served
+        return abs(gap_s) <= DOUBTFUL_DRIFT_S or could_lack_it
+
+    return list(filter(is_possible, glimpses)) if centre.record.clock_time else glimpses
 
 
-def _lately_agreeing(centre: Placement) -> set[frozenset[Hashable]]:
-    """Only from that day, since one clock may follow summer time and the other not."""
-    that_day = Placement.objects.filter(_within(centre, WIDEST_ZONE_GAP_S), line_id=centre.line_id)
-    rows = (
-        that_day.exclude(event=None)
-        .exclude(record__clock_time="")
-        .order_by("-occurred_at")
-        .values_list("event_id", "feed_id", "record__is_wave", "occurred_at")
-    )
+def _agreeing(glimpses: list[_Glimpse]) -> set[frozenset[Hashable]]:
+    """Sources whose clocks agreed that day. Other days say little: one may follow summer time."""
     by_event = defaultdict(list)
-    for event, feed, is_wave, occurred_at in rows[: 5 * MOST_RECENT]:
-        by_event[event].append(((feed, is_wave), occurred_at.timestamp()))
-    return {pair for seen in by_event.values() for pair in _agreeing(seen)}
-
-
-def _agreeing(seen: list[tuple[tuple[int, bool], float]]) -> Iterable[frozenset[Hashable]]:
-    for (one, one_s), (other, other_s) in combinations(seen, 2):
-        if abs(one_s - other_s) <= CLOCK_ERROR_S:
-            yield frozenset((one, other))
+    for seen in glimpses:
+        if seen.event and seen.is_dated:
+            by_event[seen.event].append(seen)
+    return {
+        frozenset((one.source, other.source))
+        for together in by_event.values()
+        for one, other in combinations(together, 2)
+        if abs((one.at - other.at).total_seconds()) <= CLOCK_ERROR_S
+    }

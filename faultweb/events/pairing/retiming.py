@@ -5,9 +5,10 @@ from django.utils import timezone
 
 from faultweb.events import clocks
 from faultweb.events.models import Event, Placement, Record
-from faultweb.events.pairing.events import event_time, lock_lines, pair, rehearse
+from faultweb.events.pairing.events import Pairing, event_time
 from faultweb.events.pairing.judge import WaveformJudge
 from faultweb.events.pairing.neighbourhood import with_relations
+from faultweb.events.pairing.turns import lock_lines
 from faultweb.events.signals import event_changed
 from faultweb.network.models import Recorder
 
@@ -24,7 +25,7 @@ def retime(recorder: Recorder) -> None:
     for placement in placements:
         clocks.set_time(placement)
         placement.paired = False
-    Placement.objects.bulk_update(placements, ["occurred_at", "quarter_hour_s", "paired"], batch_size=200)
+    Placement.objects.bulk_update(placements, ["occurred_at", "paired"], batch_size=200)
 
 
 def pair_next() -> bool:
@@ -32,13 +33,10 @@ def pair_next() -> bool:
     waiting = with_relations(Placement.objects.filter(paired=False).order_by("placed_at"))
     if (placement := waiting.first()) is None:
         return False
-    judge = WaveformJudge(placement.line)
-    rehearse(placement, judge)
+    pairing = Pairing(placement, WaveformJudge(placement.line))
     with transaction.atomic():
-        lock_lines([placement.line_id])
-        if placement := waiting.filter(pk=placement.pk).first():
-            pair(placement, judge)
-            _refresh_time(placement.event_id)
+        pairing.save()
+        _refresh_time(placement.event_id)
     return True
 
 

@@ -1,4 +1,4 @@
-"""The analysis task: each request ends in one current analysis or a cause, whatever happens to the workers."""
+"""Each request ends in one current analysis or a cause, whatever happens to the workers."""
 
 from datetime import timedelta
 

@@ -76,7 +76,7 @@ def test_a_mixed_upload_tells_what_became_of_each_file(api):
     answer = upload(api, ALDER | files(CLASSIC, "CENTER") | {"bad.eve": b"?"})
     receipt = answer.json()
     assert answer.status_code == 202
-    assert {r["name"]: len(r["placements"]) for r in receipt["records"]} == {"ALDER.cfg": 1, "CENTER.EVE": 0}
+    assert {r["name"]: len(r["events"]) for r in receipt["records"]} == {"ALDER.cfg": 1, "CENTER.EVE": 0}
     assert [(item["kind"], item["name"]) for item in receipt["inbox"]] == [("terminal", "CENTER.EVE")]
     assert [(f["files"], f["inbox_item"]) for f in receipt["failures"]] == [(["bad.eve"], None)]
 

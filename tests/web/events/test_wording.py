@@ -19,7 +19,8 @@ def sentence(status="located", warnings=(), beyond=None, **place):
 def test_the_margin_is_the_longer_arm_rounded_up_and_the_far_end_is_on_the_faults_branch():
     # Birch is 43.9 + 19.13 km from Alder.
     assert sentence(distance=50.03, low=49.5, high=51.24) == (
-        "C and A to ground fault, 50.0 km from Alder (13.0 km from Birch), give or take 1.3 km."
+        "C and A to ground fault, 50.0 km from Alder (13.0 km from Birch), give or take 1.3 km, "
+        "on the section from Tap to Birch."
     )
 
 
@@ -27,7 +28,7 @@ def test_the_margin_is_the_longer_arm_rounded_up_and_the_far_end_is_on_the_fault
     ("doubt", "ending"),
     [
         ({"probability": 0.6}, "only 60% likely: another fits too."),
-        ({"probability": 0.98}, "give or take 0.10 km."),
+        ({"probability": 0.98}, "Tap to Birch."),
         ({"warnings": ["poor_fit"]}, "The records fit the line poorly."),
     ],
 )

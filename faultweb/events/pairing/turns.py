@@ -1,0 +1,23 @@
+"""Changes to one line's placements take turns, so that two ends at the same instant make one event."""
+
+from collections.abc import Iterable
+
+from django.db.models import F
+
+from faultweb.events.models import PairingTurn
+
+
+def current_turn(line_id: int) -> int:
+    return PairingTurn.objects.get_or_create(line_id=line_id)[0].number
+
+
+def lock_if_unchanged(line_id: int, turn: int) -> bool:
+    """Lock the line until the transaction ends, unless someone has had a turn since `turn`."""
+    return bool(PairingTurn.objects.filter(line_id=line_id, number=turn).update(number=turn + 1))
+
+
+def lock_lines(ids: Iterable[int]) -> None:
+    """Until the transaction ends. Always in one order, so that no two wait for each other."""
+    for line_id in sorted(set(ids)):
+        while not PairingTurn.objects.filter(line_id=line_id).update(number=F("number") + 1):
+            PairingTurn.objects.get_or_create(line_id=line_id)
