@@ -7,7 +7,7 @@ from django.contrib.auth.password_validation import validate_password
 
 from faultweb.accounts.models import User
 from faultweb.accounts.roles import Role, roles_up_to
-from faultweb.accounts.zones import zone_names
+from faultweb.accounts.zones import zone_choices
 
 ROLE_HELP = (
     "A viewer reads. A dispatcher also uploads, works events and records findings. An engineer also "
@@ -15,12 +15,10 @@ ROLE_HELP = (
 )
 
 
-def _zone_choices() -> list[tuple[str, str]]:
-    return [("", "The browser's zone"), *((name, name) for name in zone_names())]
-
-
 class ProfileForm(forms.ModelForm[User]):
-    time_zone = forms.ChoiceField(choices=_zone_choices, required=False, help_text="Times are shown in it.")
+    time_zone = forms.ChoiceField(
+        choices=zone_choices("The browser's zone"), required=False, help_text="Times are shown in it."
+    )
 
     class Meta:
         model = User

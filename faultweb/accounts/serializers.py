@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib.auth.password_validation import validate_password
 from rest_framework import serializers
 
+from faultweb.accounts.fields import OptionalFlag
 from faultweb.accounts.models import Change, Token, User
 from faultweb.accounts.roles import Role, user_of
 from faultweb.accounts.tokens import issue_token
@@ -10,6 +11,7 @@ from faultweb.accounts.users import LOGGED_FIELDS, save_user
 
 
 class UserSerializer(serializers.ModelSerializer[User]):
+    is_active = OptionalFlag()
     password = serializers.CharField(
         write_only=True, required=False, trim_whitespace=False, validators=[validate_password]
     )

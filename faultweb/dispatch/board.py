@@ -54,7 +54,7 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
         still_open = still_open.filter(occurred_at__lte=older_than.occurred_at).exclude(
             occurred_at=older_than.occurred_at, pk__gte=older_than.pk
         )
-    shown = list(still_open[: OPEN_SHOWN + 1])
+    shown: list[Event] = list(still_open[: OPEN_SHOWN + 1])
     return Board(
         open=shown[:OPEN_SHOWN],
         has_older=len(shown) > OPEN_SHOWN,

@@ -17,7 +17,7 @@ from locator.errors import InputError
 
 def note_change(changed: Model) -> None:
     """Call it in the transaction that makes, changes or deletes an event, line, finding or note."""
-    FeedEntry.objects.create(kind=FeedEntry.Kind(changed._meta.model_name), object_id=changed.pk)
+    FeedEntry.objects.create(kind=FeedEntry.Kind(str(changed._meta.model_name)), object_id=changed.pk)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,14 @@ from faultweb.network.models import NAME_LENGTH, Line, Terminal
 from locator.line import Line as LocatorLine
 
 
+class RowsField(forms.ModelMultipleChoiceField[Any]):
+    def clean(self, value: Any) -> Any:
+        try:
+            return super().clean(value)
+        except OverflowError:
+            raise forms.ValidationError("That id is too large.") from None
+
+
 class BoardFilter(EventFilter):
     SHOWN = ("q", "line", "station", "date_from", "date_to", "fault_type", "status", "workflow")
 
@@ -52,7 +60,7 @@ class WorkflowForm(forms.Form):
 
 
 class StepForm(WorkflowForm):
-    event = forms.ModelMultipleChoiceField(Event.with_merged.all())
+    event = RowsField(Event.with_merged.all())
 
 
 class NoteForm(forms.Form):

@@ -8,6 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from faultweb.accounts.fields import OptionalFlag
 from faultweb.accounts.roles import Role, user_of
 from faultweb.dispatch.api.fields import IdField
 from faultweb.dispatch.filters import DeliveryFilter
@@ -24,7 +25,8 @@ from faultweb.network.models import Line
 
 class EntrySerializer(serializers.ModelSerializer[Any]):
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return self.update(self.Meta.model(), validated_data)
+        model: Any = self.Meta.model
+        return self.update(model(), validated_data)
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         return save_entry(instance, validated_data, user_of(self.context["request"]))
@@ -34,8 +36,7 @@ class RecipientSerializer(EntrySerializer):
     lines = IdField(
         many=True, queryset=Line.objects.all(), required=False, help_text="Empty means every line."
     )
-    # With no default, a form post that leaves it out would switch the recipient off.
-    active = serializers.BooleanField(default=True)
+    active = OptionalFlag()
 
 
 class SubscriptionSerializer(RecipientSerializer):

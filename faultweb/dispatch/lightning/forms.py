@@ -1,21 +1,19 @@
 from django import forms
 
-from faultweb.accounts.zones import zone_names
+from faultweb.accounts.zones import zone_choices
 from faultweb.dispatch.lightning.times import DateOrder
 
 ZONE_HELP = "For times whose zone the file does not state."
 ORDER_HELP = "For dates such as 05/10/2024."
 
 
-def _zone_choices() -> list[tuple[str, str]]:
-    return [("", "UTC, unless the file says otherwise"), *((name, name) for name in zone_names())]
-
-
 class StrikeFileForm(forms.Form):
     file = forms.FileField(
         help_text="CSV or XLSX with time, latitude and longitude, and peak current if known."
     )
-    time_zone = forms.ChoiceField(choices=_zone_choices, required=False, help_text=ZONE_HELP)
+    time_zone = forms.ChoiceField(
+        choices=zone_choices("UTC, unless the file says otherwise"), required=False, help_text=ZONE_HELP
+    )
     date_order = forms.ChoiceField(
         choices=[
             ("", "As the file shows"),

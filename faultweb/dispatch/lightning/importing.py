@@ -2,14 +2,15 @@
 
 import hashlib
 from collections.abc import Iterator
+from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
-from django.db import transaction
+from django.db import connection, transaction
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.dispatch.lightning.matching import WINDOW, Match, match_event
-from faultweb.dispatch.lightning.reading import read_strikes
+from faultweb.dispatch.lightning.reading import ReadStrike, read_strikes
 from faultweb.dispatch.models import Strike, StrikeFile
 from faultweb.events.models import Event
 from locator.line import Line
@@ -34,14 +35,26 @@ def import_strikes(
         "first_at": strikes[0].occurred_at,
         "last_at": strikes[-1].occurred_at,
     }
+    adapt = connection.ops.adapt_datetimefield_value
+    rows = [(adapt(strike.occurred_at), *strike[1:]) for strike in strikes]
     with transaction.atomic():
         stored, is_new = StrikeFile.objects.get_or_create(
             digest=digest, defaults=facts | {"imported_by": user.username}
         )
         if is_new:
-            Strike.objects.bulk_create((Strike(file=stored, **strike._asdict()) for strike in strikes), 5000)
+            _insert(stored, rows)
             log_change(user, stored, "imported", None, {"strikes": len(strikes)})
     return stored, is_new
+
+
+def _insert(file: StrikeFile, rows: list[tuple[Any, ...]]) -> None:
+    """`bulk_create` would hold SQLite's one write lock for seconds, while a storm's analyses wait for it."""
+    columns = ", ".join(("file_id", *ReadStrike._fields))
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"INSERT INTO {Strike._meta.db_table} ({columns}) VALUES (%s, %s, %s, %s, %s)",
+            [(file.pk, *row) for row in rows],
+        )
 
 
 @transaction.atomic

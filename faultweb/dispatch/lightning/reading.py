@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from faultweb.dispatch.lightning.columns import Layout, find_layout
-from faultweb.dispatch.lightning.times import Clock, DateOrder, order_shown_by
+from faultweb.dispatch.lightning.times import ChoiceNeededError, Clock, DateOrder, order_shown_by
 from locator.errors import InputError, Problem, excerpt
 from locator.tables import Row, Table, column_key, read_tables
 
@@ -81,12 +81,7 @@ class _Reader:
             if len(self.problems) >= MOST_PROBLEMS:
                 break
         if self.problems:
-            # What is wrong with the whole file, such as its date order, is said once.
-            first = {
-                problem.cause if "choose" in problem.cause else problem: problem
-                for problem in self.problems[::-1]
-            }
-            raise InputError.many([problem for problem in self.problems if problem in first.values()])
+            raise InputError.many(self.problems)
         return StrikeList(strikes, in_clouds)
 
     def _zone(self, chosen: str) -> tzinfo | None:
@@ -126,6 +121,8 @@ class _Reader:
             roles = ("date", "time") if role == "time" else (role,)
             headings = " and ".join(self.columns[each].heading for each in roles if each in self.columns)
             self.problems.append(Problem(f"row {row.number}, {headings}", error.cause))
+            if isinstance(error, ChoiceNeededError):
+                raise InputError.many(self.problems) from None
         return None
 
     def _time_text(self, row: Row) -> str:

@@ -30,6 +30,10 @@ _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[ -](?P<month>[a-z]{3,9})\.?[ -](?P<
 _NAME_THEN_DAY = re.compile(r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})", re.ASCII)
 
 
+class ChoiceNeededError(InputError):
+    """The doubt is the whole file's, so it is told once and not for every row."""
+
+
 class DateOrder(StrEnum):
     DAY_FIRST = "day_first"
     MONTH_FIRST = "month_first"
@@ -81,7 +85,7 @@ class Clock:
         if parts["utc"]:
             return UTC
         if self.zone is None:
-            raise InputError("the file's times do not seem to be in UTC; choose their time zone")
+            raise ChoiceNeededError("the file's times do not seem to be in UTC; choose their time zone")
         return self.zone
 
 
@@ -105,7 +109,7 @@ def _day(text: str, order: DateOrder | None) -> date:
     if parts := _YEAR_LAST.fullmatch(text):
         first, second = int(parts[1]), int(parts[3])
         if order is None and first != second:
-            raise InputError("the dates could have the day or the month first; choose the date order")
+            raise ChoiceNeededError("the dates could have the day or the month first; choose the date order")
         return _date(parts[4], *((second, first) if order == DateOrder.DAY_FIRST else (first, second)))
     if parts := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):
         month = [name.startswith(parts["month"]) for name in MONTHS].index(True) + 1

@@ -5,15 +5,17 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.db.models import Q
+from django.utils import timezone
 
-from faultweb.accounts.zones import zone_names
+from faultweb.accounts.zones import zone_choices
+from faultweb.dispatch.forms import RowsField
 from faultweb.dispatch.models import AllowedNetwork, Subscription, Webhook
 from faultweb.dispatch.notifications.recipients import validate_network, validate_webhook_url
 from faultweb.network.models import Line
 
 
 class RecipientForm(forms.ModelForm[Any]):
-    lines = forms.ModelMultipleChoiceField(
+    lines = RowsField(
         Line.objects.none(),
         required=False,
         widget=forms.CheckboxSelectMultiple({"class": "line-choices"}),
@@ -28,14 +30,17 @@ class RecipientForm(forms.ModelForm[Any]):
         self.fields["lines"].queryset = offered  # type: ignore[attr-defined]
 
 
-def _zone_choices() -> list[tuple[str, str]]:
-    return [("", f"The server's ({settings.TIME_ZONE})"), *((name, name) for name in zone_names())]
-
-
 class SubscriptionForm(RecipientForm):
     time_zone = forms.ChoiceField(
-        choices=_zone_choices, required=False, help_text="Times in the mail are in it."
+        choices=zone_choices(f"The server's ({settings.TIME_ZONE})"),
+        required=False,
+        help_text="Times in the mail are in it.",
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            self.initial["time_zone"] = timezone.get_current_timezone_name()
 
     class Meta:
         model = Subscription

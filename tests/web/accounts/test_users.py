@@ -20,6 +20,11 @@ def test_an_administrator_adds_a_user_who_can_sign_in(client_as):
     assert not signs_in("desk1", "wrong")
 
 
+def test_a_user_made_through_the_api_can_sign_in(api_as):
+    api_as("administrator").post("/api/v1/users/", {"username": "desk1", "password": PASSWORD})
+    assert signs_in("desk1", PASSWORD)
+
+
 def test_a_weak_password_is_refused(client_as, api_as):
     form = {"username": "desk1", "role": "viewer", "new_password": "123", "password": "123"}
     assert "too short" in client_as("administrator").post("/users/new/", form).text

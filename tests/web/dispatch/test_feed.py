@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from faultweb.dispatch.findings import delete_finding, save_finding
 from faultweb.dispatch.models import FeedEntry
@@ -48,6 +49,34 @@ def test_a_merged_event_names_its_successor(line, news):
     assert [(each["id"], each["removed"], each["merged_into"]) for each in news()] == [
         (source.pk, True, target.pk)
     ]
+
+
+def test_a_copy_kept_from_the_feed_stays_equal_to_the_events(news, api_as, classic, run_tasks):
+    api, case, copy = api_as("engineer"), classic / "center-jamestown-1985", {}
+
+    def events_after(method, path, body, format="json"):
+        assert getattr(api, method)(f"/api/v1/{path}", body, format=format).status_code < 300
+        for catch_up in (lambda: None, run_tasks):
+            catch_up()
+            copy.update({each["id"]: each["object"] for each in news() if each["kind"] == "event"})
+            events = api.get("/api/v1/events/").json()["results"]
+            assert {pk: event for pk, event in copy.items() if event} == {
+                event["id"]: event for event in events
+            }
+        return events
+
+    events_after("post", "lines/", json.loads((case / "line.json").read_text()))
+    for path in case.glob("*.EVE"):
+        upload = {"files": SimpleUploadedFile(path.name, path.read_bytes())}
+        (event,) = events_after("post", "records/", upload, "multipart")
+    record = event["records"][1]["id"]
+    events_after("post", "towers/", {"line": event["line"], "name": "553", "distance": 110.6})
+    events_after("post", f"events/{event['id']}/analyse/", {})
+    first, second = events_after("post", f"events/{event['id']}/split/", {"records": [record]})
+    events_after("post", f"events/{first['id']}/merge/", {"event": second["id"]})
+    for recorder in api.get("/api/v1/recorders/").json()["results"]:
+        events_after("patch", f"recorders/{recorder['id']}/", {"time_zone": "America/Chicago"})
+    events_after("post", f"records/{record}/withdraw/", {"line": event["line"]})
 
 
 def test_a_change_that_commits_after_a_later_one_is_not_missed(db, news):
