@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultweb.accounts.roles import user_of
+from faultweb.api.filters import IdFilter
 from faultweb.events.models import Event
-from faultweb.network.api.fields import IdFilter
 from faultweb.network.models import Line
 from faultweb.studies import changes
 from faultweb.studies.api import shapes
