@@ -11,11 +11,13 @@ from locator.estimate.relays import relay_reading
 from locator.estimate.shots import from_shots
 from locator.estimate.solving import solve
 from locator.line import Line
+from locator.methods import MethodEstimate, voltage_verdict
 from locator.notices import Notice
 from locator.overrides import Overrides
 from locator.records import Record
 from locator.result import RecordWindows, Result
-from locator.signals.gathering import Gathered, gather, is_whole
+from locator.signals.flaws import is_whole
+from locator.signals.gathering import Gathered, gather
 from locator.waves import add_waves, is_wave_record
 
 
@@ -41,6 +43,7 @@ def locate(
     result = replace(
         result,
         warnings=(*result.warnings, *gathered.notices),
+        methods=(*result.methods, *_voltage_verdicts(gathered)),
         relays=tuple(reading for reading in readings if reading),
         windows=(*result.windows, *_unused_windows(gathered, result.windows)),
     )
@@ -87,6 +90,13 @@ def _without_shots(gathered: Gathered) -> Result:
         "undetermined",
         warnings=(Notice("no_phasors", "No record has power-frequency currents and voltages."),),
     )
+
+
+def _voltage_verdicts(gathered: Gathered) -> list[MethodEstimate]:
+    firsts = dict(reversed(gathered.traces))
+    return [
+        voltage_verdict(name, trace.circuit, trace.frequency_hz) for name, trace in reversed(firsts.items())
+    ]
 
 
 def _unused_windows(gathered: Gathered, used: tuple[RecordWindows, ...]) -> list[RecordWindows]:

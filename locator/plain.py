@@ -27,7 +27,7 @@ def real_to_plain(values: NDArray[np.floating] | None, decimals: int) -> Any:
     return rounded.tolist() if np.isfinite(rounded).all() else plain(rounded)
 
 
-def complex_to_plain(values: NDArray[np.complexfloating] | None, decimals: int = 3) -> Any:
+def complex_to_plain(values: NDArray[np.complexfloating] | None, decimals: int = 2) -> Any:
     """Nested lists whose last level is [real, imaginary]."""
     if values is None:
         return None

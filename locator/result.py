@@ -49,10 +49,13 @@ class Likelihood:
     density: NDArray[np.float64]
 
     def to_dict(self) -> dict[str, Any]:
+        """Of the stretches where it is next to nothing, only the ends are kept."""
+        kept = np.convolve(self.density > 1e-5 * self.density.max(), np.ones(3), "same") > 0
+        kept[[0, -1]] = True
         return {
             "section": list(self.section),
-            "distance": real_to_plain(self.distance, 5),
-            "density": real_to_plain(self.density, 7),
+            "distance": real_to_plain(self.distance[kept], 5),
+            "density": real_to_plain(self.density[kept], 7),
         }
 
 

@@ -33,6 +33,12 @@ def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[
     yield from _records_left_out(solution)
     if trial.status == "external":
         yield _external(trial)
+    if trial.status == "undetermined":
+        message = (
+            "No fault on this line would give these phasors. Check the channels, their ratios and the line's "
+            "constants, and look at the waveforms. The single methods are listed, but can't be trusted."
+        )
+        yield Notice("no_fit", message)
     if fit is None:
         return
     yield from _fit(solution)
@@ -151,7 +157,7 @@ def _fit(solution: Solution) -> Iterator[Notice]:
 def _shunts(listed: Line, evidence: Evidence) -> Iterator[Notice]:
     to_mva = evidence.line.voltage_kv**2
     added_s = charging_s(evidence.line) - charging_s(listed)
-    # Below 2% of the line's own admittance squared, charging moves no answer enough to mention.
+    # Charging moves an answer by about B X / 3 of its distance, which on a short line is not worth a warning.
     if added_s * abs(evidence.line_z1) > 0.005:
         message = (
             f"The line lists no capacitance. An overhead line of this length and reactance has about "

@@ -48,8 +48,6 @@ class Evidence:
     ends: dict[str, Measurement]
     fault_type: str
     """Named by column."""
-    open_ends: frozenset[str] = frozenset()
-    """Terminals known to feed nothing."""
     fixed_clocks: frozenset[str] = frozenset()
     unlisted_shunt_s: complex = 0j
     """Conductance and susceptance that the prefault shows and the line lacks, in total."""
@@ -68,7 +66,7 @@ class Evidence:
 
     @cached_property
     def unrecorded(self) -> tuple[str, ...]:
-        return tuple(name for name in self.line.terminal_names if name not in {*self.ends, *self.open_ends})
+        return tuple(name for name in self.line.terminal_names if name not in self.ends)
 
     @cached_property
     def base_v(self) -> float:

@@ -64,9 +64,7 @@ class Network:
         ledger, evidence = self.ledger, self.evidence
         if name in self.measured:
             return Recorded(past_lumps(ledger, evidence, self.scenario, name, self.measured[name]))
-        return Unrecorded(
-            source_admittance(ledger, evidence, self.scenario, name), name in evidence.unrecorded
-        )
+        return Unrecorded(source_admittance(ledger, evidence, self.scenario, name), has_source=True)
 
     def _along(self, leg: Leg, fractions: Real, *, faulted: bool = False) -> Side:
         entering = self._entering(leg)

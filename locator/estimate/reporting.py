@@ -36,7 +36,7 @@ def report(line: Line, solution: Solution, phases: str, *, has_waves: bool) -> R
         stages=_stages(trial, data),
     )
     if fit is None or trial.posterior is None:
-        return replace(result, beyond=trial.beyond)
+        return replace(result, beyond=trial.beyond if trial.status == "external" else None)
     location, *alternatives = trial.posterior.places()
     path = fault_path(data, Point(location.section, location.distance))
     return replace(

@@ -12,7 +12,8 @@ from locator.methods import METHOD_LABELS, MethodEstimate
 from locator.notices import Notice
 from locator.overrides import Overrides
 from locator.result import Result, Shot
-from locator.signals.gathering import Gathered, is_whole
+from locator.signals.flaws import flaw_of, is_whole, shows_a_wave
+from locator.signals.gathering import Gathered
 from locator.signals.sighting import Sighting
 from locator.signals.surveying import type_seen
 
@@ -79,29 +80,23 @@ def _one_shot(
 def _typed_only(sightings: list[Sighting]) -> Result:
     """With no impedance to be had, a record still tells that there was a fault, when, and in which phases."""
     fault_type = next(filter(None, map(type_seen, sightings)), None)
+    if fault_type is None and not any(map(shows_a_wave, sightings)):
+        return Result("undetermined", warnings=(Notice("no_phasors", "The records hold only noise."),))
     if fault_type is None:
         return Result(
             "no_fault", warnings=(Notice("no_fault", "The change looks like switching, not like a fault."),)
         )
-    message = (
-        "A fault was seen, but no record has both currents and voltages in primary units to locate it with."
-    )
+    message = "A fault was seen, but no record has sound currents and voltages to locate it with."
     reason = "Needs currents and voltages in primary units."
     methods = tuple(MethodEstimate(method, reason=reason) for method in METHOD_LABELS)
     return Result("undetermined", fault_type, methods=methods, warnings=(Notice("no_phasors", message),))
 
 
 def _lacking(sighting: Sighting) -> Notice:
-    trace = sighting.trace
-    lack = (
-        "no currents"
-        if not trace.has_currents
-        else "no voltages"
-        if not trace.has_voltages
-        else "no known ratios"
+    name = sighting.trace.record.name
+    return Notice(
+        "incomplete_record", f"{name} {flaw_of(sighting)}, so it gives no distance.", sighting.terminal, name
     )
-    message = f"{trace.record.name} has {lack}, so it gives the fault's time and type but no distance."
-    return Notice("incomplete_record", message, sighting.terminal, trace.record.name)
 
 
 def _silent_ends(gathered: Gathered) -> list[Notice]:

@@ -14,7 +14,6 @@ from locator.estimate.trial import RATIO_DOUBT, Trial, prefault_check, run_trial
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.signals.sighting import Sighting
-from locator.signals.surveying import first_cycles
 from locator.signals.trace import CURRENTS
 
 # Two faults a tenth of the line apart give about this misfit, and sound records a quarter of it at worst.
@@ -39,43 +38,23 @@ class Solution:
 
 def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
     """`sightings` all have voltages and currents, and each terminal's best comes first."""
-    open_ends = _open_ends(sightings)
-    sightings = [sighting for sighting in sightings if sighting.terminal not in open_ends]
     solutions = []
     for chosen in _choices_of_recorder(line, sightings):
-        solution = _explained(line, chosen, overrides, open_ends)
+        solution = _explained(line, chosen, overrides)
         solutions.append(replace(solution, set_aside=tuple(s for s in sightings if s not in chosen)))
         if solution.trial.fits and not solution.trial.explanation.mend:
             break
     best = min(
         solutions, key=lambda s: (not s.trial.fits, s.trial.explanation.mend is not None, s.trial.misfit)
     )
-    if (
-        len(best.trial.evidence.ends) > 1
-        and _is_hopeless(best)
-        and not (overrides.fault_type or overrides.alignment_deg)
-    ):
-        return _apart(line, [s for s in sightings if s not in best.set_aside], overrides, open_ends)
+    # What the engineer has chosen is answered as chosen, with a warning if it fits badly.
+    if overrides.fault_type or overrides.alignment_deg or overrides.windows or overrides.rows:
+        return best
+    if len(best.trial.evidence.ends) > 1 and _is_hopeless(best):
+        best = _apart(line, [s for s in sightings if s not in best.set_aside], overrides)
+    if best.trial.status == "located" and not best.trial.misfit < HOPELESS_MISFIT:
+        return replace(best, trial=replace(best.trial, status="undetermined"))
     return best
-
-
-def _open_ends(sightings: list[Sighting]) -> frozenset[str]:
-    """An end that carries no current is open, or as good as, and its bus voltage may not be the line's."""
-    if len({sighting.terminal for sighting in sightings}) < 2:
-        return frozenset()
-    largest_a: dict[str, float] = {}
-    for sighting in sightings:
-        flowing_a = float(
-            np.nanmax(np.abs(sighting.rows.phasors[sighting.rows_in(_surroundings(sighting)), CURRENTS]))
-        )
-        largest_a[sighting.terminal] = max(largest_a.get(sighting.terminal, 0), flowing_a)
-    return frozenset(
-        name for name, current_a in largest_a.items() if current_a < 0.002 * max(largest_a.values())
-    )
-
-
-def _surroundings(sighting: Sighting) -> tuple[float, float]:
-    return (sighting.prefault_s or (sighting.span.inception_s,))[0], sighting.span.steady_until_s
 
 
 def _choices_of_recorder(line: Line, sightings: list[Sighting]) -> list[list[Sighting]]:
@@ -94,15 +73,13 @@ def _choices_of_recorder(line: Line, sightings: list[Sighting]) -> list[list[Sig
     ]
 
 
-def _explained(
-    line: Line, sightings: list[Sighting], overrides: Overrides, open_ends: frozenset[str]
-) -> Solution:
+def _explained(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
     check = prefault_check(line, sightings)
     sound = check is None or check.is_sound
-    plain = run_trial(line, sightings, overrides, check.as_recorded if check else Explanation(), open_ends)
+    plain = run_trial(line, sightings, overrides, check.as_recorded if check else Explanation())
     if check is None or (sound and plain.fits and not _faces_backwards(plain)):
         return Solution(plain)
-    trials = [run_trial(line, sightings, overrides, e, open_ends) for e in check.explanations()]
+    trials = [run_trial(line, sightings, overrides, e) for e in check.explanations()]
     # Currents that cancel exactly, or a voltage that never moved, prove a mend that the prefault asked for.
     unfaulted = [
         t
@@ -190,15 +167,12 @@ def _look_unrelated(trial: Trial) -> bool:
     )
 
 
-def _apart(
-    line: Line, sightings: list[Sighting], overrides: Overrides, open_ends: frozenset[str]
-) -> Solution:
+def _apart(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
     """Two of three ends if those agree, and else the soundest end alone, or the first among equals."""
     names = list(dict.fromkeys(sighting.terminal for sighting in sightings))
-    unwindowed = overrides.model_copy(update={"rows": None})
 
     def using(kept: list[str]) -> Solution:
-        return _explained(line, [s for s in sightings if s.terminal in kept], unwindowed, open_ends)
+        return _explained(line, [s for s in sightings if s.terminal in kept], overrides)
 
     alone = {name: using([name]) for name in names}
     if len(names) > 2:
@@ -212,6 +186,5 @@ def _apart(
 
 
 def _distrust(solution: Solution, sighting: Sighting) -> tuple[bool, ...]:
-    before = first_cycles(sighting)[0]
-    unloaded = before is None or not np.abs(before[CURRENTS]).all()
+    unloaded = sighting.prefault is None or not np.abs(sighting.prefault.phasors[CURRENTS]).all()
     return solution.trial.status == "no_fault", unloaded, not solution.trial.fits, not solution.prefault_sound

@@ -165,25 +165,25 @@ def source_admittance(ledger: Ledger, evidence: Evidence, scenario: Scenario, na
     """What a terminal with no record presents to the change that the fault makes."""
     terminal = evidence.line.terminal(name)
     lumps = np.array([terminal.shunt.y1, terminal.shunt.y0] if terminal.shunt else [0j, 0j])
-    admittance = lumps[None, None]
-    if name not in evidence.open_ends:
-        positive = terminal.source_z1 or scenario.source_ratios[name] * abs(evidence.line_z1) * np.exp(
-            1j * priors.SOURCE_ANGLE_RAD
-        )
-        # Earthed transformers keep a bus's Z0 near its Z1, though lines alone would treble it.
-        zero = terminal.source_z0 or 1.3 * abs(positive) * np.exp(1j * priors.SOURCE_ZERO_ANGLE_RAD)
-        listed = (priors.LISTED_SOURCE_SIZE, priors.LISTED_SOURCE_ANGLE_RAD)
-        size, angle = (
-            listed if terminal.source_z1 else (priors.SOURCE_SIZE_SPREAD, priors.SOURCE_ANGLE_SPREAD_RAD)
-        )
-        size0, angle0 = (
-            listed
-            if terminal.source_z0
-            else (priors.SOURCE_ZERO_SIZE_SPREAD, priors.SOURCE_ZERO_ANGLE_SPREAD_RAD)
-        )
-        source = 1 / np.array([positive, zero])
-        spreads = np.array([[size, size], [1j * angle, 0], [0, size0], [0, 1j * angle0]])
-        admittance = ledger.add(admittance + source, (Cause(Kind.INFEED, name), (spreads * source)[:, None]))
+    positive = terminal.source_z1 or scenario.source_ratios[name] * abs(evidence.line_z1) * np.exp(
+        1j * priors.SOURCE_ANGLE_RAD
+    )
+    # Earthed transformers keep a bus's Z0 near its Z1, though lines alone would treble it.
+    zero = terminal.source_z0 or 1.3 * abs(positive) * np.exp(1j * priors.SOURCE_ZERO_ANGLE_RAD)
+    listed = (priors.LISTED_SOURCE_SIZE, priors.LISTED_SOURCE_ANGLE_RAD)
+    size, angle = (
+        listed if terminal.source_z1 else (priors.SOURCE_SIZE_SPREAD, priors.SOURCE_ANGLE_SPREAD_RAD)
+    )
+    size0, angle0 = (
+        listed
+        if terminal.source_z0
+        else (priors.SOURCE_ZERO_SIZE_SPREAD, priors.SOURCE_ZERO_ANGLE_SPREAD_RAD)
+    )
+    source = 1 / np.array([positive, zero])
+    spreads = np.array([[size, size], [1j * angle, 0], [0, size0], [0, 1j * angle0]])
+    admittance = ledger.add(
+        (lumps + source)[None, None], (Cause(Kind.INFEED, name), (spreads * source)[:, None])
+    )
     if terminal.series:
         return through_chain(admittance, 1, np.array([terminal.series.z1, terminal.series.z0]), 0)
     return admittance

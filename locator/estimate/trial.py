@@ -55,7 +55,6 @@ def run_trial(
     sightings: list[Sighting],
     overrides: Overrides,
     explanation: Explanation,
-    open_ends: frozenset[str],
 ) -> Trial:
     if mend := explanation.mend:
         sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
@@ -65,7 +64,7 @@ def run_trial(
     for name, angle_deg in overrides.alignment_deg.items():
         if name in ends and name != next(iter(ends)):
             ends[name] = replace(ends[name].turned(angle_deg - ends[name].alignment_deg), aligned=True)
-    evidence = _evidence(line, ends, overrides, explanation, open_ends)
+    evidence = _evidence(line, ends, overrides, explanation)
     trial = Trial("no_fault", explanation, evidence, weights)
     if not any(is_fault(end.prefault, end.fault, evidence.base_v) for end in ends.values()):
         return trial
@@ -93,7 +92,6 @@ def _evidence(
     ends: dict[str, Measurement],
     overrides: Overrides,
     explanation: Explanation,
-    open_ends: frozenset[str],
 ) -> Evidence:
     phases = next(iter(ends.values())).sighting.trace.phases
     fault_type = (
@@ -104,7 +102,6 @@ def _evidence(
         line=line,
         ends=ends,
         fault_type=fault_type,
-        open_ends=open_ends,
         fixed_clocks=frozenset(overrides.alignment_deg),
         leak_phase=explanation.leak_phase if explanation.leak_phase in faulted_columns(fault_type) else None,
         leak_a=explanation.leak_a,

@@ -10,6 +10,7 @@ from locator.errors import InputError
 from locator.line import Line
 from locator.notices import Notice
 from locator.records import Record, select_circuit
+from locator.signals.flaws import is_whole
 from locator.signals.parallel import with_parallel
 from locator.signals.phasors import quarter_cycle_rows
 from locator.signals.rotation import rotation
@@ -112,12 +113,6 @@ def _with_parallel(
     return [trace for trace in joined if trace]
 
 
-def is_whole(sighting: Sighting) -> bool:
-    """Whether an impedance can be worked out from it."""
-    trace = sighting.trace
-    return trace.has_voltages and trace.has_currents and trace.circuit.primary
-
-
 def _group_shots(gathered: Gathered, line: Line) -> None:
     """Each recorder's shots are timed on its own clock from its first, and then matched with the others'."""
     by_recorder: dict[tuple[str, str, str], list[Sighting]] = defaultdict(list)
@@ -135,7 +130,9 @@ def _group_shots(gathered: Gathered, line: Line) -> None:
     for start_s in sorted(shots)[:MOST_SHOTS]:
         gathered.starts_s.append(start_s)
         gathered.shots.append(
-            sorted(shots[start_s], key=lambda seen: (line.terminal_names.index(seen.terminal), *_flaws(seen)))
+            sorted(
+                shots[start_s], key=lambda seen: (line.terminal_names.index(seen.terminal), *_drawbacks(seen))
+            )
         )
 
 
@@ -146,7 +143,7 @@ def _first_start_s(first: Sighting, shots: dict[float, list[Sighting]]) -> float
     return later[0] if closed_onto_fault and later and not first.trace.record.prefault_assumed else 0.0
 
 
-def _flaws(sighting: Sighting) -> tuple[bool, ...]:
+def _drawbacks(sighting: Sighting) -> tuple[bool, ...]:
     trace = sighting.trace
     return (
         not is_whole(sighting),

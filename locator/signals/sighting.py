@@ -52,6 +52,21 @@ class Sighting:
         return Reading(middle, np.median(np.abs(steady - middle), axis=0) / 2, time_s)
 
     @cached_property
+    def early(self) -> Reading:
+        """The fault's first cycles, read with no regard to other ends."""
+        cycle_s = self.trace.cycle_s
+        start_s = max(
+            min(self.span.inception_s + 0.2 * cycle_s, self.trace.end_s - 0.7 * cycle_s),
+            self.trace.start_s - self.trace.filter_s,
+        )
+        return self.read(
+            (
+                start_s,
+                float(np.clip(self.span.steady_until_s, start_s + 0.7 * cycle_s, start_s + 2.5 * cycle_s)),
+            )
+        )
+
+    @cached_property
     def frequency_hz(self) -> float:
         """From how far the prefault turns in a cycle, which a phase's own errors do not change."""
         trace = self.trace
@@ -150,16 +165,10 @@ def _was_in_service(sighting: Sighting, earlier: list[Sighting]) -> bool:
     if sighting.prefault is None:
         return False
     size = np.abs(sighting.prefault.phasors)
-    during = np.nan_to_num(np.abs(sighting.rows.phasors[sighting.rows_in(_first_cycles(sighting))])).max(
-        axis=0
-    )
+    during = np.abs(sighting.early.phasors)
     if sighting.trace.has_voltages and np.median(size[VOLTAGES]) < 0.5 * during[VOLTAGES].max():
         return False
     if earlier and earlier[-1].span.tripped:
         first = earlier[0].prefault
         return first is not None and bool((size[CURRENTS] > 0.3 * np.abs(first.phasors[CURRENTS])).all())
     return True
-
-
-def _first_cycles(sighting: Sighting) -> Span:
-    return sighting.span.inception_s, sighting.span.inception_s + 2 * sighting.trace.cycle_s

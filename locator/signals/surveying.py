@@ -10,6 +10,7 @@ from locator.records import Record
 from locator.signals.disturbance import is_fault
 from locator.signals.fault_data import rename_phases
 from locator.signals.fault_type import classify, fault_signal
+from locator.signals.flaws import shows_a_wave
 from locator.signals.gathering import read_trace
 from locator.signals.rotation import rotation
 from locator.signals.sighting import Sighting, sightings_in
@@ -44,19 +45,13 @@ def survey(record: Record, frequency_hz: float | None = None, voltage_kv: float 
 
 def type_seen(sighting: Sighting) -> str | None:
     """In the record's phase names, from whichever of voltages and currents it has."""
-    before, during = first_cycles(sighting)
-    if not is_fault(before, during):
+    during, _, time_s = sighting.early
+    before = sighting.prefault and sighting.prefault.at(time_s, sighting.frequency_hz)
+    if not shows_a_wave(sighting) or not is_fault(
+        before, during, sighting.trace.nominal_v if sighting.trace.has_voltages else None
+    ):
         return None
     return rename_phases(type_of_change(before, during), sighting.trace.phases)
-
-
-def first_cycles(sighting: Sighting) -> tuple[Complex | None, Complex]:
-    """Phasors before the fault and early in it."""
-    span, cycle_s = sighting.span, sighting.trace.cycle_s
-    start_s = span.inception_s + 0.2 * cycle_s
-    end_s = min(max(span.steady_until_s, start_s + 0.7 * cycle_s), start_s + 2.5 * cycle_s)
-    during = sighting.read((start_s, end_s))
-    return sighting.prefault and sighting.prefault.at(during.time_s, sighting.frequency_hz), during.phasors
 
 
 def type_of_change(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:

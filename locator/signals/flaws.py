@@ -1,0 +1,60 @@
+"""What keeps a record from giving an impedance."""
+
+import numpy as np
+
+from locator.signals.sighting import Reading, Sighting
+from locator.signals.trace import CURRENTS, VOLTAGES
+
+# Noise gives a phasor about as large as its own standard error.
+CLEAR_OF_NOISE = 6.0
+LEAST_VOLTAGE_V, LEAST_CURRENT_A = 10.0, 2.0
+# A blown fuse leaves a little voltage by coupling. A shorted CT leaves next to no current.
+DEAD_VT, DEAD_CT = 0.25, 0.03
+LEAST_LOAD_A = 20.0
+# Any less of the fault, and its offset can't be told from its sine.
+FEWEST_CYCLES = 0.8
+
+
+def flaw_of(sighting: Sighting) -> str | None:
+    """Words to follow the record's name, or None if it is whole."""
+    trace, span, before, during = sighting.trace, sighting.span, sighting.prefault, sighting.early
+    if not _is_clear(sighting, VOLTAGES, LEAST_VOLTAGE_V):
+        return "has no voltages" if not trace.has_voltages else "shows no steady voltage"
+    if not _is_clear(sighting, CURRENTS, LEAST_CURRENT_A):
+        return "has no currents" if not trace.has_currents else "shows no current, as with the breaker open"
+    if not trace.circuit.primary:
+        return "has no known ratios"
+    if (span.steady_until_s - span.inception_s) * trace.frequency_hz < FEWEST_CYCLES:
+        return "holds less than a cycle of the fault"
+    if before and (dead := _dead_channel(before, during)) is not None:
+        cause = "a blown VT fuse" if dead < 3 else "a shorted CT"
+        return f"shows nothing on {'VI'[dead // 3]}{trace.phases[dead % 3]}, as with {cause}"
+    return None
+
+
+def is_whole(sighting: Sighting) -> bool:
+    return flaw_of(sighting) is None
+
+
+def shows_a_wave(sighting: Sighting) -> bool:
+    return _is_clear(sighting, slice(0, 6), 0)
+
+
+def _is_clear(sighting: Sighting, channels: slice, least: float) -> bool:
+    # Secondary and per-unit values may be of any size.
+    least *= sighting.trace.circuit.primary
+    readings = [reading for reading in (sighting.prefault, sighting.early) if reading]
+    return any(
+        (np.abs(r.phasors[channels]) > CLEAR_OF_NOISE * r.noise[channels] + least + 1e-6).any()
+        for r in readings
+    )
+
+
+def _dead_channel(before: Reading, during: Reading) -> int | None:
+    """One that is silent both before the fault and in it, while its fellows are not."""
+    peak, steady = np.maximum(np.abs(before.phasors), np.abs(during.phasors)), np.abs(before.phasors)
+    for channels, share, least in ((VOLTAGES, DEAD_VT, LEAST_VOLTAGE_V), (CURRENTS, DEAD_CT, LEAST_LOAD_A)):
+        usual = steady[channels].max()
+        if usual > least and peak[channels].min() < share * usual:
+            return int(channels.start + np.argmin(peak[channels]))
+    return None
