@@ -145,7 +145,7 @@ class Record:
         return replace(self, setup=setup or RecorderSetup())
 
     def at_frequency(self, frequency_hz: float | None) -> Record:
-        """A report that counts in cycles and states no frequency, timed by its line's. Others are unchanged."""
+        """A report that states no frequency, timed by its line's. Any other record is unchanged."""
         if (
             not (self.frequency_assumed and self.frequency_hz and frequency_hz)
             or frequency_hz == self.frequency_hz

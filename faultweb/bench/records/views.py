@@ -18,7 +18,6 @@ from faultweb.bench.records.forms import BY_HAND, CircuitForm, WindowForm
 from faultweb.bench.records.loading import find_record, samples_of
 from faultweb.bench.records.relay import relay_facts
 from faultweb.events.models import Record
-from faultweb.events.wording import answer_sentence
 from faultweb.network.models import Feed
 from locator.errors import InputError
 from locator.records import find_circuits, select_circuit
@@ -89,7 +88,7 @@ def record_page(request: HttpRequest, row: Record) -> HttpResponse:
         "changing": sorted(
             (facts for facts in digital if facts.changes), key=lambda f: f.first_change_s or 0
         ),
-        "placements": [(p, answer_sentence(p.event, with_line=False) if p.event else "") for p in placements],
+        "placements": placements,
         "clock_time": row.clock_time.replace("T", " "),
         "questions": row.questions.filter(resolved_at=None),
         "relay": relay_facts(samples.relay, placements),
