@@ -4,6 +4,8 @@ from faultweb.bench.corrections import correction_words
 from faultweb.bench.evidence import Document
 from faultweb.events.models import Analysis
 
+WAVE_PICKS = ("First front", "Echo from the fault", "Echo from the far end")
+
 
 def override_words(overrides: Document) -> dict[str, str]:
     """Such as {"Fault rows": "19 to 20"}."""
@@ -22,7 +24,9 @@ def override_words(overrides: Document) -> dict[str, str]:
     for name, seen in overrides.get("indicators", {}).items():
         words[f"Indicator {name}"] = "saw the fault pass" if seen else "did not see the fault"
     for terminal, picks_s in overrides.get("wave_picks_s", {}).items():
-        words[f"Wave arrivals at {terminal}"] = ", ".join(f"{pick * 1e6:.3f} µs" for pick in picks_s)
+        for name, pick_s in zip(WAVE_PICKS, picks_s, strict=False):
+            if pick_s is not None:
+                words[f"{name} at {terminal}"] = f"{pick_s * 1e6:.3f} µs"
     return words
 
 

@@ -1,7 +1,9 @@
 import pytest
 
+from faultweb.events.services import request_analysis
 from faultweb.network.models import Feed
 from faultweb.network.services import update_line
+from tests.web.bench.events import example_event, text_of
 from tests.web.events.cases import line_file
 
 
@@ -154,3 +156,12 @@ def test_only_an_engineer_changes_an_analysis(client_as, miswired_event, action)
     dispatcher = client_as("dispatcher")
     assert dispatcher.post(f"/events/{miswired_event.pk}/{action}/").status_code == 403
     assert f"/{action}/" not in dispatcher.get(miswired_event.get_absolute_url()).text
+
+
+def test_wave_picks_are_named_and_outlast_other_choices(adjust, client_as, run_tasks):
+    event, picks = example_event("travelling-wave", run_tasks), {"Hillcrest": [586.1e-6, None, 733.4e-6]}
+    request_analysis(event, overrides={"wave_picks_s": picks})
+    adjust(event, fault_type="AG")
+    assert event.current_analysis.overrides["wave_picks_s"] == picks
+    text = text_of(client_as("viewer").get(event.get_absolute_url()))
+    assert "First front at Hillcrest: 586.100 µs. Echo from the far end at Hillcrest: 733.400 µs." in text
