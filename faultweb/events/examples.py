@@ -38,7 +38,7 @@ def _load(folder: Path) -> bool:
 
 def _made_up_markers(line: Line, positions: Mapping[str, Sequence[float]]) -> dict[str, Any]:
     towers: list[dict[str, Any]] = []
-    switches = []
+    switches: list[dict[str, Any]] = []
     for section in line.sections_outward:
         spans = round(section.length * line.metres_per_unit / SPAN_M)
         for step in range(section.start != line.root, spans + 1):

@@ -36,7 +36,7 @@ def _moment(day: date, at: time) -> datetime:
 
 
 class EventFilter(filters.FilterSet):
-    q = filters.CharFilter(method="search", label="Search", help_text="Part of a line's or station's name.")
+    q = filters.CharFilter(method="search", label="Line, station or event number")
     line = IdFilter(field_name="line_id", label="Line")
     station = filters.CharFilter(method="at_station", label="Station", help_text="A terminal's whole name.")
     date_from = filters.DateFilter(method="from_day", label="From", widget=forms.DateInput({"type": "date"}))
@@ -54,14 +54,16 @@ class EventFilter(filters.FilterSet):
 
     def search(self, events: QuerySet[Event], _name: str, text: str) -> QuerySet[Event]:
         lines = Line.objects.filter(Q(name__icontains=text) | Q(terminals__name__icontains=text))
-        found = Q(line__in=lines.values("pk"))
+        found = Q(line__in=set(lines.values_list("pk", flat=True)))
         number = text.removeprefix("#")
         if number.isascii() and number.isdigit() and len(number) < 19:
             found |= Q(pk=int(number))
         return events.filter(found)
 
     def at_station(self, events: QuerySet[Event], _name: str, station: str) -> QuerySet[Event]:
-        return events.filter(line__in=Terminal.objects.filter(name__iexact=station).values("line_id"))
+        lines = Terminal.objects.filter(name__iexact=station).values_list("line_id", flat=True)
+        # Given the ids and not a subquery, the database sees how few they are and uses the line's index.
+        return events.filter(line__in=set(lines))
 
     def from_day(self, events: QuerySet[Event], _name: str, day: date) -> QuerySet[Event]:
         return events.filter(occurred_at__gte=_moment(day, time.min))
@@ -71,7 +73,7 @@ class EventFilter(filters.FilterSet):
 
 
 class RecordFilter(filters.FilterSet):
-    q = filters.CharFilter(method="search", label="Search", help_text="Part of a file's or station's name.")
+    q = filters.CharFilter(method="search", label="File or station")
     line = IdFilter(field_name="placements__line_id", label="Line")
     event = IdFilter(field_name="placements__event_id", label="Event")
     recorder = IdFilter(field_name="recorder_id", label="Recorder")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from faultweb.ui.notices import INFORMATIVE
 from locator.line import Line, Point
 from locator.line.directions import directions
 
@@ -47,7 +48,7 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
         "clearing_time_ms": result.get("clearing_time_ms"),
         "reclose": result.get("reclose") or "",
         "shot_count": len(result.get("shots", ())),
-        "warning_count": len(result["warnings"]),
+        "warning_count": sum(warning["code"] not in INFORMATIVE for warning in result["warnings"]),
     }
 
 

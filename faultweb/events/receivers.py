@@ -8,11 +8,12 @@ from django.utils import timezone
 
 from faultweb.accounts.models import User
 from faultweb.events.headline import tower_words
+from faultweb.events.intake.inbox import waiting_for_line
 from faultweb.events.models import Event
 from faultweb.events.pairing.retiming import retime
 from faultweb.events.services import TERMINAL_OVERRIDES, reanalyse_line
 from faultweb.events.signals import event_changed
-from faultweb.events.tasks import pair_again, retry_inbox_soon
+from faultweb.events.tasks import pair_again, retry_soon
 from faultweb.network.models import Line, Recorder
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.queue import Priority, enqueue
@@ -21,8 +22,8 @@ OPEN = [state for state in Event.Workflow if state != Event.Workflow.CLOSED]
 
 
 @receiver(line_created)
-def on_line_created(**_: Any) -> None:
-    retry_inbox_soon()
+def on_line_created(line: Line, **_: Any) -> None:
+    retry_soon(waiting_for_line(line))
 
 
 @receiver(line_changed)
@@ -33,7 +34,7 @@ def on_line_changed(line: Line, user: Any, affects_analysis: bool, **edit: Any) 
         _refresh_towers(line)
     if affects_analysis:
         reanalyse_line(line, user=user if isinstance(user, User) else None, workflow__in=OPEN)
-        retry_inbox_soon()
+        retry_soon(waiting_for_line(line))
 
 
 @receiver(recorder_changed)

@@ -3,6 +3,8 @@
 The services that the tasks call also queue them, so they are imported when a task runs.
 """
 
+from collections.abc import Iterable
+
 from celery import shared_task
 
 from faultweb.events.analysis import claims
@@ -39,18 +41,18 @@ def pair_again() -> None:
         enqueue(pair_again, priority=Priority.BULK)
 
 
-def retry_inbox_soon() -> None:
-    if InboxItem.objects.open().unplaced().exists():
-        enqueue(retry_inbox, 0, priority=Priority.BULK)
+def retry_soon(items: Iterable[int]) -> None:
+    for pk in items:
+        enqueue(retry_inbox_item, pk, priority=Priority.BULK)
 
 
 @shared_task
-def retry_inbox(after: int) -> None:
-    """Try the first unplaced record past this item's id, and go on to the next."""
-    from faultweb.events.intake.inbox import retry_next
+def retry_inbox_item(pk: int) -> None:
+    """Try a waiting record again. If this message is lost, the record is still in the inbox for a person."""
+    from faultweb.events.intake.inbox import retry
 
-    if tried := retry_next(after):
-        enqueue(retry_inbox, tried, priority=Priority.BULK)
+    if item := InboxItem.objects.open().unplaced().filter(pk=pk).first():
+        retry(item)
 
 
 @shared_task

@@ -15,8 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from django.conf import settings
-from django.db import Error as DatabaseError
-from django.db import close_old_connections
+from django.db import InterfaceError, OperationalError, close_old_connections
 
 from faultweb.events.intake import Delivery, companions, take_in
 from faultweb.events.intake.receiving import read_guarded
@@ -73,7 +72,7 @@ class Watcher:
             try:
                 close_old_connections()
                 self.look()
-            except DatabaseError as error:
+            except (InterfaceError, OperationalError) as error:
                 logger.warning("The files in %s wait for the database: %s", self.folder, error)
             # A large or slow share is not kept busy all the time.
             time.sleep(max(interval_s, min(time.monotonic() - started, 10 * interval_s)))
@@ -122,13 +121,13 @@ class Watcher:
             files = self._read(group)
             if files is None:
                 return
-            if patience_left_s > 0 and not _is_whole(files):
+            if patience_left_s > 0 and (self._is_half_rewritten(group) or not _is_whole(files)):
                 self._put_off(group, patience_left_s)
                 return
             receipt = take_in(files, delivery)
             logger.info("Took in %s: %d read, %d not.", first, len(receipt.records), len(receipt.failures))
             self._mark(group)
-        except DatabaseError:
+        except (InterfaceError, OperationalError):
             raise
         except Exception as error:
             if not isinstance(error, InputError | OSError):
@@ -143,6 +142,12 @@ class Watcher:
             limits.check_bytes(stamp.size, limits.MAX_FILE_BYTES, "the file")
         files = {PurePosixPath(path).name: (self.folder / path).read_bytes() for path in group}
         return files if all(_stamp(self.folder / path) == stamp for path, stamp in group.items()) else None
+
+    def _is_half_rewritten(self, group: dict[str, Stamp]) -> bool:
+        """A recorder that uses a name again writes a new .cfg beside the old .dat, or the reverse."""
+        kept = [path for path, stamp in group.items() if self._taken.get(_storable(path)) == stamp]
+        rewritten = [path for path in group if _storable(path) in self._taken and path not in kept]
+        return all(companions.parts_of(paths) & companions.ESSENTIAL for paths in (kept, rewritten))
 
     def _put_off(self, group: dict[str, Stamp], seconds: float) -> None:
         self._not_before |= dict.fromkeys(group, self._clock() + seconds)

@@ -14,7 +14,7 @@ from faultweb.terminal.report import report
 from locator.errors import InputError
 from locator.line import Line, read_line
 from locator.line.relay_settings import line_from_records
-from locator.line.station_names import heading_keys, station_key
+from locator.line.station_names import file_keys, heading_keys, station_key
 from locator.overrides import Overrides
 from locator.records import Record, read_path
 
@@ -108,7 +108,7 @@ def _terminal(line: Line, given: Given) -> str:
     if given.terminal in line.terminal_names:
         return given.terminal
     record = given.record
-    clues = [heading_keys(record.station), {station_key(Path(record.name).stem)}]
+    clues = [heading_keys(record.station), file_keys(record.name)]
     for keys in [{station_key(given.terminal)}] if given.terminal else clues:
         if len(names := [name for name in line.terminal_names if station_key(name) in keys]) == 1:
             return names[0]

@@ -27,6 +27,11 @@ def heading_keys(heading: str) -> set[str]:
     return {station_key(heading), station_key(station_in(heading))} - {""}
 
 
+def file_keys(name: str, folder: str = "") -> set[str]:
+    """The keys of a file's name and its folders, which collectors often name after the station."""
+    return {station_key(part) for part in (name.rpartition(".")[0] or name, *folder.split("/"))} - {""}
+
+
 def mentions(text: tuple[str, ...], name: str) -> bool:
     """Whether a name stands in a text as whole words."""
     wanted = words(name)

@@ -4,8 +4,7 @@ import logging
 import time
 from dataclasses import replace
 
-from django.db import Error as DatabaseError
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 
 from faultweb import __version__
 from faultweb.events.analysis import claims
@@ -34,7 +33,7 @@ def analyse(claim: Event) -> None:
     except OSError as error:
         logger.warning("Event %s waits for the file store: %s", claim.pk, error)
         claims.postpone(claim, STORE_OUTAGE_WAIT_S)
-    except DatabaseError:
+    except (InterfaceError, OperationalError):
         raise
     except Exception as error:
         logger.exception("The analysis of event %s failed.", claim.pk)

@@ -41,7 +41,7 @@ def receipt_response(receipt: intake.Receipt) -> Response:
                 "name": r.name,
                 "is_new": r.pk in receipt.news,
                 "events": events[r.pk],
-                "warnings": r.warnings,
+                "warnings": receipt.warnings_for(r),
             }
             for r in receipt.records
         ],
@@ -136,7 +136,7 @@ class PhasorsView(APIView):
     def post(self, request: Request) -> Response:
         """Make a record from the phasors that one end saw."""
         given = checked(requests.PhasorsSerializer, request.data)
-        document = {key: given[key] for key in ("time", "prefault", "fault") if key in given}
+        document = {key: value for key, value in given.items() if key not in ("line", "terminal")}
         return receipt_response(
             take_phasors(document, given["terminal"], user_of(request), Record.Origin.API)
         )

@@ -54,9 +54,14 @@ class Receipt:
     records: list[Record] = field(default_factory=list)
     news: set[int] = field(default_factory=set)
     """The ids of the records that were not stored before, or not on this line."""
+    remarks: dict[int, str] = field(default_factory=dict)
+    """What the sender should know of a record beyond its own warnings, by its id."""
     failures: list[Refusal] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     """Files in archives that are no records."""
+
+    def warnings_for(self, record: Record) -> list[str]:
+        return [*record.warnings, *([self.remarks[record.pk]] if record.pk in self.remarks else [])]
 
     @property
     def events(self) -> list[Event]:

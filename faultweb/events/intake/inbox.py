@@ -10,8 +10,9 @@ from faultweb.events.intake.placing import assign, settle
 from faultweb.events.intake.receiving import take_in
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
-from faultweb.network.models import Terminal
+from faultweb.network.models import Line, Terminal
 from locator.errors import InputError
+from locator.line.station_names import file_keys, heading_keys, station_key
 
 logger = logging.getLogger(__name__)
 
@@ -48,14 +49,17 @@ def read_again(item: InboxItem) -> Receipt:
     return receipt
 
 
-def retry_next(after: int) -> int | None:
-    """Try the next unplaced record again, since lines or feeds have changed. Gives its item's id."""
-    waiting = InboxItem.objects.open().unplaced().filter(pk__gt=after)
-    item = waiting.select_related("record__recorder").order_by("pk").first()
-    if item is None:
-        return None
-    _retry(item)
-    return item.pk
+def waiting_for_line(line: Line) -> list[int]:
+    """The ids of the unplaced items that name one of this line's terminals, or that were sent to it."""
+    waiting = InboxItem.objects.open().unplaced().order_by("pk")
+    items = list(waiting.values_list("pk", "record__recorder__station", "name", "destination"))
+    keys = {station_key(terminal.name) for terminal in line.terminals.all()} if items else set()
+    return [
+        pk
+        for pk, station, name, told in items
+        if told.get("line") == line.pk
+        or keys & (heading_keys(station) or file_keys(name, told.get("folder", "")))
+    ]
 
 
 def retry_alike(records: Iterable[Record]) -> None:
@@ -64,10 +68,10 @@ def retry_alike(records: Iterable[Record]) -> None:
         InboxItem.objects.open().unplaced().filter(record__recorder__in={r.recorder_id for r in records})
     )
     for item in waiting.select_related("record__recorder").order_by("pk")[:MOST_AT_ONCE]:
-        _retry(item)
+        retry(item)
 
 
-def _retry(item: InboxItem) -> None:
+def retry(item: InboxItem) -> None:
     if item.record and not item.destination.get("by_hand"):
         try:
             settle(Arrival(item.record), Delivery.of(item))

@@ -20,7 +20,7 @@ from faultweb.events.pairing.neighbourhood import with_relations
 from faultweb.events.pairing.surveys import survey_of
 from faultweb.events.pairing.turns import lock_lines
 from faultweb.events.services import records_changed
-from faultweb.events.tasks import retry_inbox_soon
+from faultweb.events.tasks import retry_soon
 from faultweb.network.models import Feed, Terminal
 from faultweb.network.services import add_feed, remove_feed
 from locator.errors import InputError
@@ -68,7 +68,8 @@ def assign(
         arrival = Arrival(record)
         delivery = Delivery(user, record.origin, terminal.line, terminal.name, is_parallel)
         _store(arrival, [_prepare(arrival, Target(terminal, is_parallel, feed), delivery)], user)
-    retry_inbox_soon()
+    alike = InboxItem.objects.open().unplaced().filter(record__recorder=record.recorder)
+    retry_soon(alike.order_by("pk").values_list("pk", flat=True))
     return here.first()
 
 

@@ -69,6 +69,8 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
         arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, delivery)
         if settle(arrival, delivery):
             receipt.news.add(arrival.row.pk)
+        elif remark := _left_elsewhere(arrival.row, delivery):
+            receipt.remarks[arrival.row.pk] = remark
         if arrival.row not in receipt.records:
             receipt.records.append(arrival.row)
     companions.note_read(stored, delivery)
@@ -82,6 +84,16 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
             _take_batch(own, delivery, receipt, may_retry=False)
         else:
             receipt.failures.append(refusal)
+
+
+def _left_elsewhere(record: Record, delivery: Delivery) -> str:
+    """One record can't be from two ends of a line, and only a person may say which is right."""
+    if not (delivery.line and delivery.terminal):
+        return ""
+    there = (
+        record.placements.filter(line=delivery.line).exclude(terminal__name__iexact=delivery.terminal).first()
+    )
+    return f"It stays at {there.terminal}, where it already was. To move it, place it anew." if there else ""
 
 
 def read_guarded(files: Files) -> ReadOutcome:

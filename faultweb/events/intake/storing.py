@@ -72,17 +72,14 @@ class Arrival:
 
 
 def _new_row(record: locator.records.Record, delivery: Delivery) -> Record:
-    names = {
-        "station": printable(record.station, NAME_LENGTH),
-        "device": printable(record.device, NAME_LENGTH),
-    }
+    station, device = (printable(name, NAME_LENGTH) for name in (record.station, record.device))
     duration_s = min(max(record.duration_s, 0.0), LONGEST_RECORD_S)
     row = Record(
         fingerprint=record.fingerprint,
         key=record.key,
         name=record.name,
         format=record.format[:64],
-        recorder=Recorder.objects.get_or_create(**names)[0],
+        recorder=Recorder.objects.get_or_create(station=station, device=device)[0],
         clock_time=record.start.isoformat(timespec="microseconds") if record.date_known else "",
         utc_offset_s=record.utc_offset_s,
         occurred_at=timezone.now(),

@@ -1,25 +1,20 @@
 """Which terminal a record is from. A wrong guess gives a wrong location, so in doubt a person is asked."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 from django.db.models import QuerySet
 
+from faultweb.events.intake.clues import Clues
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.storing import Arrival
-from faultweb.events.lines import parsed
-from faultweb.events.models import Placement, Record
+from faultweb.events.models import Placement
 from faultweb.events.pairing.neighbourhood import sighting_of
 from faultweb.events.pairing.sightings import is_same_moment
 from faultweb.network.models import Feed, Terminal
 from locator.errors import InputError
-from locator.line.relay_settings import SAME_LINE_PERCENT, measured_kv, setting_differences
-from locator.line.station_names import heading_keys, mentions, station_key, words
-from locator.records import RelaySettings
+from locator.line.station_names import heading_keys, mentions, station_key
 
-# The next voltage level is further off than this, and a VT's error or a sag is nearer.
-VOLTAGE_RATIO = 1.3
 MOST_CANDIDATES = 50
 # Filtering trims a peak by less than this.
 SAME_PEAK_RATIO = 1.1
@@ -59,9 +54,11 @@ def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
 
 def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
     """What the sender said, else what was remembered for the recorder, else the station's name."""
-    recorder, known, clues = arrival.row.recorder, _known(arrival, delivery), _Clues(arrival, delivery)
+    recorder, known, clues = arrival.row.recorder, _known(arrival, delivery), Clues(arrival, delivery)
     if delivery.line and delivery.terminal and known:
         return [min(known, key=lambda target: target.is_parallel)]
+    if not (delivery.line or delivery.terminal) and _is_of_another_line(known, clues):
+        known = []
     if known and recorder.station:
         return _from_feeds(known, clues)
     scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
@@ -86,6 +83,14 @@ def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
     return [Target(f.terminal, f.is_parallel, f) for f in feeds.select_related("terminal__line", "recorder")]
 
 
+def _is_of_another_line(known: list[Target], clues: Clues) -> bool:
+    """A station's relays often go by one name. A misfit is no sign of that if the last record had it too."""
+    if len(known) != 1 or known[0].is_parallel or not known[0].feed or clues.fits(known[0].terminal):
+        return False
+    last = known[0].feed.placements.order_by("-pk").first()
+    return last is not None and Clues(Arrival(last.record), Delivery()).fits(known[0].terminal)
+
+
 def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | None:
     """Relays left with their factory name look like one recorder, until both report the same fault."""
     row, own = placement.record, sighting_of(placement)
@@ -102,12 +107,12 @@ def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | N
     return None
 
 
-def _from_feeds(known: list[Target], clues: "_Clues") -> list[Target] | Unplaced:
+def _from_feeds(known: list[Target], clues: Clues) -> list[Target] | Unplaced:
     """Feeds that name different channels share a file. Else several mean recorders of the same name."""
     own = [target for target in known if not target.is_parallel]
     parallel = [target for target in known if target.is_parallel]
     if len(own) > 1:
-        own = [target for target in own if clues.has_channels(target)] or own
+        own = [target for target in own if clues.has_channels(_channels(target))] or own
     choices = {repr(_channels(target)) for target in own}
     lines = {target.terminal.line_id for target in own}
     if len(own) > 1 and not (all(map(_channels, own)) and len(choices) == len(lines) == len(own)):
@@ -125,7 +130,7 @@ def _channels(target: Target) -> list[str]:
     return sorted(name for names in named.values() for name in names)
 
 
-def _by_name(scope: QuerySet[Terminal], clues: "_Clues") -> Terminal | Unplaced:
+def _by_name(scope: QuerySet[Terminal], clues: Clues) -> Terminal | Unplaced:
     station = clues.row.recorder.station
     names = list(scope.values_list("pk", "name"))
     keys = heading_keys(station) if station else clues.file_keys
@@ -146,66 +151,3 @@ def _by_name(scope: QuerySet[Terminal], clues: "_Clues") -> Terminal | Unplaced:
         return Unplaced(f"{len(fitting)} lines end at {terminals[0]}.", tuple(fitting[:MOST_CANDIDATES]))
     reason = f"The record's voltage, frequency or relay settings fit no line that ends at {terminals[0]}."
     return Unplaced(reason, tuple(terminals[:MOST_CANDIDATES]))
-
-
-class _Clues:
-    """What a record shows of its line, apart from its station."""
-
-    def __init__(self, arrival: Arrival, delivery: Delivery) -> None:
-        self.arrival, self.delivery, self.row = arrival, delivery, arrival.row
-        stem = self.row.name.rpartition(".")[0] or self.row.name
-        self.file_keys = {station_key(part) for part in (stem, *delivery.folder.split("/"))} - {""}
-        self.text = words(f"{self.row.recorder.station} {self.row.recorder.device} {delivery.folder} {stem}")
-        self.settings = RelaySettings(**(self.row.relay or {}).get("settings", {}))
-
-    def narrow(self, terminals: list[Terminal]) -> list[Terminal]:
-        """Drop the lines that the record contradicts, then prefer those that it names."""
-        fitting = [t for t in terminals if self._fits_system(t) and self._fits_settings(t) is not False]
-        preferences: Iterable[Callable[[Terminal], bool]] = (
-            lambda terminal: mentions(self.text, terminal.line.name),
-            lambda terminal: station_key(terminal.name) in self.file_keys,
-            self._names_far_end,
-        )
-        for prefers in preferences:
-            if len(fitting) > 1:
-                fitting = [terminal for terminal in fitting if prefers(terminal)] or fitting
-        return fitting
-
-    def may_use(self, terminal: Terminal) -> bool:
-        """An example's terminal must not catch someone's own record by its name alone."""
-        is_example = terminal.placements.filter(record__origin=Record.Origin.EXAMPLE).exists()
-        return not is_example or bool(self._fits_settings(terminal))
-
-    def has_channels(self, target: Target) -> bool:
-        present = {channel.name for channel in self.arrival.samples.analog}
-        return all(name in present or name.removeprefix("-") in present for name in _channels(target))
-
-    @cached_property
-    def _voltage_kv(self) -> float | None:
-        try:
-            return None if self.row.is_wave else measured_kv([self.arrival.samples], self._frequency_hz or 60)
-        except InputError:
-            return None
-
-    @property
-    def _frequency_hz(self) -> float | None:
-        return self.arrival.samples.frequency_hz
-
-    def _fits_system(self, terminal: Terminal) -> bool:
-        line, samples = terminal.line, self.arrival.samples
-        # A quarter-cycle report states no frequency; its reader assumes one.
-        if not samples.filtered and self._frequency_hz and abs(self._frequency_hz - line.frequency_hz) > 5:
-            return False
-        # Below a kilovolt the values are secondary, and say nothing.
-        kv = self._voltage_kv
-        return not kv or kv < 1 or 1 / VOLTAGE_RATIO < kv / line.voltage_kv < VOLTAGE_RATIO
-
-    def _fits_settings(self, terminal: Terminal) -> bool | None:
-        if not self.settings.x1:
-            return None
-        differences = setting_differences(parsed(terminal.line).model, terminal.name, self.settings)
-        return not any(d.label == "Z1" and abs(d.percent or 0) > SAME_LINE_PERCENT for d in differences)
-
-    def _names_far_end(self, terminal: Terminal) -> bool:
-        others = terminal.line.terminals.exclude(pk=terminal.pk)
-        return any(mentions(self.text, other.name) for other in others)

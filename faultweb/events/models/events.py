@@ -111,6 +111,7 @@ class Event(models.Model):
             models.Index(fields=["workflow", "-occurred_at", "-id"], name="event_by_workflow"),
             models.Index(fields=["status", "-occurred_at", "-id"], name="event_by_status"),
             models.Index(fields=["fault_type", "-occurred_at", "-id"], name="event_by_type"),
+            models.Index(fields=["line", "fault_type", "-occurred_at", "-id"], name="event_by_line_and_type"),
             models.Index(fields=["state", "bulk", "attempts", "requested_at"], name="event_turn"),
             models.Index(fields=["merged_into"], name="event_merged", condition=Q(merged_into__isnull=False)),
         )

@@ -36,10 +36,10 @@ class StoredFile(models.Model):
             default_storage.save(stored.path, ContentFile(content))
         return stored
 
-    @classmethod
-    def save_all(cls, files: Iterable[StoredFile]) -> None:
+    @staticmethod
+    def save_all(files: Iterable[StoredFile]) -> None:
         """In one order, so that two uploads of the same files can't each wait for the other."""
-        cls.objects.bulk_create(sorted(set(files), key=str), ignore_conflicts=True)
+        StoredFile.objects.bulk_create(sorted(set(files), key=str), ignore_conflicts=True)
 
     @property
     def path(self) -> str:

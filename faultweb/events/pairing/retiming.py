@@ -1,6 +1,7 @@
 """When a recorder is given a time zone, its past records move in time and may find other partners."""
 
 from django.db import transaction
+from django.db.models import Prefetch
 from django.utils import timezone
 
 from faultweb.events import clocks
@@ -26,6 +27,7 @@ def retime(recorder: Recorder) -> None:
         clocks.set_time(placement)
         placement.paired = False
     Placement.objects.bulk_update(placements, ["occurred_at", "paired"], batch_size=200)
+    _refresh_times(recorder)
 
 
 def pair_next() -> bool:
@@ -36,14 +38,13 @@ def pair_next() -> bool:
     pairing = Pairing(placement, WaveformJudge(placement.line))
     with transaction.atomic():
         pairing.save()
-        _refresh_time(placement.event_id)
     return True
 
 
-def _refresh_time(pk: int | None) -> None:
-    if event := Event.objects.filter(pk=pk).first():
-        occurred_at = event_time(with_relations(event.placements.all()))
-        if occurred_at != event.occurred_at:
-            event.occurred_at, event.updated_at = occurred_at, timezone.now()
-            event.save(update_fields=["occurred_at", "updated_at"])
-            event_changed.send(Event, event=event)
+def _refresh_times(recorder: Recorder) -> None:
+    moved = Placement.objects.filter(record__recorder=recorder).values("event_id")
+    placements = Prefetch("placements", with_relations(Placement.objects.all()))
+    for event in Event.objects.filter(pk__in=moved).order_by("pk").prefetch_related(placements).iterator(200):
+        event.occurred_at, event.updated_at = event_time(event.placements.all()), timezone.now()
+        event.save(update_fields=["occurred_at", "updated_at"])
+        event_changed.send(Event, event=event)

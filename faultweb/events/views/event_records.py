@@ -34,7 +34,9 @@ def panel(request: HttpRequest, pk: int) -> HttpResponse:
         "neighbours": _neighbours(event),
     }
     return render(
-        request, "events/_records_panel.html", context | questions_context(doubts, event.get_absolute_url())
+        request,
+        "events/_records_panel.html",
+        context | questions_context(list(doubts), event.get_absolute_url()),
     )
 
 

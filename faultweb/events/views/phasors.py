@@ -25,7 +25,7 @@ class DecimalField(forms.FloatField):
 
     widget = forms.TextInput
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         whole, comma, fraction = str(value or "").strip().replace("−", "-").partition(",")
         if comma and len(fraction) == 3:
             raise forms.ValidationError("Leave out the comma, or use a point for decimals.")

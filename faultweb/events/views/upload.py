@@ -123,7 +123,9 @@ def _notes(receipt: Receipt) -> list[dict[str, str]]:
             f"{record.format}, from {record.recorder.station}" if record.recorder.station else record.format
         )
         name = f"{record.name}: " if len(receipt.records) > 1 else ""
-        notes.append({"tone": "ok", "label": label, "text": " ".join([f"{name}{origin}.", *record.warnings])})
+        warnings = receipt.warnings_for(record)
+        text = " ".join([f"{name}{origin}.", *warnings])
+        notes.append({"tone": "warning" if warnings else "ok", "label": label, "text": text})
     if receipt.skipped:
         notes.append({"tone": "", "label": "Left out", "text": ", ".join(receipt.skipped[:20])})
     return notes

@@ -10,8 +10,9 @@ from faultweb.events.models import Event, InboxItem, Placement
 from faultweb.events.pairing import by_hand
 from faultweb.events.services import standing_event
 from faultweb.network.models import Recorder
-from faultweb.network.services import set_time_zone
+from faultweb.network.services import create_line, set_time_zone
 from locator.errors import InputError
+from tests.support.storm import line_document, make_faults
 from tests.web.events import cases
 from tests.web.events.cases import CLASSIC, TAPPED, WAVE, files, grouped, line_of, renamed, send, shifted
 
@@ -78,6 +79,27 @@ def test_two_faults_that_look_alike_keep_their_order(line, order):
     records = [near("near1"), far("far1", 4), near("near2", 5), far("far2", 9)]
     send(*(records[at] for at in order))
     assert grouped() == [["far1", "near1"], ["far2", "near2"]] and not open_questions()
+
+
+def test_one_end_each_of_two_faults_on_the_same_phase_is_not_taken_for_one_fault():
+    create_line(line_document("Ridge"))
+    faults = make_faults(["Ridge"], 12)
+    first, second = (fault.uploads for fault in _far_apart_on_one_phase(faults))
+    gap_s = (_read(second[1]).start - _read(first[0]).start).total_seconds()
+    send(first[0].files, shifted(second[1].files, 4 - gap_s))
+    assert Event.objects.count() == 2 and open_questions() == ["conflict"]
+
+
+def _read(upload):
+    return locator.records.read_records(upload.files).records[0]
+
+
+def _far_apart_on_one_phase(faults):
+    def phase(fault):
+        return max(_read(fault.uploads[0]).analog[:3], key=lambda channel: abs(channel.values).max()).name
+
+    alike = [pair for pair in permutations(faults, 2) if phase(pair[0]) == phase(pair[1])]
+    return max(alike, key=lambda pair: pair[0].distance_km - pair[1].distance_km)
 
 
 def test_ends_that_show_different_faults_stay_apart_and_the_user_is_asked(line, monkeypatch):

@@ -78,6 +78,30 @@ def test_a_relay_set_for_another_line_is_not_placed_by_its_station():
     assert "fit no line" in item.reason
 
 
+def test_a_namesake_on_the_stations_other_line_is_not_sent_where_the_first_went():
+    def at_half_the_voltage(record):
+        rows = [line.split(b",") for line in record["ALDER.cfg"].split(b"\r\n")]
+        for row in rows[5:8]:
+            row[5] = b"%g" % (float(row[5]) / 2)
+        return record | {"ALDER.cfg": b"\r\n".join(map(b",".join, rows))}
+
+    north = spur("North")
+    send(ALDER)
+    (item,) = send(at_half_the_voltage(shifted(ALDER, 4000))).items
+    inbox.place(item, north.terminals.first())
+    assert not send(at_half_the_voltage(shifted(ALDER, 8000))).items, (
+        "the user has said that it belongs there"
+    )
+
+
+def test_a_record_sent_again_for_the_other_end_stays_and_the_sender_is_told():
+    line = spur("North")
+    send(ALDER, line=line, terminal="Alder")
+    receipt = send(ALDER, line=line, terminal="Oak")
+    assert "stays at Alder" in receipt.warnings_for(receipt.records[0])[0]
+    assert places() == [("North", "Alder")]
+
+
 def test_recorders_of_one_name_on_many_lines_go_only_where_they_are_sent():
     one, other = spur("North"), spur("South")
     send(ALDER, line=one, terminal="Alder")

@@ -8,7 +8,7 @@ from faultweb.events.intake import Delivery
 from faultweb.events.models import InboxItem, Record, StoredFile
 from faultweb.events.watching import PATIENCE_S, SETTLE_S, Watcher
 from locator.records import limits
-from tests.web.events.cases import CLASSIC, TAPPED, files, grouped, line_of, renamed
+from tests.web.events.cases import CLASSIC, TAPPED, files, grouped, line_of, on_next_phase, renamed, shifted
 
 pytestmark = pytest.mark.django_db
 
@@ -100,6 +100,16 @@ def test_a_restart_reads_nothing_again_but_a_file_written_over(folder, monkeypat
     folder.drop(renamed(files(TAPPED, "BIRCH"), "Birch", stem="ALDER"))
     folder.wait()
     assert Record.objects.count() == 2
+
+
+def test_a_new_cfg_is_not_read_with_the_old_dat_of_its_name(folder):
+    folder.drop(ALDER)
+    folder.wait()
+    next_fault = on_next_phase(shifted(ALDER, 4000))
+    for name, data in next_fault.items():
+        folder.drop({name: data})
+        folder.wait(PATIENCE_S / 2)
+    assert [record.contents() for record in Record.objects.all()] == [next_fault, ALDER]
 
 
 def test_a_folder_named_after_the_station_places_a_file_that_names_none(folder):

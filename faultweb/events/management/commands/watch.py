@@ -56,7 +56,7 @@ class Command(BaseCommand):
 
 
 def _delivery(line_id: int | None, terminal: str) -> Delivery:
-    line = Line.objects.filter(pk=line_id).first()
+    line = None if line_id is None else Line.objects.filter(pk=line_id).first()
     if line_id is not None and line is None:
         raise CommandError(f"There is no line {line_id}.")
     delivery = Delivery(origin=Record.Origin.FOLDER, line=line, terminal=terminal)

@@ -1,0 +1,82 @@
+"""What a record shows of its line, apart from its station."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from faultweb.events.intake.delivery import Delivery
+from faultweb.events.intake.storing import Arrival
+from faultweb.events.lines import parsed
+from faultweb.events.models import Record
+from faultweb.network.models import Terminal
+from locator.errors import InputError
+from locator.line.relay_settings import SAME_LINE_PERCENT, measured_kv, setting_differences
+from locator.line.station_names import file_keys, mentions, station_key, words
+from locator.records import RelaySettings
+
+# The next voltage level is further off than this, and a VT's error or a sag is nearer.
+VOLTAGE_RATIO = 1.3
+
+
+class Clues:
+    def __init__(self, arrival: Arrival, delivery: Delivery) -> None:
+        self.arrival, self.delivery, self.row = arrival, delivery, arrival.row
+        self.file_keys = file_keys(self.row.name, delivery.folder)
+        self.text = words(
+            f"{self.row.recorder.station} {self.row.recorder.device} {delivery.folder} {self.row.name}"
+        )
+        self.settings = RelaySettings(**(self.row.relay or {}).get("settings", {}))
+
+    def narrow(self, terminals: list[Terminal]) -> list[Terminal]:
+        """Drop the lines that the record contradicts, then prefer those that it names."""
+        fitting = list(filter(self.fits, terminals))
+        preferences: Iterable[Callable[[Terminal], bool]] = (
+            lambda terminal: mentions(self.text, terminal.line.name),
+            lambda terminal: station_key(terminal.name) in self.file_keys,
+            self._names_far_end,
+        )
+        for prefers in preferences:
+            if len(fitting) > 1:
+                fitting = [terminal for terminal in fitting if prefers(terminal)] or fitting
+        return fitting
+
+    def fits(self, terminal: Terminal) -> bool:
+        return self._fits_system(terminal) and self._fits_settings(terminal) is not False
+
+    def may_use(self, terminal: Terminal) -> bool:
+        """An example's terminal must not catch someone's own record by its name alone."""
+        is_example = terminal.placements.filter(record__origin=Record.Origin.EXAMPLE).exists()
+        return not is_example or bool(self._fits_settings(terminal))
+
+    def has_channels(self, names: list[str]) -> bool:
+        present = {channel.name for channel in self.arrival.samples.analog}
+        return all(name in present or name.removeprefix("-") in present for name in names)
+
+    @cached_property
+    def _voltage_kv(self) -> float | None:
+        try:
+            return None if self.row.is_wave else measured_kv([self.arrival.samples], self._frequency_hz or 60)
+        except InputError:
+            return None
+
+    @property
+    def _frequency_hz(self) -> float | None:
+        return self.arrival.samples.frequency_hz
+
+    def _fits_system(self, terminal: Terminal) -> bool:
+        line, samples = terminal.line, self.arrival.samples
+        # A quarter-cycle report states no frequency; its reader assumes one.
+        if not samples.filtered and self._frequency_hz and abs(self._frequency_hz - line.frequency_hz) > 5:
+            return False
+        # Below a kilovolt the values are secondary, and say nothing.
+        kv = self._voltage_kv
+        return not kv or kv < 1 or 1 / VOLTAGE_RATIO < kv / line.voltage_kv < VOLTAGE_RATIO
+
+    def _fits_settings(self, terminal: Terminal) -> bool | None:
+        if not self.settings.x1:
+            return None
+        differences = setting_differences(parsed(terminal.line).model, terminal.name, self.settings)
+        return not any(d.label == "Z1" and abs(d.percent or 0) > SAME_LINE_PERCENT for d in differences)
+
+    def _names_far_end(self, terminal: Terminal) -> bool:
+        others = terminal.line.terminals.exclude(pk=terminal.pk)
+        return any(mentions(self.text, other.name) for other in others)
