@@ -75,7 +75,7 @@ class ConstantsForm(PartForm):
     def clean(self) -> Document:
         """`document` gets the trial line file, or None where nothing differs from the stored one."""
         if self.cleaned_data.get("revision") not in (None, self.initial["revision"]):
-            self.data = {name: self.data[name] for name in self.data} | self.initial
+            self.data = {name: self.data[name] for name in self.data} | dict(self.initial)
             raise forms.ValidationError(
                 "The line was edited since this page was opened. Check the form again."
             )
