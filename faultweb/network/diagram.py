@@ -13,10 +13,11 @@ from faultweb.network.symbols import KEY, Shape
 from faultweb.ui.numbers import decimals_for
 from locator.line import Line, Point, Section, Terminal
 from locator.line.doubts import is_cable
+from locator.line.isolation import isolating_switches
 from locator.line.stretch import find_stretch
 
 TOP_PX = 58
-ROW_PX = 84
+ROW_PX = 100
 BOTTOM_PX = 50
 LONGEST_LABEL = 28
 TOWER_TICKS = 60
@@ -31,6 +32,8 @@ class Diagram:
     shapes: list[Shape] = field(default_factory=list)
     description: str = ""
     interval_label: str = "95% interval"
+    first_named: set[str] = field(default_factory=set)
+    """The switches that isolate the fault, which get their names where not all fit."""
 
     def __post_init__(self) -> None:
         self._wanted: list[list[Label]] = []
@@ -160,6 +163,8 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
     )
     if kind == "fault" and interval:
         diagram.label(interval, "fault-range", stretch.point, "below", "bottom")
+    if kind == "fault" and interval:
+        diagram.first_named = {opening.name for opening in isolating_switches(line, stretch)}
     diagram.description += f" {title}"
 
 
@@ -175,7 +180,9 @@ def _name_the_rest(diagram: Diagram) -> None:
     for node in line.nodes:
         if node not in line.terminal_names:
             diagram.label(node, "node", _node_point(line, node), "above", "top")
-    for marker in (*line.switches, *line.indicators):
+    for marker in sorted(
+        (*line.switches, *line.indicators), key=lambda each: each.name not in diagram.first_named
+    ):
         diagram.label(marker.name, "minor", marker.point, "above", "below")
     for node in (*line.leaves, *(node for node in line.nodes[1:] if node not in line.leaves)):
         text = f"{round(line.node_distance(node), 2):g} {line.length_unit}"

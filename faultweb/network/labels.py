@@ -40,7 +40,8 @@ def _fit(wanted: Sequence[Sequence[Label]], drops: Sequence[Shape], width_px: in
     placed: list[Label] = []
     for places in wanted:
         for place in places:
-            label = _clear_of(drops, _inside(place, width_px), width_px)
+            # The answer stays over its mark, where it can't be taken for a neighbour's label.
+            label = _clear_of(() if place.kind == "fault" else drops, _inside(place, width_px), width_px)
             if not any(_collide(label, other, width_px) for other in placed):
                 placed.append(label)
                 break

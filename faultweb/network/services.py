@@ -70,7 +70,8 @@ def edit_line(
 
     `revision` is the one that the author started from.
     """
-    line.refresh_from_db(from_queryset=Line.objects.select_for_update())
+    # A lock on the key too would block an upload's foreign keys, while the receivers wait for its event.
+    line.refresh_from_db(from_queryset=Line.objects.select_for_update(no_key=True))
     if line.archived_at:
         raise InputError(f"{line.name} is archived; restore it before changing it")
     if revision not in (None, line.revision):

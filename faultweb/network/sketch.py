@@ -10,7 +10,7 @@ from locator.line.geography import degrees_east, metres_per_degree
 WIDTH_PX, HEIGHT_PX = 640, 260
 MARGIN_PX = 46
 LEAST_EXTENT_M = 600.0
-LABEL_GAP_PX = 34
+LABEL_GAP_PX = 46
 
 
 @dataclass(frozen=True)

@@ -177,10 +177,11 @@ def branch_admittances(line: Line, origin: str, *, sources: bool = False) -> dic
     beyond = {node: np.zeros((3, 3), complex) for node in line.nodes}
     for terminal in line.terminals:
         beyond[terminal.name] += _terminal_admittance(terminal, sources)
-    into = {}
+    into: dict[str, Complex] = {}
     for leg in reversed(line.legs_outward(origin)):
         load, t = beyond[leg.exit], transfer_matrix(leg.section)
-        into[leg.exit] = np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
+        solved = np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
+        into[leg.exit] = np.asarray(solved, np.complex128)
         beyond[leg.entry] += into[leg.exit]
     return into
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from locator.line import METRES_PER_UNIT
 from locator.tables import Row, Table
@@ -54,6 +54,12 @@ def split_unit(cell: str) -> tuple[str, str]:
 def one_line(name: str) -> str:
     """A name that was wrapped inside its cell."""
     return re.sub(r" *[\t\r\n]+ *", " ", name)
+
+
+def garbled_names(names: Iterable[str]) -> list[str]:
+    """A note, if any of the names holds a byte that was no character in the file's encoding."""
+    garbled = [name for name in names if "\ufffd" in name]
+    return [f"Some characters could not be read. Check {', '.join(garbled[:10])}."] if garbled else []
 
 
 def length_number(table: Table, text: str, size_m: float | None) -> float:

@@ -113,8 +113,8 @@ def constant_problems(sections: Sequence[Section], metres_per_unit: float) -> It
             )
         if section.x_matrix is not None:
             matrix = np.array(section.x_matrix)
-            x0 = matrix.sum() / 3
-            x1 = (np.trace(matrix) - x0) / 2
+            x0 = float(matrix.sum()) / 3
+            x1 = (float(np.trace(matrix)) - x0) / 2
             if max(abs(x1 / section.x1 - 1), abs(x0 / section.x0 - 1)) > MATRIX_DISAGREEMENT:
                 yield Problem(
                     f"sections[{index}].x_matrix",

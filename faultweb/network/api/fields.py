@@ -3,16 +3,11 @@
 import math
 from typing import Any
 
-import django_filters
-from django import forms
 from rest_framework import serializers
 
+from faultweb.api.filters import LARGEST_ID
+
 ID_PATTERN = r"\d{1,18}"
-LARGEST_ID = 10**18
-
-
-class IdFilter(django_filters.NumberFilter):
-    field_class = forms.IntegerField
 
 
 class IdField(serializers.PrimaryKeyRelatedField[Any]):

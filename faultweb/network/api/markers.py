@@ -11,8 +11,9 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from faultweb.api.filters import IdFilter
 from faultweb.network import markers
-from faultweb.network.api.fields import ID_PATTERN, IdField, IdFilter, NumberField
+from faultweb.network.api.fields import ID_PATTERN, IdField, NumberField
 from faultweb.network.api.imports import RouteImportResultSerializer, RouteImportSerializer
 from faultweb.network.forms.imports import route_options
 from faultweb.network.models import NAME_LENGTH, Indicator, Line, Switch, Tower

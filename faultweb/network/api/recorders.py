@@ -8,8 +8,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import mixins, serializers, viewsets
 
 from faultweb.accounts.zones import validate_zone
+from faultweb.api.filters import IdFilter
 from faultweb.network import services
-from faultweb.network.api.fields import ID_PATTERN, IdField, IdFilter
+from faultweb.network.api.fields import ID_PATTERN, IdField
 from faultweb.network.models import Feed, Line, Recorder
 from faultweb.network.storing import Document
 from locator.records import RecorderSetup

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django import forms
 
-from faultweb.accounts.zones import zone_names
+from faultweb.accounts.zones import zone_choices
 from faultweb.network.forms.wording import sentence
 from faultweb.network.models import NAME_LENGTH, Recorder, Terminal
 from faultweb.network.services import check_setup
@@ -25,7 +25,7 @@ class TimeZoneForm(forms.Form):
     time_zone = forms.ChoiceField(
         label="Its clock is set to",
         required=False,
-        choices=lambda: [("", "Unknown"), *((name, name) for name in zone_names())],
+        choices=zone_choices("Unknown"),
         help_text="For a clock that ignores summer time, choose a fixed zone. "
         "Their signs are reversed: Etc/GMT+6 is six hours behind UTC.",
     )

@@ -13,6 +13,7 @@ from locator.line.headings import (
     FOOT_M,
     LENGTH_UNITS_M,
     compact,
+    garbled_names,
     is_total,
     length_number,
     one_line,
@@ -109,6 +110,7 @@ class SiteReader:
             )
             self.found.notes.append(f"Passed over, as remarks or not {key}: {self.label} {listed}.")
         self.found.sites = _without_zeros(_with_whole_numbers(self.found.sites))
+        self.found.notes += garbled_names(site.name for site in self.found.sites)
         return self.found
 
     def _is_remark(self, row: Row) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 from locator.errors import InputError, Problem
 from locator.line import Line
 from locator.line.edits import MARKER_KEYS, without_stored_keys
-from locator.line.headings import compact
+from locator.line.headings import compact, garbled_names
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import markers_of_lines
 from locator.line.sheets.assembling import Assembly, group_rows, missing_columns
@@ -49,6 +49,8 @@ def read_lines(data: bytes, file: str | None = None, defaults: SheetDefaults | N
     problems = [*reader.problems, *_repeated(reader.found.lines)]
     if problems or not reader.found.lines:
         raise InputError.many(problems or [Problem(None, "holds no lines")], file=file)
+    names = (name for each in reader.found.lines for name in (each.line.name, *each.line.nodes))
+    reader.found.notes += garbled_names(names)
     return reader.found
 
 

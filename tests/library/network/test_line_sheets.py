@@ -159,6 +159,11 @@ def test_columns_of_ones_own_are_named_and_passed_over():
     assert found.notes == ["These columns are not used: Owner, X/R."]
 
 
+def test_a_name_with_a_damaged_character_is_pointed_out():
+    damaged = CLEAN.replace("Alder-Birch", "Åsen-Björk-Älv?").encode("utf-8-sig").replace(b"?", b"\xeb")
+    assert "could not be read" in read_lines(damaged).notes[0]
+
+
 def test_the_sample_for_round_trips_uses_every_key():
     document = elaborate()
     assert {key for part in document["terminals"] for key in part} == set(Terminal.model_fields)
