@@ -7,13 +7,13 @@ from typing import Any
 from django.http import Http404
 from rest_framework import serializers
 
+from faultweb.api.filters import LARGEST_ID
 from faultweb.bench.evidence import Evidence
 from faultweb.bench.ruler import UNITS
 from faultweb.events.models import Event
 from locator.errors import InputError, Problem
 from locator.methods import LOOPS
 
-LARGEST_ID = 2**63 - 1
 COMMON = ("analysis", "unit", "from")
 
 
