@@ -8,7 +8,7 @@ import os
 import platform
 import sys
 
-from benchmarks.load import sizing, storm, workers
+from benchmarks.load import costs, sizing, storm, workers
 from benchmarks.load.report import Report
 from benchmarks.load.setting import installation
 from tests.support.servers import Missing
@@ -37,14 +37,15 @@ def measure(database, records, report):
     with installation(database) as site:
         report.heading(f"{site.title}: at rest")
         storm.classic_answer(site, report)
-        quiet = storm.quiet_costs(site, report)
         report.heading(f"{site.title}: {records} records from {storm.CLIENTS} clients, in random order")
         blown = storm.blow(site, records, report)
         report.heading(f"{site.title}: a bulk re-analysis of every event")
         workers.overtaking(site, report)
         if database == "postgres":
+            report.heading(f"{site.title}: CPU time for one fault, the database's and the broker's included")
+            costs.compare(site, report)
             report.heading(f"{site.title}: draining a backlog")
-            per_event_s = workers.draining(site, quiet, report)
+            per_event_s = workers.draining(site, report)
             report.heading("On paper, from these figures")
             sizing.utility(blown, per_event_s, report)
 

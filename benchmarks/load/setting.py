@@ -2,9 +2,13 @@
 
 import contextlib
 import tempfile
+import time
 from datetime import datetime
 
+import psutil
+
 from tests.support.installation import Installation
+from tests.support.processes import wait_for
 from tests.support.servers import Postgres, Redis
 from tests.support.storm import line_document, make_faults
 
@@ -20,6 +24,31 @@ class Site(Installation):
 
     def settle(self, limit_s=LONGEST_WAIT_S):
         super().settle(limit_s)
+
+    def start_worker(self):
+        """A worker that does one analysis at a time."""
+        worker = self.start("worker", "--concurrency", 1, "--no-scheduler")
+        worker.wait_until(lambda: len(worker.family()) > 1, "the worker's child")
+        time.sleep(2)  # It connects to the broker after it has started the child.
+        return worker
+
+    def make_backlog(self):
+        """Ask for every simulated event again, wait for a sweep to start the workers, and say how many."""
+        self.sql(
+            "UPDATE events_event SET state = 'pending', bulk = TRUE, attempts = 0, revision = revision + 1 "
+            "WHERE merged_into_id IS NULL AND unit = 'km'"
+        )
+        count = self.pending()
+        wait_for(lambda: self.pending() < count, "the backlog to move")
+        return count
+
+    def cpu_s(self, *processes):
+        """CPU time so far of these processes and the services. Unlike the clock, it ignores other work."""
+        total_s = 0.0
+        for member in (member for process in (*processes, *self.services) for member in process.family()):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                total_s += sum(member.cpu_times()[:4])
+        return total_s
 
     def answered_at(self, event):
         """When the event's current analysis was stored, on this machine's clock."""
@@ -40,11 +69,14 @@ class Site(Installation):
 def installation(database):
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="faultweb-load-"))
-        environment = {}
+        environment, services = {}, []
         if database == "postgres":
-            environment["DATABASE_URL"] = stack.enter_context(Postgres(options=())).new_database()
-            environment["CELERY_BROKER_URL"] = stack.enter_context(Redis(["--appendonly", "yes"])).url
+            postgres = stack.enter_context(Postgres(options=()))
+            redis = stack.enter_context(Redis(["--appendonly", "yes"]))
+            environment = {"DATABASE_URL": postgres.new_database(), "CELERY_BROKER_URL": redis.url}
+            services = [postgres.process, redis.process]
         site = stack.enter_context(Site(folder, **environment))
+        site.services = services
         site.title = "PostgreSQL and Redis" if environment else "SQLite, embedded"
         site.make_token()
         if environment:

@@ -1,32 +1,18 @@
 """Uploads, one at a time and all at once."""
 
-import json
 import random
-import statistics
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-import locator
-from locator.line import Line
-from locator.records import read_records
 from tests.support.processes import wait_for
-from tests.support.storm import line_document
 from tests.system import main_job
 
 CLIENTS = 8
 FAULTS_A_LINE = 5
 REPEATS = 15
-
-
-@dataclass(frozen=True)
-class Quiet:
-    """Seconds for one fault with nothing else going on."""
-
-    analysis_s: float
-    uploads_s: float
 
 
 @dataclass(frozen=True)
@@ -52,30 +38,6 @@ def classic_answer(site, report):
 def _newest_is_done(site, line, ends):
     events = site.call("GET", f"/api/v1/events/?line={line}&page_size=1")["results"]
     return [(event["state"], len(event["records"])) for event in events] == [("done", ends)]
-
-
-def quiet_costs(site, report):
-    faults = site.new_faults("Quiet", REPEATS, REPEATS)
-    uploads_s = []
-    for upload in (upload for fault in faults for upload in fault.uploads):
-        uploads_s.append(_timed(site.upload, upload.files))
-        site.settle()
-    analyses_s = [_timed(_analyse, fault) for fault in faults]
-    report.times("one upload: read, store, pair and queue", uploads_s)
-    report.times("the library alone: read both ends and locate", analyses_s)
-    return Quiet(statistics.median(analyses_s), 2 * statistics.fmean(uploads_s))
-
-
-def _analyse(fault):
-    records = [read_records(upload.files).records[0] for upload in fault.uploads]
-    line = Line.from_dict(line_document(fault.line))
-    json.dumps(locator.locate(line, {record.station: [record] for record in records}).to_dict())
-
-
-def _timed(action, *arguments):
-    began = time.perf_counter()
-    action(*arguments)
-    return time.perf_counter() - began
 
 
 def blow(site, records, report):

@@ -1,9 +1,8 @@
 from django.urls import path
-from drf_spectacular.views import SpectacularAPIView
 
-from faultweb.operations.views import ReferenceView
+from faultweb.operations.views import ReferenceView, SchemaView
 
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("schema/", SchemaView.as_view(), name="api-schema"),
     path("docs/", ReferenceView.as_view(), name="api-docs"),
 ]

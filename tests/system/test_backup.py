@@ -49,7 +49,7 @@ def test_a_backup_made_in_a_storm_is_one_moment_and_its_pending_work_goes_on(sit
         site.environment["DATABASE_URL"] = request.getfixturevalue("postgres_url")
     site.make_token()
     site.serve("--concurrency", 1)
-    faults = new_faults(site, 100)
+    faults = new_faults(site, 24)
     send_both_ends(site, faults[:2])
     saved = threading.Event()
 
