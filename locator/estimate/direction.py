@@ -24,11 +24,14 @@ def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
 
 
 def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
-    """How far the ends' voltages are from those of a sound line, over the fault's change in them."""
+    """How far the ends' voltages are from those of a sound line. Errors of Z0 and of VTs stay under 1."""
     changes = {name: end.change for name, end in ends.items()}
     voltages = Hub(line).carry(changes)[:, VOLTAGES]
-    scale_v = max(float(np.linalg.norm(change[VOLTAGES])) for change in changes.values())
-    return float(np.linalg.norm(voltages - voltages.mean(axis=0), axis=1).sum() / (scale_v + 1e-9))
+    line_ohm = sum(section.z_matrix for section in line.sections)
+    drop_v = max(np.linalg.norm(change[CURRENTS] @ line_ohm) for change in changes.values())
+    change_v = max(np.linalg.norm(change[VOLTAGES]) for change in changes.values())
+    mismatch_v = np.linalg.norm(voltages - voltages.mean(axis=0), axis=1).sum()
+    return float(mismatch_v / (0.3 * drop_v + 0.03 * change_v + 1e-9)) ** 2
 
 
 def backward_ohm(end: Measurement) -> float:

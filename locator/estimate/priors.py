@@ -43,6 +43,8 @@ CLOCK_RAD = 0.2
 PHASOR_FLOOR, CHANGE_FLOOR, CROSSTALK_FLOOR = 0.0003, 0.001, 0.0005
 # A CCVT takes about a cycle to follow a collapse of voltage, and the fit removes most of that, not all.
 CCVT_TRANSIENT, CCVT_DECAY_CYCLES = 0.04, 0.5
+# The offset and the sine grow alike in a short window. This is for each cycle that it falls short.
+SHORT_WINDOW = 0.08
 # Negative- and zero-sequence voltage of a transmission bus before a fault. Planning limits are 1 to 2%.
 BUS_UNBALANCE = 0.004
 

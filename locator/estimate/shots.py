@@ -21,13 +21,12 @@ from locator.signals.surveying import type_seen
 def from_shots(line: Line, gathered: Gathered, overrides: Overrides, has_waves: bool) -> Result:
     if overrides.shot and overrides.shot > len(gathered.shots):
         raise InputError(f"the records hold only {len(gathered.shots)}", place="shot")
+    if overrides.shot is None and len(gathered.shots) > 1 and overrides != _for_every_shot(overrides):
+        # The engineer was looking at the shot that gave the answer.
+        index = _answering(_each_shot(line, gathered, _for_every_shot(overrides), has_waves))
+        overrides = overrides.model_copy(update={"shot": index + 1})
     results = _each_shot(line, gathered, overrides, has_waves)
-    ranks = {"located": 0, "external": 1, "undetermined": 2, "no_fault": 3}
-    index = (
-        overrides.shot - 1
-        if overrides.shot
-        else min(range(len(results)), key=lambda k: ranks[results[k].status])
-    )
+    index = overrides.shot - 1 if overrides.shot else _answering(results)
     shots = tuple(
         Shot(number, start_s, result.status, result.fault_type, result.location, result.clearing_time_ms)
         for number, (start_s, result) in enumerate(zip(gathered.starts_s, results, strict=True), 1)
@@ -40,13 +39,23 @@ def from_shots(line: Line, gathered: Gathered, overrides: Overrides, has_waves: 
     )
 
 
+def _for_every_shot(overrides: Overrides) -> Overrides:
+    return Overrides(indicators=overrides.indicators, wave_picks_s=overrides.wave_picks_s)
+
+
+def _answering(results: list[Result]) -> int:
+    """The first shot that says most: it has the prefault, and every end still feeding."""
+    ranks = {"located": 0, "external": 1, "undetermined": 2, "no_fault": 3}
+    return min(range(len(results)), key=lambda index: ranks[results[index].status])
+
+
 def _each_shot(line: Line, gathered: Gathered, overrides: Overrides, has_waves: bool) -> list[Result]:
     """A mend found in one shot holds for the later ones, which may have no prefault to find it from."""
     results = []
     mend: Mend | None = None
     wiring: tuple[Notice, ...] = ()
     for number, sightings in enumerate(gathered.shots, 1):
-        own = overrides if number == (overrides.shot or 1) else Overrides(indicators=overrides.indicators)
+        own = overrides if number == (overrides.shot or 1) else _for_every_shot(overrides)
         if mend:
             sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
         result, solution = _one_shot(

@@ -18,6 +18,8 @@ from locator.signals.trace import CURRENTS
 
 # Two faults a tenth of the line apart give about this misfit, and sound records a quarter of it at worst.
 HOPELESS_MISFIT = 2.0
+# A mistake at a lightly loaded end barely shows beside the others' load, so near misses are looked into too.
+ABOVE_SUSPICION = 0.6
 # Something unlisted on the line can take up a lot, so it must then account for everything.
 UNLISTED_MISFIT = 0.6
 # One fault starts at one point on the wave, and at one frequency, whoever records it.
@@ -77,27 +79,20 @@ def _explained(line: Line, sightings: list[Sighting], overrides: Overrides) -> S
     check = prefault_check(line, sightings)
     sound = check is None or check.is_sound
     plain = run_trial(line, sightings, overrides, check.as_recorded if check else Explanation())
-    if check is None or (sound and plain.fits and not _faces_backwards(plain)):
+    if check is None or (check.misfit < ABOVE_SUSPICION and plain.fits and not _faces_backwards(plain)):
         return Solution(plain)
     trials = [run_trial(line, sightings, overrides, e) for e in check.explanations()]
-    # Currents that cancel exactly, or a voltage that never moved, prove a mend that the prefault asked for.
-    unfaulted = [
-        t
-        for t in trials
-        if t.status != "located"
-        and t.fits
-        and not sound
-        and check.closed
-        and (t.explanation.mend or t.status == plain.status)
-    ]
-    if unfaulted:
-        return Solution(
-            min(unfaulted, key=lambda t: t.misfit - t.explanation.log_prior), 1 / len(unfaulted), sound
-        )
-    located = [t for t in (plain, *trials) if t.status == "located" and (t is plain or _accounts_for_them(t))]
-    if not located or (plain.status != "located" and sound and not any(t.fits for t in located)):
-        return Solution(plain, prefault_sound=sound)
-    return _weighed(located, sound)
+    # Currents that cancel exactly in the disturbance prove a mend that the prefault asked for.
+    cancelling = [t for t in trials if t.status != "located" and t.fits and t.explanation.mend]
+    if cancelling and check.closed and not sound:
+        best = min(cancelling, key=lambda trial: trial.misfit - trial.explanation.log_prior)
+        return Solution(best, 1 / len(cancelling), sound)
+    located = [t for t in trials if t.status == "located" and _accounts_for_them(t)]
+    if plain.status == "located":
+        return _weighed([plain, *located], sound)
+    # Only a mend that fits well brings a fault onto the line.
+    overturning = [t for t in located if t.fits and t.explanation.mend]
+    return _weighed(overturning, sound) if overturning else Solution(plain, prefault_sound=sound)
 
 
 def _accounts_for_them(trial: Trial) -> bool:
@@ -153,7 +148,7 @@ def _is_hopeless(solution: Solution) -> bool:
 def _look_unrelated(trial: Trial) -> bool:
     sightings = [end.sighting for end in trial.evidence.ends.values()]
     # A fault that creeps up has no one inception, and a filtered report's time axis may follow the frequency.
-    sharp = all(sighting.span.onset_s == sighting.span.inception_s for sighting in sightings)
+    sharp = all(sighting.span.sharp for sighting in sightings)
     filtered = any(sighting.trace.record.filtered for sighting in sightings)
     limit = SAME_POINT_FILTERED_CYCLES if filtered else SAME_POINT_CYCLES
     slipped = any(abs(end.slip_cycles) > limit for end in trial.evidence.ends.values())

@@ -14,6 +14,7 @@ from locator.line import Terminal
 from locator.line.sequence import Complex
 from locator.signals.fault_type import faulted_columns
 from locator.signals.measurement import Measurement
+from locator.signals.phasors import ROW_CYCLES
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 PREFAULT, FAULT = 0, 1
@@ -76,6 +77,7 @@ def _phasor_noise(evidence: Evidence, end: Measurement, value: Complex) -> Effec
         priors.CHANGE_FLOOR * change,
         priors.CROSSTALK_FLOOR * largest,
         _ccvt_share(end) * change * IS_VOLTAGE,
+        _shortness_share(end) * change,
         least,
     ]
     noise = np.stack([np.linalg.norm(before, axis=0), np.linalg.norm(during, axis=0)])
@@ -89,6 +91,13 @@ def _ccvt_share(end: Measurement) -> float:
     trace = end.sighting.trace
     middle_s = (sum(end.fault_s) - trace.filter_s) / 2 - end.sighting.span.inception_s
     return float(priors.CCVT_TRANSIENT * np.exp(-max(middle_s / trace.cycle_s, 0) / priors.CCVT_DECAY_CYCLES))
+
+
+def _shortness_share(end: Measurement) -> float:
+    """Under a row's length a window has no second row to show its wander, and few samples to spare."""
+    trace = end.sighting.trace
+    cycles = (end.fault_s[1] - end.fault_s[0] + trace.filter_s) / trace.cycle_s
+    return priors.SHORT_WINDOW * max(ROW_CYCLES - cycles, 0) * (1 + 16 / trace.per_cycle)
 
 
 def _with_zero_sequence_voltage(

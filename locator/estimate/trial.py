@@ -161,9 +161,7 @@ def _off_the_line(trial: Trial) -> Trial | None:
         if inflow_a(line, ends)[1] > THROUGH_BELOW:
             return None
         beyond = min(ends, key=lambda name: backward_ohm(ends[name]))
-        return replace(
-            trial, status="external", beyond=beyond, misfit=(through_misfit(line, ends) / 0.25) ** 2
-        )
+        return replace(trial, status="external", beyond=beyond, misfit=through_misfit(line, ends))
     return replace(trial, status="external", beyond=behind[0]) if behind else None
 
 

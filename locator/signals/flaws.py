@@ -13,6 +13,8 @@ DEAD_VT, DEAD_CT = 0.25, 0.03
 LEAST_LOAD_A = 20.0
 # Any less of the fault, and its offset can't be told from its sine.
 FEWEST_CYCLES = 0.8
+# Where its start is not seen, or raw samples are sparse, it takes a second look to know that it is steady.
+FEWEST_UNCHECKED_CYCLES = 1.9
 
 
 def flaw_of(sighting: Sighting) -> str | None:
@@ -24,8 +26,11 @@ def flaw_of(sighting: Sighting) -> str | None:
         return "has no currents" if not trace.has_currents else "shows no current, as with the breaker open"
     if not trace.circuit.primary:
         return "has no known ratios"
-    if (span.steady_until_s - span.inception_s) * trace.frequency_hz < FEWEST_CYCLES:
-        return "holds less than a cycle of the fault"
+    unchecked = span.onset_s is None or (trace.per_cycle < 7 and not trace.record.filtered)
+    if (span.steady_until_s - span.inception_s) * trace.frequency_hz < (
+        FEWEST_UNCHECKED_CYCLES if unchecked else FEWEST_CYCLES
+    ):
+        return "holds too little of the fault"
     if before and (dead := _dead_channel(before, during)) is not None:
         cause = "a blown VT fuse" if dead < 3 else "a shorted CT"
         return f"shows nothing on {'VI'[dead // 3]}{trace.phases[dead % 3]}, as with {cause}"

@@ -71,7 +71,8 @@ def _traces(line: Line, terminal: str, records: Sequence[Record], notices: list[
             continue
         for warning in record.warnings:
             note("record", record, warning)
-        for warning in trace.circuit.warnings:
+        # A record that lacks either is named for that when its shot is analysed.
+        for warning in trace.circuit.warnings if trace.has_voltages and trace.has_currents else ():
             note("channels", record, warning)
         if abs(trace.frequency_hz / line.frequency_hz - 1) > FREQUENCY_TOLERANCE:
             cause = (
@@ -83,12 +84,10 @@ def _traces(line: Line, terminal: str, records: Sequence[Record], notices: list[
 
 
 def read_trace(record: Record, frequency_hz: float | None, voltage_kv: float | None) -> Trace:
+    record = record.at_frequency(frequency_hz)
     circuit = select_circuit(record, voltage_kv)
     if circuit.voltages_v is None and circuit.currents_a is None:
         raise InputError("it has no three phases of current or of voltage", file=record.name)
-    if record.samples_per_cycle and not record.frequency_hz:
-        # A report that counts in cycles has no frequency of its own, and its time axis assumes one.
-        return make_trace(circuit, record.sample_rate_hz / record.samples_per_cycle, voltage_kv)
     return make_trace(circuit, frequency_hz or record.frequency_hz or 60, voltage_kv)
 
 

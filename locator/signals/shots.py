@@ -1,6 +1,6 @@
 """When fault current flowed in a record: each shot's inception, first pole to open, and clearing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 # Load does not rise by a quarter within a cycle unless something was switched or has faulted.
 OVERCURRENT = 1.25
 NOISE_MARGIN = 3.0
+SHARP = 40.0
 # No breaker recloses faster, so a shorter lull belongs to the same shot.
 SHORTEST_DEAD_TIME_CYCLES = 3.0
 LONGEST_LEAK_CYCLES = 12.0
@@ -30,6 +31,8 @@ class ShotSpan:
     clearing_s: float | None
     """When the last pole stopped feeding the fault, or the fault went away."""
     tripped: bool
+    sharp: bool = False
+    """Whether inception is one step, so far above the noise that it is timed to a few samples."""
 
 
 def runs(flags: NDArray[np.bool_], shortest_gap: int = 1) -> list[tuple[int, int]]:
@@ -92,7 +95,10 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
     last = trace.index_at(risen_s + 0.75 * trace.cycle_s)
     inception = _rise(trace, change, first, last)
     onset = _onset(trace, change, inception)
-    return _ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
+    sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
+    return replace(
+        _ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s), sharp=bool(sharp)
+    )
 
 
 def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
@@ -100,8 +106,10 @@ def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
     peak, noise = float(change[first : last + 1].max()), _noise(trace, change, first)
     risen = first + int(np.argmax(change[first : last + 1] >= max(0.2 * peak, min(2 * noise, peak))))
     earliest = max(risen - trace.count(0.5 if trace.record.filtered else 0.35), 0)
-    stirred = np.flatnonzero(change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak))
-    return max((earliest + int(stirred[0]) if len(stirred) else risen) - 1, 0)
+    stirred = change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak)
+    # A filtered wave may pass through zero as it builds up. In a raw one, a lone earlier sample is noise.
+    stretches = runs(stirred, trace.count(0.5) if trace.record.filtered else 2)
+    return max((earliest + stretches[-1][0] if stretches else risen) - 1, 0)
 
 
 def _onset(trace: Trace, change: Real, inception: int) -> int:
@@ -177,7 +185,10 @@ def _ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_s: f
     if openings_s:
         return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), True)
     if fallen_s + 1.6 * trace.cycle_s >= trace.end_s:
-        return ShotSpan(onset_s, inception_s, trace.end_s, None, False)
+        # A pole that opened just before the end would not have shown yet.
+        return ShotSpan(
+            onset_s, inception_s, max(trace.end_s - 0.5 * trace.cycle_s, inception_s), None, False
+        )
     gone_s = max(fallen_s + 0.5 * trace.cycle_s, inception_s)
     return ShotSpan(onset_s, inception_s, gone_s, gone_s, False)
 

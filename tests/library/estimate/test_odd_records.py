@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 import locator
@@ -45,6 +45,7 @@ def test_dead_channels(channels, value, terminals):
 @given(st.floats(-3, 6), st.floats(2, 9), st.floats(0.3, 5), st.sampled_from([4, 8, 12, 16, 100, 700]))
 def test_a_fault_cut_off_anywhere_at_any_rate(lead_cycles, cycles, lasts_cycles, per_cycle):
     record = Recorder(per_cycle, lead_cycles=lead_cycles, cycles=cycles).fault(STATES["S"], "S", lasts_cycles)
+    note(f"{lead_cycles=} {cycles=} {lasts_cycles=} {per_cycle=}")
     assert_not_misled(outcome(LINE, {"S": [record]}))
     assert_not_misled(outcome(LINE, RECORDS | {"S": [record]}))
 

@@ -134,3 +134,12 @@ def test_no_records_and_an_unknown_terminal():
     assert locator.locate(LINE, {}).status == "undetermined"
     with pytest.raises(locator.InputError, match="no terminal 'Q'"):
         locator.locate(LINE, {"Q": []})
+
+
+def test_a_reversed_ct_set_does_not_put_a_fault_fed_equally_from_both_ends_off_the_line():
+    """The two infeeds then cancel, exactly as the current of a fault on the far bus would."""
+    line = line_of(extras={"R": {"source": {"r1": 6.6, "x1": 59, "r0": 6.6, "x0": 59}}})
+    records = records_of(states(line, 96, "AB", load_deg=4))
+    result = locator.locate(LINE, records | {"R": [scaled(records["R"][0], 1, 1, 1, -1, -1, -1)]})
+    assert_found(result, 96)
+    assert codes(result) == {"reversed_ct"}
