@@ -3,8 +3,8 @@
 import django_filters as filters
 from django import forms
 
+from faultweb.api.filters import IdFilter
 from faultweb.dispatch.models import Delivery
-from faultweb.events.filters import IdFilter
 
 
 class OfEventFilter(filters.FilterSet):

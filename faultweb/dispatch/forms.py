@@ -5,10 +5,11 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
+from faultweb.api.filters import IdFilter
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.models.work import CAUSE_LENGTH, TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow
-from faultweb.events.filters import EventFilter, IdFilter
+from faultweb.events.filters import EventFilter
 from faultweb.events.models import Event
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
 from locator.line import Line as LocatorLine

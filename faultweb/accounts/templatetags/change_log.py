@@ -14,6 +14,14 @@ SHOWN_DIFFERENCES = 200
 OPEN_DIFFERENCES = 5
 
 
+@register.filter
+def subject(change: Change) -> str:
+    """Such as "Line: Center-Jamestown", but "Event 4" where the label names its own kind."""
+    if change.label.lower().startswith(change.kind):
+        return change.label
+    return f"{change.kind.capitalize()}: {change.label}"
+
+
 @register.inclusion_tag("accounts/_differences.html")
 def what_changed(change: Change) -> dict[str, Any]:
     found = list(differences(change.before, change.after))
@@ -34,4 +42,6 @@ def _text(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return f"{value:.10g}"
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return ", ".join(value)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

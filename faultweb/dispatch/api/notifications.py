@@ -10,7 +10,6 @@ from rest_framework.response import Response
 
 from faultweb.accounts.fields import OptionalFlag
 from faultweb.accounts.roles import Role, user_of
-from faultweb.dispatch.api.fields import IdField
 from faultweb.dispatch.filters import DeliveryFilter
 from faultweb.dispatch.models import AllowedNetwork, Delivery, Subscription, Webhook
 from faultweb.dispatch.notifications.outbox import queue_test, send_again
@@ -20,6 +19,7 @@ from faultweb.dispatch.notifications.recipients import (
     validate_network,
     validate_webhook_url,
 )
+from faultweb.network.api.fields import IdField
 from faultweb.network.models import Line
 
 

@@ -11,7 +11,6 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from faultweb.accounts.roles import Role, user_of
-from faultweb.dispatch.api.fields import EventField, Finite, IdField
 from faultweb.dispatch.filters import OfEventFilter
 from faultweb.dispatch.findings import delete_finding, save_finding
 from faultweb.dispatch.models import Finding, Note
@@ -20,7 +19,17 @@ from faultweb.dispatch.workflow import Workflow, add_note, lock, set_workflow
 from faultweb.events.models import Event
 from faultweb.events.serializers import EventSerializer, events_for_api
 from faultweb.events.services import standing_event
+from faultweb.network.api.fields import IdField, NumberField
 from faultweb.network.models import NAME_LENGTH, Tower
+
+
+class EventField(IdField):
+    """An event's id. That of a merged event means the one that took its place."""
+
+    queryset = Event.with_merged.all()
+
+    def to_internal_value(self, data: Any) -> Event:
+        return standing_event(super().to_internal_value(data).pk)
 
 
 class FindingSerializer(serializers.ModelSerializer[Finding]):
@@ -38,7 +47,7 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
     tower_id = IdField(
         queryset=Tower.objects.all(), required=False, write_only=True, help_text="In place of its name."
     )
-    distance = Finite(
+    distance = NumberField(
         min_value=0,
         required=False,
         allow_null=True,

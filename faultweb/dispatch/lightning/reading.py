@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -61,6 +62,12 @@ def _sheet_of_strikes(tables: list[Table]) -> Table:
     return (fitting or tables)[0]
 
 
+def _fraction(digits: int, text: str) -> timedelta:
+    if not (text.isascii() and text.isdigit() and len(text) <= digits):
+        raise InputError(f"{excerpt(text)} is not a whole number below {10**digits:,}")
+    return timedelta(seconds=int(text) / 10**digits)
+
+
 class _Reader:
     def __init__(self, table: Table, layout: Layout, time_zone: str, date_order: str) -> None:
         self.table, self.columns, self.problems = table, layout.columns, list[Problem]()
@@ -105,9 +112,9 @@ class _Reader:
         current = self._field(row, "current", self._current_ka, required=False)
         if moment is None or latitude is None or longitude is None:
             return None
-        for role, per_second in (("milliseconds", 1e3), ("nanoseconds", 1e9)):
-            if not moment.microsecond and (part := self._field(row, role, self.table.number, required=False)):
-                moment += timedelta(seconds=part / per_second if 0 < part < per_second else 0)
+        for role, digits in (("milliseconds", 3), ("nanoseconds", 9)):
+            if role in self.columns and not moment.microsecond:
+                moment += self._field(row, role, partial(_fraction, digits), required=False) or timedelta()
         return ReadStrike(moment, latitude, longitude, current)
 
     def _field(self, row: Row, role: str, read: Callable[[str], T], *, required: bool = True) -> T | None:

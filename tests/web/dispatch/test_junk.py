@@ -21,7 +21,7 @@ FIELDS = {
     ("get", "/api/v1/changes/"): ("since", "page_size"),
     ("post", "/board/step/"): ("event", "workflow"),
     ("post", "/events/{id}/desk/finding/"): ("tower", "distance", "measured_from", "cause"),
-    ("post", "/notifications/mail/new/"): ("address", "lines", "time_zone"),
+    ("post", "/notifications/webhooks/new/"): ("name", "lines"),
     ("post", "/api/v1/findings/"): ("event", "tower_id", "distance", "measured_from"),
     ("post", "/api/v1/subscriptions/"): ("lines", "time_zone"),
     ("post", "/api/v1/allowed-networks/"): ("network",),

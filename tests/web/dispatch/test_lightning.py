@@ -72,6 +72,7 @@ def test_options_settle_what_the_file_leaves_open():
         ("time,lat,lon\n2024-07-21 11:25:08,47,125,-98,7", "row 2: it has more cells"),
         ("time,lat,lon,peak\n2024-07-21 11:25:08,1,2,-23500", "too large for kA"),
         ("time,lat,x\n2024-07-21 11:25:08,1,2", "no column is headed longitude"),
+        ("time,ms,lat,lon\n2024-07-21 11:25:08,1200,1,2", "row 2, ms: .* below 1,000"),
         ("time,lat,lon", "no strike"),
         ("", "empty"),
     ],
