@@ -1,33 +1,19 @@
 """Filters that pages, exports and the API share."""
 
 from datetime import date, datetime, time
-from typing import Any, get_args
+from typing import get_args
 
 import django_filters as filters
 from django import forms
-from django.core.validators import MaxValueValidator
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema_field
 
+from faultweb.api.filters import IdFilter
 from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, Terminal
 from locator.overrides import FaultType
 
-LARGEST_ID = 2**63 - 1
 EARLIEST, LATEST = date(1900, 1, 1), date(9000, 1, 1)
-
-
-@extend_schema_field(OpenApiTypes.INT)
-class IdFilter(filters.NumberFilter):
-    field_class = forms.IntegerField
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(min_value=0, **options)
-
-    def get_max_validator(self) -> MaxValueValidator:
-        return MaxValueValidator(LARGEST_ID)
 
 
 def _moment(day: date, at: time) -> datetime:

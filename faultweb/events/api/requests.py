@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiResponse, extend_schema_serializer
 from rest_framework import serializers
 
-from faultweb.events.filters import LARGEST_ID
+from faultweb.api.filters import LARGEST_ID
 from faultweb.events.models import Event, Record
 from faultweb.events.serializers import InboxItemSerializer
 from faultweb.network.models import NAME_LENGTH, Line, Terminal

@@ -143,7 +143,12 @@ def _witnesses(one: Shot, other: Shot) -> tuple[Sighting, Sighting] | None:
 
 def _verdict(one: Shot, other: Shot, judge: Judge) -> bool | None:
     witnesses = _witnesses(one, other)
-    return judge(*witnesses) if witnesses else None
+    if witnesses is None:
+        return None
+    verdict = judge(*witnesses)
+    # Other phases at each end can be explained by swapped wires, but that is no proof of one fault.
+    phases = {witness.fault_type.removesuffix("G") for witness in witnesses if witness.fault_type}
+    return None if verdict and len(phases) > 1 else verdict
 
 
 def _start_cost(one: Shot, other: Shot) -> float:

@@ -118,6 +118,11 @@ def test_the_waveforms_join_ends_a_time_zone_apart(line, zone_s, run_tasks):
     assert "time_zone" in [warning["code"] for warning in Event.objects.get().result["warnings"]]
 
 
+def test_other_phases_a_time_zone_away_are_not_explained_away_as_swapped_wires(line):
+    send(near("near"), cases.on_next_phase(far("far", HOUR + 6)))
+    assert grouped() == [["near"], ["far"]]
+
+
 def test_a_guess_across_zones_gives_way_to_the_true_partners(line):
     send(near("near1"), far("far2", HOUR), far("far1"), near("near2", HOUR))
     assert grouped() == [["far1", "near1"], ["far2", "near2"]]
