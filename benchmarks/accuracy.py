@@ -1,6 +1,6 @@
 """How exact the answer and each method are, by family: `python -m benchmarks.accuracy CASES [FAMILY...]`.
 
-Error is the distance along the line from the truth, in percent of the line's whole length (IEEE C37.114).
+Error is the distance along the line from the truth, in percent of the line's whole length.
 No answer counts as 100%. With `--targets FILE`, exits with 1 if a family misses one.
 """
 
@@ -157,10 +157,16 @@ def main() -> int:
     parser.add_argument("cases", type=Path)
     parser.add_argument("family", nargs="*")
     parser.add_argument("--targets", type=Path)
+    parser.add_argument("--one-end", action="store_true", help="locate from each end alone")
     arguments = parser.parse_args()
     found = families(arguments.cases)
     if unknown := set(arguments.family) - set(found) or not found:
         parser.error(f"{arguments.cases} has no cases" + (f" of {', '.join(unknown)}" if found else ""))
+    if arguments.one_end:
+        found = {
+            family: [end for case in cases for end in case.each_end_alone()]
+            for family, cases in found.items()
+        }
     scores = {family: [score(case) for case in found[family]] for family in arguments.family or found}
     _print(_answer_table(scores))
     _print(_method_table(scores))

@@ -29,6 +29,12 @@ class Case:
     def line(self) -> locator.Line:
         return locator.read_line(self.folder / "line.json")
 
+    def each_end_alone(self) -> list["Case"]:
+        records = self.description["records"]
+        return [
+            Case(self.folder, self.description | {"records": {end: files}}) for end, files in records.items()
+        ]
+
     def locate(self) -> locator.Result:
         """Reads every file afresh."""
         records = {

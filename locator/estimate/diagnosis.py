@@ -39,6 +39,12 @@ def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[
             "constants, and look at the waveforms. The single methods are listed, but can't be trusted."
         )
         yield Notice("no_fit", message)
+    if not solution.prefault_sound and not trial.explanation.explains and trial.status != "no_fault":
+        message = (
+            "Before the fault, the phasors were not those of a sound, balanced line, for a reason that the "
+            "records don't settle. Check the wiring and the ratios."
+        )
+        yield Notice("prefault_mismatch", message)
     if fit is None:
         return
     yield from _fit(solution)
@@ -122,12 +128,6 @@ def _fit(solution: Solution) -> Iterator[Notice]:
             "the ratios and the channels."
         )
         yield Notice("poor_fit", message)
-    elif not solution.prefault_sound and not trial.explanation.explains:
-        yield Notice(
-            "prefault_mismatch",
-            "Before the fault, the phasors were not quite those of a sound, balanced line, for a "
-            "reason that the records don't settle.",
-        )
     if trial.chance_beyond > 0.02:
         message = (
             f"The fault may lie at {trial.beyond} or beyond it, off this line. That end's record would "
@@ -262,6 +262,15 @@ def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
 
 def _capacitors(trial: Trial) -> Iterator[Notice]:
     assert trial.posterior
+    evidence = trial.evidence
+    relays = {name: end.sighting.trace.record.relay for name, end in evidence.ends.items()}
+    compensated = [name for name, relay in relays.items() if relay and relay.settings.series_compensated]
+    if compensated and not any(terminal.series for terminal in evidence.line.terminals):
+        message = (
+            f"The relay at {compensated[0]} is set for series compensation, and the line lists none. That is "
+            "right if the VTs are on the line side of each capacitor. If not, enter it as a series lump."
+        )
+        yield Notice("unlisted_capacitor", message, compensated[0])
     words = {
         Capacitor.BYPASSED: "was bypassed",
         Capacitor.CLIPPED: "was partly bypassed, as by its varistor,",

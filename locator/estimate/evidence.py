@@ -17,8 +17,7 @@ from locator.signals.measurement import Measurement
 class Capacitor(Enum):
     """A series capacitor in a faulted phase: its impedance, and the spread of that, over the rated one.
 
-    A varistor that conducts leaves about half the reactance, and a resistance of about a quarter of it
-    (Goldsworthy 1987).
+    A varistor that conducts leaves about half the reactance, and a resistance of about a quarter of it.
     """
 
     IN_SERVICE = (1.0, priors.LUMP)

@@ -93,7 +93,7 @@ class PrefaultCheck:
             yield Explanation(-3 if reactive else -4.5 if inflow_s.mean().real > 0 else -7, shunt=True)
         phase = int(np.argmax(inflow_s.real))
         if inflow_s.real[phase] > 2 * np.abs(np.delete(inflow_s.real, phase)).max():
-            # One phase loses real power on the way, as one fault in twenty does before it flashes over.
+            # One phase loses real power on the way, which is taken to precede one flashover in twenty.
             leak_a = float(inflow_s.real[phase] * self.nominal_v)
             yield Explanation(-3, leak_phase=phase, leak_a=leak_a)
 

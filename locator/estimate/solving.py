@@ -54,7 +54,9 @@ def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Soluti
         return best
     if len(best.trial.evidence.ends) > 1 and _is_hopeless(best):
         best = _apart(line, [s for s in sightings if s not in best.set_aside], overrides)
-    if best.trial.status == "located" and not best.trial.misfit < HOPELESS_MISFIT:
+    # Miswired CTs can cancel by chance, so a verdict of external needs a sound prefault or sound voltages.
+    doubted = best.trial.status == "located" or (best.trial.status == "external" and not best.prefault_sound)
+    if doubted and not best.trial.misfit < HOPELESS_MISFIT:
         return replace(best, trial=replace(best.trial, status="undetermined"))
     return best
 

@@ -5,7 +5,7 @@ import numpy as np
 from locator.line.sequence import Complex, to_sequence
 from locator.signals.trace import CURRENTS, VOLTAGES
 
-# The usual threshold of a voltage dip (IEEE 1159). Switching is planned to stay well inside it.
+# The usual threshold of a voltage dip. Switching is planned to stay well inside it.
 DIP = 0.9
 # No load is switched in one step that is twice an overhead line's natural loading, V / 350 ohm.
 LEAST_LOAD_OHM = 175.0

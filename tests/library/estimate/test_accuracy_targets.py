@@ -47,3 +47,8 @@ def test_a_case_whose_published_place_is_in_doubt_still_gets_its_type_and_a_plac
         result = case.locate()
         assert (result.status, result.fault_type) == ("located", case.truth["fault_type"])
         assert 0 <= result.location.low < result.location.high <= case.line().total_length
+
+
+def test_a_series_compensated_line_that_lists_no_capacitor_is_pointed_out(cases):
+    for case in cases["hard"]:
+        assert "unlisted_capacitor" in {warning.code for warning in case.locate().warnings}

@@ -1,9 +1,12 @@
 """Expected values are those printed in the SEL-PROFILE manual, and by Bartz and Schweitzer (1986)."""
 
+import re
+
 import numpy as np
 import pytest
 
 import locator
+from tests.support.paths import ROOT
 
 
 def located(folder, files):
@@ -31,3 +34,10 @@ def test_the_manuals_example_with_its_rows_and_alignment(classic):
     assert result.location.distance == pytest.approx(50, abs=0.3)
     assert result.fault_resistance_ohm == pytest.approx(8, abs=0.2)
     assert result.warnings == ()
+
+
+def test_the_manual_pages_example_prints_what_it_says(capsys, monkeypatch):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(encoding="utf-8"), re.S)[1]
+    monkeypatch.chdir(ROOT)
+    exec(code)
+    assert capsys.readouterr().out.strip() == code.rsplit("# ", 1)[1].strip()

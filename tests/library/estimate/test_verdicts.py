@@ -143,3 +143,10 @@ def test_a_reversed_ct_set_does_not_put_a_fault_fed_equally_from_both_ends_off_t
     result = locator.locate(LINE, records | {"R": [scaled(records["R"][0], 1, 1, 1, -1, -1, -1)]})
     assert_found(result, 96)
     assert codes(result) == {"reversed_ct"}
+
+
+def test_two_mistakes_that_cancel_the_fault_current_by_chance_give_no_verdict():
+    records = records_of(states(LINE, 37, "BG"))
+    result = locator.locate(LINE, records | {"R": [scaled(records["R"][0], 1, 1, 1, 2, -2, 2)]})
+    assert result.status == "undetermined"
+    assert codes(result) == {"no_fit", "prefault_mismatch"}
