@@ -50,7 +50,7 @@ class BoardFilter(EventFilter):
         stations = Terminal.objects.order_by("name").values_list("name", "name").distinct()
         fields["line"].widget = forms.Select(choices=[("", "Any"), *Line.objects.values_list("pk", "name")])
         fields["station"].widget = forms.Select(choices=[("", "Any"), *stations])
-        fields["q"].widget = forms.SearchInput({"placeholder": "Line, station or number"})
+        fields["q"].widget = forms.SearchInput()
         for field in fields.values():
             field.help_text = ""
 

@@ -42,6 +42,9 @@ def test_an_answer_that_moves_under_a_crew_is_flagged_until_a_dispatcher_has_see
     assert changes_to(event).first().before["location"]["distance"] == 25
     client.post(desk + "workflow/", crew_sent)
     assert is_flagged() == [False, False]
+    save_finding(event, None, cause="Ice", distance=35)
+    answer(event, location(35))
+    assert is_flagged() == [False, False]
 
 
 def test_notes_come_from_pages_and_the_api_and_stay_text(line, client_as, api_as):
