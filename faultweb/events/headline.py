@@ -69,7 +69,8 @@ def _cautions(result: Mapping[str, Any]) -> Iterator[str]:
     """The interval is that of one place, on the belief that the records are sound."""
     probability = result["location"].get("probability")
     if probability is not None and probability < SURE_ENOUGH:
-        yield f"This place is only {probability:.0%} likely: another fits too."
+        other = ": another fits too" if result.get("alternatives") else ""
+        yield f"This place is only {probability:.0%} likely{other}."
     codes = {warning["code"] for warning in result["warnings"]}
     yield from (words for code, words in CAUTIONS.items() if code in codes)
 

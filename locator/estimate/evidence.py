@@ -12,6 +12,7 @@ import numpy as np
 from locator.estimate import priors
 from locator.line import Line
 from locator.signals.measurement import Measurement
+from locator.signals.trace import PARALLEL
 
 
 class Capacitor(Enum):
@@ -30,6 +31,8 @@ class Scenario:
     log_prior: float = 0.0
     source_ratios: dict[str, float] = field(default_factory=dict)
     capacitors: dict[str, Capacitor] = field(default_factory=dict)
+    twin: bool = False
+    """The coupled circuit is like this one, and in service between the same two buses."""
 
 
 @dataclass(frozen=True)
@@ -78,10 +81,24 @@ class Evidence:
     def scenarios(self) -> Iterator[Scenario]:
         unknown = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
         banks = [name for name in self.ends if (lump := self.line.terminal(name).series) and lump.x1 < 0]
+        twins = (False, True) if self._may_have_twin else (False,)
         # Past two unknown sources the combinations are too many, so further ones repeat the first two.
         for sources in product(priors.SOURCE_RATIOS, repeat=min(len(unknown), 2)):
             ratios = {name: sources[index % 2][0] for index, name in enumerate(unknown)}
             # A bank's protection acts on most faults near it and on few far from it, so no state is favoured.
             chance = prod(probability for _, probability in sources) / len(Capacitor) ** len(banks)
             for states in product(Capacitor, repeat=len(banks)):
-                yield Scenario(log(chance), ratios, dict(zip(banks, states, strict=True)))
+                for twin in twins:
+                    yield Scenario(
+                        log(chance / len(twins)), ratios, dict(zip(banks, states, strict=True)), twin
+                    )
+
+    @property
+    def _may_have_twin(self) -> bool:
+        (section, *others), ends = self.line.sections, self.ends.values()
+        return (
+            bool(section.z0m)
+            and not others
+            and len(ends) == 2
+            and not any(end.fault[PARALLEL] for end in ends)
+        )

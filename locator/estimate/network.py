@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locator.estimate.coupling import with_coupling
 from locator.estimate.evidence import Evidence, Scenario
 from locator.estimate.ledger import Cause, Ledger, any_angle, each_alone
 from locator.estimate.priors import Kind
@@ -72,6 +73,8 @@ class Network:
             seen = carry_admittance(self.ledger, leg.section, entering.admittance, np.maximum(fractions, 0))
             return entering._replace(admittance=seen)
         moved = carry_phasors(self.ledger, self.evidence, leg, entering.phasors, fractions, faulted=faulted)
+        if leg.section.z0m:
+            moved = with_coupling(self.ledger, self.evidence, self.scenario, leg, moved, fractions)
         return entering._replace(phasors=moved)
 
     def _entering(self, leg: Leg) -> Side:

@@ -6,11 +6,11 @@ from locator.estimate import priors
 from locator.estimate.evidence import Evidence
 from locator.estimate.ledger import Cause, Ledger, any_angle
 from locator.estimate.priors import Kind
-from locator.estimate.terminals import FAULT, Effects, on_voltages, through_chain
+from locator.estimate.terminals import Effects, on_voltages, through_chain
 from locator.line import Leg, Section, transfer_matrix
 from locator.line.carrying import chain_constants
 from locator.line.sequence import Complex, Real
-from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES
+from locator.signals.trace import CURRENTS, VOLTAGES
 
 ZERO_PART = np.full((3, 3), 1 / 3)
 AERIAL_PART = np.eye(3) - ZERO_PART
@@ -42,10 +42,7 @@ def carry_phasors(
         effects += _uneven_along(
             section, np.clip(along, 0, 1), (1 if leg.forward else -1) * mean[..., CURRENTS]
         )
-    moved = ledger.add(moved, *effects)
-    if section.z0m:
-        moved = _with_coupling(ledger, evidence, moved, section.z0m * along * (1 if leg.forward else -1))
-    return moved
+    return ledger.add(moved, *effects)
 
 
 def _apply(matrices: Complex, phasors: Complex) -> Complex:
@@ -90,25 +87,6 @@ def _uneven_along(section: Section, along: Real, currents: Complex) -> Effects:
             on_voltages(_apply(_asymmetry(section), priors.PART_TRANSPOSED * bulge * currents)),
         ),
     ]
-
-
-def _with_coupling(ledger: Ledger, evidence: Evidence, moved: Complex, coupling_ohm: Complex) -> Complex:
-    """The parallel circuit's residual is taken to flow away from the first terminal all along."""
-    residual_a, spreads_a = _parallel_residual(evidence)
-    drop = -coupling_ohm / 3 * (np.arange(2) == FAULT)[:, None] * (np.arange(6) < 3)
-    moved = ledger.add(moved, (Cause(Kind.COUPLING), spreads_a[:, None, None, None] * drop))
-    moved[0] += residual_a * drop
-    return moved
-
-
-def _parallel_residual(evidence: Evidence) -> tuple[complex, Complex]:
-    for name, end in evidence.ends.items():
-        if end.fault[PARALLEL]:
-            outward_a = end.fault[PARALLEL] * (1 if name == evidence.line.root else -1)
-            return outward_a, outward_a * priors.COUPLING * np.array([1, 0.3j])
-    # Unrecorded, it may run either way, with up to about half of the faulted circuit's own residual.
-    own_a = max((end.fault[CURRENTS].sum() for end in evidence.ends.values()), key=abs)
-    return 0j, own_a * np.array([0.35, 0.08j])
 
 
 def carry_admittance(ledger: Ledger, section: Section, beyond: Complex, fractions: Real) -> Complex:

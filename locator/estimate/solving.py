@@ -99,6 +99,10 @@ def _explained(line: Line, sightings: list[Sighting], overrides: Overrides) -> S
 
 def _accounts_for_them(trial: Trial) -> bool:
     """Being less bad than no explanation is not enough."""
+    mend = trial.explanation.mend
+    if mend and mend.sources in ((1, 2, 0, 4, 5, 3), (2, 0, 1, 5, 3, 4)):
+        # Rolled phases leave no trace in the prefault, and look just like another fault on another phase.
+        return trial.misfit < UNLISTED_MISFIT / 2
     return trial.misfit < (UNLISTED_MISFIT if trial.explanation.shunt else HOPELESS_MISFIT)
 
 

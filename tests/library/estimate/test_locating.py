@@ -214,3 +214,11 @@ def test_the_parallel_circuits_record_removes_its_coupling():
     assert_found(compensated, 85, within=1.5)
     assert width(blind) > 1.3 * width(compensated)
     assert "Upload the parallel circuit's record." in blind.advice
+
+
+@pytest.mark.parametrize("in_service", [True, False])
+def test_two_ends_need_no_record_of_the_parallel_circuit(in_service):
+    line = line_of([section("S", "R", r0m=22, x0m=80)])
+    result = locator.locate(line, records_of(states(line if in_service else LINE, 20, parallel=in_service)))
+    assert_found(result, 20, within=0.5 if in_service else 1)
+    assert codes(result) == set()
