@@ -1,15 +1,14 @@
-"""What is wrong with the data, in plain words."""
+"""What is wrong with the records, in plain words."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from locator.estimate import priors
-from locator.estimate.capacitance import charging_s
 from locator.estimate.direction import backward_ohm
-from locator.estimate.evidence import Capacitor, Evidence
+from locator.estimate.evidence import Evidence
 from locator.estimate.ledger import Cause
 from locator.estimate.likelihood import BestFit
+from locator.estimate.line_notices import line_notices
 from locator.estimate.priors import Kind
 from locator.estimate.solving import Solution
 from locator.estimate.trial import Trial
@@ -20,9 +19,6 @@ from locator.signals.fault_data import rename_phases
 from locator.signals.measurement import Measurement
 
 PROVEN = 0.95
-# Twice the usual error, and enough to move a ground relay's reach by a tenth.
-ODD_Z0 = 0.2
-ODD_X1 = 0.06
 SHORT_FAULT_CYCLES = 1.2
 
 
@@ -48,12 +44,8 @@ def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[
     if fit is None:
         return
     yield from _fit(solution)
-    yield from _shunts(listed, trial.evidence)
     yield from _suspect(trial.evidence, fit)
-    if trial.fits:
-        yield from _zero_sequence(trial.evidence, fit)
-        yield from _positive_sequence(trial.evidence, fit)
-    yield from _capacitors(trial)
+    yield from line_notices(listed, trial, fit)
     for end in trial.evidence.ends.values():
         yield from _waveform(end)
 
@@ -154,43 +146,6 @@ def _fit(solution: Solution) -> Iterator[Notice]:
             yield Notice("doubtful_direction", message, name, end.record_name)
 
 
-def _shunts(listed: Line, evidence: Evidence) -> Iterator[Notice]:
-    to_mva = evidence.line.voltage_kv**2
-    added_s = charging_s(evidence.line) - charging_s(listed)
-    # Charging moves an answer by about B X / 3 of its distance, which on a short line is not worth a warning.
-    if added_s * abs(evidence.line_z1) > 0.005:
-        message = (
-            f"The line lists no capacitance. An overhead line of this length and reactance has about "
-            f"{added_s * 1e6:.0f} µS ({added_s * to_mva:.0f} Mvar), which is used here. Enter b1 and b0."
-        )
-        yield Notice("missing_capacitance", message)
-    unlisted_s = evidence.unlisted_shunt_s
-    is_load = abs(unlisted_s.real) > 0.3 * abs(unlisted_s)
-    if (
-        not is_load
-        and abs(unlisted_s.imag) > 0.2 * charging_s(evidence.line)
-        and abs(unlisted_s.imag) * to_mva > 2
-    ):
-        if unlisted_s.imag < 0:
-            message = (
-                f"About {-unlisted_s.imag * to_mva:.0f} Mvar of charging is absorbed inside the line's "
-                "ends, as by a reactor that is not listed. It is allowed for."
-            )
-            yield Notice("unlisted_reactor", message)
-        else:
-            message = (
-                f"The line makes about {unlisted_s.imag * to_mva:.0f} Mvar more than its listed capacitance "
-                "and reactors give. It is allowed for."
-            )
-            yield Notice("missing_capacitance", message)
-    if is_load:
-        message = (
-            f"About {abs(unlisted_s.real) * to_mva:.0f} MW {'leaves' if unlisted_s.real > 0 else 'enters'} "
-            "the line between its ends, as at a tap that is not listed. It is allowed for."
-        )
-        yield Notice("unlisted_load", message)
-
-
 def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
     suspect = evidence.suspect
     if suspect is None:
@@ -227,60 +182,6 @@ def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
             suspect.terminal,
             end.record_name,
             None if end.delta else mend.correction(end.sighting.trace),
-        )
-
-
-def _zero_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
-    if "G" not in evidence.fault_type or len(evidence.line.sections) > 1:
-        return
-    (section,) = evidence.line.sections
-    reactance, resistance = fit.errors[Cause(Kind.Z0, section.key)]
-    fitted_ohm = complex(section.r0 * (1 + priors.R0 * resistance), section.x0 * (1 + priors.X0 * reactance))
-    if abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:
-        message = (
-            f"The records fit a zero-sequence impedance about {abs(share):.0%} "
-            f"{'above' if share > 0 else 'below'} the "
-            f"line's, near {fitted_ohm.real:.3g} + j{fitted_ohm.imag:.3g} ohm. The answer leans little "
-            "on it, but "
-            "one-ended methods and ground relays do. A parallel circuit that is not listed can look "
-            "the same."
-        )
-        yield Notice("z0_mismatch", message)
-
-
-def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
-    if len(evidence.line.sections) > 1:
-        return
-    share = priors.X1 * fit.errors[Cause(Kind.Z1, evidence.line.sections[0].key)][0]
-    if abs(share) > ODD_X1:
-        message = (
-            f"The records fit a positive-sequence reactance at least {abs(share):.0%} "
-            f"{'above' if share > 0 else 'below'} the line's. Check x1, and the CT ratios at every end."
-        )
-        yield Notice("z1_mismatch", message)
-
-
-def _capacitors(trial: Trial) -> Iterator[Notice]:
-    assert trial.posterior
-    evidence = trial.evidence
-    relays = {name: end.sighting.trace.record.relay for name, end in evidence.ends.items()}
-    compensated = [name for name, relay in relays.items() if relay and relay.settings.series_compensated]
-    if compensated and not any(terminal.series for terminal in evidence.line.terminals):
-        message = (
-            f"The relay at {compensated[0]} is set for series compensation, and the line lists none. That is "
-            "right if the VTs are on the line side of each capacitor. If not, enter it as a series lump."
-        )
-        yield Notice("unlisted_capacitor", message, compensated[0])
-    words = {
-        Capacitor.BYPASSED: "was bypassed",
-        Capacitor.CLIPPED: "was partly bypassed, as by its varistor,",
-        Capacitor.IN_SERVICE: "stayed in service",
-    }
-    for name, state in trial.posterior.best.network.scenario.capacitors.items():
-        yield Notice(
-            "series_capacitor",
-            f"The series capacitor at {name} most likely {words[state]} in the faulted phases.",
-            name,
         )
 
 

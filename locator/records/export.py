@@ -22,7 +22,6 @@ VALUES_AT_A_TIME = 200_000
 
 # Each revision's most exact data type that readers commonly take, and its largest value.
 _DATA_TYPES = {1999: ("BINARY", 2**15 - 1), 2013: ("BINARY32", 2**31 - 1)}
-REVISIONS = tuple(_DATA_TYPES)
 
 
 def export_comtrade(record: Record, revision: int = 2013) -> dict[str, bytes]:

@@ -27,7 +27,7 @@ def test_the_margin_is_the_longer_arm_rounded_up_and_the_far_end_is_on_the_fault
 @pytest.mark.parametrize(
     ("doubt", "ending"),
     [
-        ({"probability": 0.6}, "only 60% likely: another fits too."),
+        ({"probability": 0.6}, "only 60% likely."),
         ({"probability": 0.98}, "Tap to Birch."),
         ({"warnings": ["poor_fit"]}, "The records fit the line poorly."),
     ],
