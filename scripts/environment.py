@@ -53,7 +53,8 @@ def main(action: str, *arguments: str) -> None:
     elif action == "test":
         os.chdir(ROOT)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        become("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments)
+        # Four even on two cores, since the tests of outages mostly wait.
+        become("-m", "pytest", "--numprocesses=4", "--dist=worksteal", *arguments)
 
 
 if __name__ == "__main__":

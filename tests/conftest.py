@@ -18,6 +18,14 @@ def pytest_addoption(parser):
     parser.addoption("--fuzz", type=int, default=6, help="requests of each kind for each API operation")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A logged file name that is not UTF-8 would end the whole run, since xdist can't send it."""
+    report = yield
+    report.sections = [(name, text.encode(errors="replace").decode()) for name, text in report.sections]
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's records and cases, which are read in place and never copied."""

@@ -15,7 +15,9 @@ class Heartbeat(models.Model):
     def __str__(self) -> str:
         return self.kind
 
-    @classmethod
-    def note(cls, kind: Kind) -> None:
-        beat = cls(kind=kind, at=timezone.now())
-        cls.objects.bulk_create([beat], update_conflicts=True, unique_fields=["kind"], update_fields=["at"])
+    @staticmethod
+    def note(kind: Kind) -> None:
+        beat = Heartbeat(kind=kind, at=timezone.now())
+        Heartbeat.objects.bulk_create(
+            [beat], update_conflicts=True, unique_fields=["kind"], update_fields=["at"]
+        )

@@ -9,7 +9,7 @@ FAULTWEB_DATA_DIR = DATA_DIR
 
 def _database() -> dict[str, Any]:
     url = address("DATABASE_URL", "postgres", "postgresql", "sqlite")
-    database = (
+    database: dict[str, Any] = (
         env.db_url_config(url)
         if url
         else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "faultweb.sqlite3"}

@@ -56,7 +56,7 @@ def _curve(sections: list[list[NomographRow]], kind: str, colour: str, dash: str
     places = [row.from_relay if row else float("nan") for row in rows]
     readings = [row.readings[kind] if row else None for row in rows]
     labels = [common.plain(_place_words(row)) if row else "" for row in rows]
-    return common.curve(places, readings, kind, colour, dash, text=labels)  # type: ignore[arg-type]
+    return common.curve(places, readings, kind, colour, dash, text=labels)
 
 
 def _place_words(row: NomographRow) -> str:

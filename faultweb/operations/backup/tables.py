@@ -29,7 +29,7 @@ def applied_migrations() -> list[tuple[str, str]]:
 def models_after(migrations: list[tuple[str, str]]) -> list[Model]:
     """The models as those migrations left them, which need not be as the code has them now."""
     loader = MigrationLoader(None)
-    registry: Apps = loader.project_state(migrations).apps  # type: ignore[arg-type]
+    registry: Apps = loader.project_state(migrations).apps
     every = registry.get_models(include_auto_created=True)
     return [model for model in every if model._meta.managed and not model._meta.proxy]
 
