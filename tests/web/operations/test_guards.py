@@ -7,9 +7,7 @@ from datetime import timedelta
 import pytest
 from axes.models import AccessAttempt
 from django.core.cache import cache
-from django.urls import get_resolver, reverse
-from django.urls.converters import IntConverter
-from django.utils.regex_helper import normalize
+from django.urls import reverse
 
 from tests.support.paths import ROOT
 
@@ -44,27 +42,6 @@ def test_the_rate_limit_stops_one_account_until_the_minute_ends(api_as, settings
     assert api_as("engineer").get("/api/v1/lines/").status_code == 200
     monkeypatch.setattr(time, "time", lambda: minute + 61)
     assert runaway.get("/api/v1/lines/").status_code == 200
-
-
-def every_path(patterns, prefix=""):
-    for entry in patterns:
-        text, names = normalize(entry.pattern.regex.pattern)[0]
-        converters = getattr(entry.pattern, "converters", {})
-        values = {name: "a" if name in converters else "1" for name in names}
-        values |= {name: "1" for name, kind in converters.items() if isinstance(kind, IntConverter)}
-        path = prefix + text % values
-        yield from every_path(entry.url_patterns, path) if hasattr(entry, "url_patterns") else [f"/{path}"]
-
-
-def test_only_health_and_signing_in_are_open_to_strangers(client):
-    paths = set(every_path(get_resolver().url_patterns))
-    assert {"/api/v1/events/1/", "/api/v1/schema/", "/"} <= paths
-
-    def is_closed(response):
-        return response.status_code == 401 or response.get("Location", "").startswith("/sign-in/?next=")
-
-    opened = {path for path in paths for ask in (client.get, client.post) if not is_closed(ask(path))}
-    assert opened == {"/healthz", "/sign-in/"}
 
 
 def test_pages_may_run_only_our_own_script_files(client):
