@@ -92,8 +92,8 @@ def _explained(line: Line, sightings: list[Sighting], overrides: Overrides) -> S
     located = [t for t in trials if t.status == "located" and _accounts_for_them(t)]
     if plain.status == "located":
         return _weighed([plain, *located], sound)
-    # Only a mend that fits well brings a fault onto the line.
-    overturning = [t for t in located if t.fits and t.explanation.mend]
+    # Only a mend that fits well, of something that did not, brings a fault onto the line.
+    overturning = [t for t in located if t.fits and t.explanation.mend and not (sound and plain.fits)]
     return _weighed(overturning, sound) if overturning else Solution(plain, prefault_sound=sound)
 
 
