@@ -1,8 +1,10 @@
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
 from django import forms
 from django.core.validators import MaxValueValidator
+from django_filters.fields import IsoDateTimeField
 
 LARGEST_ID = 2**63 - 1
 
@@ -17,3 +19,18 @@ class IdFilter(django_filters.NumberFilter):
 
     def get_max_validator(self) -> MaxValueValidator:
         return MaxValueValidator(LARGEST_ID)
+
+
+class MomentField(IsoDateTimeField):
+    def to_python(self, value: Any) -> datetime | None:
+        moment: datetime | None = super().to_python(value)
+        try:
+            return moment and moment.astimezone(UTC)
+        except OverflowError:
+            raise forms.ValidationError("This time is out of range.") from None
+
+
+class MomentFilter(django_filters.IsoDateTimeFilter):
+    """Compares in UTC, since ISO 8601 allows offsets that PostgreSQL refuses."""
+
+    field_class = MomentField

@@ -3,7 +3,7 @@
 import django_filters as filters
 from django import forms
 
-from faultweb.api.filters import IdFilter
+from faultweb.api.filters import IdFilter, MomentFilter
 from faultweb.dispatch.models import Delivery
 
 
@@ -22,5 +22,5 @@ class DeliveryFilter(filters.FilterSet):
 
 class StrikeFilter(filters.FilterSet):
     file = IdFilter(field_name="file_id", label="File")
-    after = filters.IsoDateTimeFilter(field_name="occurred_at", lookup_expr="gte", label="From")
-    before = filters.IsoDateTimeFilter(field_name="occurred_at", lookup_expr="lte", label="To")
+    after = MomentFilter(field_name="occurred_at", lookup_expr="gte", label="From")
+    before = MomentFilter(field_name="occurred_at", lookup_expr="lte", label="To")

@@ -8,7 +8,7 @@ from django import forms
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from faultweb.api.filters import IdFilter
+from faultweb.api.filters import IdFilter, MomentFilter
 from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, Terminal
 from locator.overrides import FaultType
@@ -66,7 +66,7 @@ class RecordFilter(filters.FilterSet):
     origin = filters.ChoiceFilter(choices=Record.Origin.choices, label="Came by", empty_label="Any")
     fingerprint = filters.CharFilter()
     placed = filters.BooleanFilter(method="is_placed", help_text="Whether it is on a line.")
-    received_after = filters.IsoDateTimeFilter(field_name="received_at", lookup_expr="gt")
+    received_after = MomentFilter(field_name="received_at", lookup_expr="gt")
 
     class Meta:
         model = Record

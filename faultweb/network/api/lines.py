@@ -11,6 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from faultweb.api.filters import MomentFilter
 from faultweb.api.parsers import StorableJSONParser
 from faultweb.network import services
 from faultweb.network.api.fields import ID_PATTERN
@@ -48,7 +49,7 @@ class LineSerializer(serializers.ModelSerializer[Line]):
 class LineFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", help_text="Part of the name, or of a terminal's.")
     terminal = django_filters.CharFilter(method="ending_at", help_text="A terminal's name.")
-    updated_after = django_filters.IsoDateTimeFilter("updated_at", "gt")
+    updated_after = MomentFilter("updated_at", "gt")
     archived = django_filters.BooleanFilter(
         "archived_at", "isnull", exclude=True, help_text="Archived lines are listed only when this is true."
     )
