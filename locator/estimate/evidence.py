@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import product
 from math import log, prod
 
-import numpy as np
-
 from locator.estimate import priors
 from locator.line import Line
 from locator.signals.measurement import Measurement
@@ -72,7 +70,7 @@ class Evidence:
 
     @cached_property
     def base_v(self) -> float:
-        return float(self.line.voltage_kv * 1e3 / np.sqrt(3))
+        return self.line.phase_voltage_v
 
     @cached_property
     def line_z1(self) -> complex:

@@ -50,8 +50,7 @@ class PrefaultCheck:
         # With more terminals, infeed on the way to the hub spoils the comparison.
         self.closed = len(prefaults) == len(line.terminals) and len(prefaults) in (2, 3)
         self.hub = Hub(line)
-        self.nominal_v = line.voltage_kv * 1e3 / np.sqrt(3)
-        self.charging_a = charging_s(line) * self.nominal_v
+        self.charging_a = charging_s(line) * self.line.phase_voltage_v
 
     @cached_property
     def misfit(self) -> float:
@@ -87,14 +86,14 @@ class PrefaultCheck:
         inflow_s = self.inflow_s(self.prefaults)
         inflow_s -= 1j * np.median(inflow_s.imag) * self.shunt_unknown
         balanced = np.abs(inflow_s - inflow_s.mean()).max() < 0.4 * abs(inflow_s.mean())
-        if balanced and abs(inflow_s.mean().real) * self.nominal_v < LARGEST_TAP_A:
+        if balanced and abs(inflow_s.mean().real) * self.line.phase_voltage_v < LARGEST_TAP_A:
             # Reactors and tapped loads are often left off a line's data; a tapped generator seldom is.
             reactive = abs(inflow_s.mean().imag) > 3 * abs(inflow_s.mean().real)
             yield Explanation(-3 if reactive else -4.5 if inflow_s.mean().real > 0 else -7, shunt=True)
         phase = int(np.argmax(inflow_s.real))
         if inflow_s.real[phase] > 2 * np.abs(np.delete(inflow_s.real, phase)).max():
             # One phase loses real power on the way, which is taken to precede one flashover in twenty.
-            leak_a = float(inflow_s.real[phase] * self.nominal_v)
+            leak_a = float(inflow_s.real[phase] * self.line.phase_voltage_v)
             yield Explanation(-3, leak_phase=phase, leak_a=leak_a)
 
     def _mends(self) -> Iterator[tuple[Mend, float]]:

@@ -14,7 +14,7 @@ from locator.estimate.priors import Kind
 from locator.estimate.terminals import FAULT, PREFAULT
 from locator.line import Section
 from locator.line.sequence import NEGATIVE, SEQUENCE_FROM_PHASE, ZERO, Complex, Real
-from locator.signals.fault_type import faulted_columns
+from locator.signals.fault_type import faulted_phases
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 PHASES = np.eye(3)
@@ -99,7 +99,7 @@ def _with_far_asymmetry(network: Network, inflow: Complex) -> Complex:
 
 def _sound_paths(fault_type: str) -> Real:
     """Combinations of the phases' currents that the fault leaves at nothing."""
-    faulted = faulted_columns(fault_type)
+    faulted = faulted_phases(fault_type)
     paths = [PHASES[phase] for phase in range(3) if phase not in faulted]
     if len(faulted) == 2 and "G" not in fault_type:
         paths.append(PHASES[faulted].sum(axis=0))
@@ -130,7 +130,7 @@ def _prefault_inflow(network: Network, voltages: Complex, inflow: Complex) -> Co
 
 def _loops(fault_type: str) -> Real:
     """Combinations of phases in which the fault is a plain resistance, the main one first."""
-    faulted = PHASES[faulted_columns(fault_type)]
+    faulted = PHASES[faulted_phases(fault_type)]
     if len(faulted) == 1:
         return faulted
     loops = [(faulted[0] - faulted[1]) / np.sqrt(2)]

@@ -12,7 +12,7 @@ from locator.estimate.ledger import Cause, Ledger, any_angle, each_alone
 from locator.estimate.priors import Kind
 from locator.line import Terminal
 from locator.line.sequence import Complex
-from locator.signals.fault_type import faulted_columns
+from locator.signals.fault_type import faulted_phases
 from locator.signals.measurement import Measurement
 from locator.signals.phasors import ROW_CYCLES
 from locator.signals.trace import CURRENTS, VOLTAGES
@@ -159,7 +159,7 @@ def _past_series(
     if capacitor := scenario.capacitors.get(terminal.name):
         share, spread = capacitor.value
         faulted = np.zeros((2, 3), bool)
-        faulted[FAULT, faulted_columns(evidence.fault_type)] = True
+        faulted[FAULT, faulted_phases(evidence.fault_type)] = True
         alone = (np.eye(3)[:, None, None, :] * faulted * drop[0])[faulted[FAULT]]
         doubt = np.concatenate([spread * alone, 0.4j * spread * alone])
         drop = drop * np.where(faulted, share, 1)

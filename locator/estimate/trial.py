@@ -21,7 +21,7 @@ from locator.overrides import Overrides
 from locator.result import Status
 from locator.signals.disturbance import is_fault
 from locator.signals.fault_data import rename_phases
-from locator.signals.fault_type import classify_inflow, faulted_columns
+from locator.signals.fault_type import classify_inflow, faulted_phases
 from locator.signals.measurement import Measurement, measure
 from locator.signals.sighting import Sighting
 from locator.signals.surveying import type_of_change
@@ -103,7 +103,7 @@ def _evidence(
         ends=ends,
         fault_type=fault_type,
         fixed_clocks=frozenset(overrides.alignment_deg),
-        leak_phase=explanation.leak_phase if explanation.leak_phase in faulted_columns(fault_type) else None,
+        leak_phase=explanation.leak_phase if explanation.leak_phase in faulted_phases(fault_type) else None,
         leak_a=explanation.leak_a,
         rescaled=Suspect(mend.terminal, mend.changed, RATIO_DOUBT)
         if mend and mend.code == "wrong_ratio"
@@ -137,10 +137,8 @@ def _with_shunts(evidence: Evidence, explanation: Explanation) -> Evidence:
     if not check.closed:
         # Unlisted reactors may cancel any of it.
         return replace(evidence, line=line, shunt_doubt_s=0.25j * charging_s(line))
-    unlisted_s = complex(
-        np.median(check.inflow_s(prefaults).real) * explanation.shunt,
-        np.median(check.inflow_s(prefaults).imag),
-    )
+    inflow_s = check.inflow_s(prefaults)
+    unlisted_s = complex(np.median(inflow_s.real) * explanation.shunt, np.median(inflow_s.imag))
     if (
         natural
         and not explanation.shunt
@@ -156,12 +154,12 @@ def _with_shunts(evidence: Evidence, explanation: Explanation) -> Evidence:
 
 def _off_the_line(trial: Trial) -> Trial | None:
     line, ends = trial.evidence.line, trial.evidence.ends
-    behind = [name for name, end in ends.items() if is_behind(line, end)]
     if len(ends) == len(line.terminals) > 1 and all(end.aligned for end in ends.values()):
         if inflow_a(line, ends)[1] > THROUGH_BELOW:
             return None
         beyond = min(ends, key=lambda name: backward_ohm(ends[name]))
         return replace(trial, status="external", beyond=beyond, misfit=through_misfit(line, ends))
+    behind = [name for name, end in ends.items() if is_behind(line, end)]
     return replace(trial, status="external", beyond=behind[0]) if behind else None
 
 

@@ -101,6 +101,11 @@ class Line(Part):
         return METRES_PER_UNIT[self.length_unit]
 
     @property
+    def phase_voltage_v(self) -> float:
+        """Nominal, phase to ground, RMS."""
+        return self.voltage_kv * 1e3 / 3**0.5
+
+    @property
     def total_length(self) -> float:
         return sum(section.length for section in self.sections)
 

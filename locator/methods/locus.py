@@ -4,9 +4,10 @@ import numpy as np
 
 from locator.line.sequence import Complex
 from locator.methods.delta_vt import require_zero_sequence_voltage
-from locator.methods.loops import faulted_phases, loop_weights
+from locator.methods.loops import loop_weights
 from locator.methods.one_ended import OneEnd
 from locator.signals.fault_data import FaultData
+from locator.signals.fault_type import faulted_phases
 
 
 def impedance_locus(data: FaultData, terminal: str, loop: str | None = None) -> Complex:

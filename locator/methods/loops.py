@@ -3,6 +3,7 @@
 import numpy as np
 
 from locator.line.sequence import POSITIVE, SEQUENCE_FROM_PHASE, Complex
+from locator.signals.fault_type import faulted_phases
 
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 
@@ -15,10 +16,6 @@ def loop_weights(fault_type: str) -> Complex:
     weights = np.zeros(3, complex)
     weights[phases] = (1, -1)[: len(phases)]
     return weights
-
-
-def faulted_phases(fault_type: str) -> list[int]:
-    return ["ABC".index(letter) for letter in fault_type.removesuffix("G")]
 
 
 def is_balanced(fault_type: str) -> bool:

@@ -14,9 +14,10 @@ import numpy as np
 
 from locator.line.sequence import ZERO
 from locator.methods.estimate import CannotLocate, Reading
-from locator.methods.loops import faulted_phases, has_ground_current
+from locator.methods.loops import has_ground_current
 from locator.methods.one_ended import LoopAt, OneEnd, polarised, with_infeed
 from locator.methods.route import Roots
+from locator.signals.fault_type import faulted_phases
 
 
 def modified_takagi(end: OneEnd) -> Reading:

@@ -11,8 +11,9 @@ Source: Schweitzer 1990, appendix I.
 import numpy as np
 
 from locator.methods.estimate import CannotLocate, Reading
-from locator.methods.loops import faulted_phases, loop_weights
+from locator.methods.loops import loop_weights
 from locator.methods.one_ended import OneEnd, polarised
+from locator.signals.fault_type import faulted_phases
 
 # A far end that brings less than this share of the residual current is no source of it.
 NO_INFEED = 0.05

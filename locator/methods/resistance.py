@@ -18,10 +18,11 @@ from locator.line import Line, Phasors, Point, carry, carry_to_node
 from locator.line.carrying import branch_admittances, fraction_along, transfer_matrix
 from locator.line.sequence import Complex
 from locator.methods.delta_vt import knows_zero_sequence_voltage
-from locator.methods.loops import faulted_phases, loop_weights
+from locator.methods.loops import loop_weights
 from locator.methods.rows import row_phasors
 from locator.methods.series_capacitor import capacitor_states
 from locator.signals.fault_data import FaultData
+from locator.signals.fault_type import faulted_phases
 
 
 @dataclass(frozen=True)

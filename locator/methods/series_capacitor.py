@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.line import Phasors, Terminal, through_lumps
-from locator.methods.loops import faulted_phases
 from locator.signals.fault_data import End, FaultData
+from locator.signals.fault_type import faulted_phases
 
 MOST_CAPACITORS = 3
 

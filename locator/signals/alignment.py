@@ -39,7 +39,7 @@ def alignment_angle_deg(
     if near is None or far is None:
         return None
     if by == "voltage":
-        pair, least = (near.voltage, far.voltage), LIVE_VOLTAGE * line.voltage_kv * 1e3 / np.sqrt(3)
+        pair, least = (near.voltage, far.voltage), LIVE_VOLTAGE * line.phase_voltage_v
     else:
         pair, least = (near.current, -far.current), LEAST_CURRENT_A
     compared = to_sequence(pair)[:, POSITIVE] if column is None else np.array(pair)[:, column]

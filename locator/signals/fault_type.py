@@ -43,5 +43,5 @@ def classify_inflow(inflow_a: Complex) -> str:
     return phases.replace("AC", "CA") + "G" * int(grounded)
 
 
-def faulted_columns(fault_type: str) -> list[int]:
+def faulted_phases(fault_type: str) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type if letter != "G"]

@@ -18,9 +18,10 @@ from locator.line import Line, Phasors, Point, Section, carry
 from locator.line.sequence import NEGATIVE, Real, to_sequence
 from locator.methods.delta_vt import measured_phasors
 from locator.methods.estimate import CannotLocate
-from locator.methods.loops import faulted_phases, has_ground_current, is_balanced, loop_weights
+from locator.methods.loops import has_ground_current, is_balanced, loop_weights
 from locator.methods.resistance import aligned_at_fault, fault_path
 from locator.signals.fault_data import FaultData
+from locator.signals.fault_type import faulted_phases
 from locator.studies.revising import scaled, with_matrix
 
 Constant = Literal["x1", "x0"]

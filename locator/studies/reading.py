@@ -14,8 +14,8 @@ import numpy as np
 from locator.errors import InputError
 from locator.line import Line, Point
 from locator.line.sequence import Real
-from locator.methods.loops import faulted_phases
 from locator.methods.route import Route, routes_from
+from locator.signals.fault_type import faulted_phases
 from locator.studies.conditions import ASSUMED_SOURCE, Conditions, build_system
 from locator.studies.nomograph import legs_with_offsets, read_along
 from locator.studies.outside import PlacedPoint, StudyPoint, place_points

@@ -17,8 +17,8 @@ from locator.errors import InputError
 from locator.line import Line, Phasors, Point, Section, Terminal
 from locator.line.carrying import exponential_terms, sum_terms
 from locator.line.sequence import PHASE_FROM_SEQUENCE, POSITIVE, Complex, Real, balanced_matrix
-from locator.methods.loops import faulted_phases
 from locator.signals.fault_data import End, FaultData
+from locator.signals.fault_type import faulted_phases
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 
@@ -156,7 +156,7 @@ class Network:
             self._add(bus, feed, to_each.T)
 
     def _emfs(self, emf_pu: Mapping[str, complex]) -> Complex:
-        nominal = self.line.voltage_kv * 1e3 / np.sqrt(3) * PHASE_FROM_SEQUENCE[:, POSITIVE]
+        nominal = self.line.phase_voltage_v * PHASE_FROM_SEQUENCE[:, POSITIVE]
         known = np.zeros(self._size, complex)
         for terminal in self.line.terminals:
             if terminal.source_z1:
