@@ -62,7 +62,7 @@ def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]
         return None
     phases = seen[0].trace.phases if seen[0].trace.phases == seen[1].trace.phases else "ABC"
     seen = sorted(
-        (sighting.in_rotation(phases) for sighting in seen),
+        (recording.in_rotation(phases) for recording in seen),
         key=lambda s: line.terminal_names.index(s.terminal),
     )
     try:

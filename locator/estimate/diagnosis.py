@@ -51,7 +51,7 @@ def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[
 
 
 def _channels(end: Measurement, channels: tuple[int, ...]) -> list[str]:
-    phases = end.sighting.trace.phases
+    phases = end.recording.trace.phases
     return sorted("VI"[channel // 3] + phases[channel % 3] for channel in channels)
 
 
@@ -75,7 +75,7 @@ def _wiring(mend: Mend, evidence: Evidence, certainty: float) -> Notice:
             " Another mistake, perhaps at another end, fits nearly as well: check the wiring before saving "
             "this."
         )
-    return Notice(mend.code, message, mend.terminal, end.record_name, mend.correction(end.sighting.trace))
+    return Notice(mend.code, message, mend.terminal, end.record_name, mend.correction(end.recording.trace))
 
 
 def _records_left_out(solution: Solution) -> Iterator[Notice]:
@@ -90,13 +90,13 @@ def _records_left_out(solution: Solution) -> Iterator[Notice]:
                 f"is from {used} alone. Check before sending a crew."
             )
             yield Notice("different_faults", message, name, end.record_name)
-    for sighting in solution.set_aside:
-        name = sighting.trace.record.name
+    for recording in solution.set_aside:
+        name = recording.trace.record.name
         message = (
-            f"{name} disagrees with the other recorder at {sighting.terminal}, and is left out. Check its "
+            f"{name} disagrees with the other recorder at {recording.terminal}, and is left out. Check its "
             "ratios and wiring."
         )
-        yield Notice("recorders_disagree", message, sighting.terminal, name)
+        yield Notice("recorders_disagree", message, recording.terminal, name)
 
 
 def _external(trial: Trial) -> Notice:
@@ -127,7 +127,7 @@ def _fit(solution: Solution) -> Iterator[Notice]:
         )
         yield Notice("may_be_beyond", message, trial.beyond)
     if (phase := trial.evidence.leak_phase) is not None:
-        name = rename_phases("ABC"[phase], next(iter(trial.evidence.ends.values())).sighting.trace.phases)
+        name = rename_phases("ABC"[phase], next(iter(trial.evidence.ends.values())).recording.trace.phases)
         yield Notice(
             "leak",
             f"Phase {name} was already leaking before the flashover, as through a tree or a fouled "
@@ -181,12 +181,12 @@ def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
             message,
             suspect.terminal,
             end.record_name,
-            None if end.delta else mend.correction(end.sighting.trace),
+            None if end.delta else mend.correction(end.recording.trace),
         )
 
 
 def _waveform(end: Measurement) -> Iterator[Notice]:
-    trace, span = end.sighting.trace, end.sighting.span
+    trace, span = end.recording.trace, end.recording.span
     if end.saturated:
         names = _listed(_channels(end, tuple(3 + phase for phase in end.saturated)))
         message = (

@@ -72,7 +72,7 @@ def advice(
     def matters(*kinds: Kind) -> bool:
         return sum(shares[CAUSES[kind]] for kind in kinds) >= WORTH_ADVICE
 
-    filtered = [name for name, end in evidence.ends.items() if end.sighting.trace.record.filtered]
+    filtered = [name for name, end in evidence.ends.items() if end.recording.trace.record.filtered]
     unsourced = [name for name in evidence.unrecorded if not listed.terminal(name).source]
     coupled_unrecorded = not any(end.fault[-1] for end in evidence.ends.values())
     steps = [

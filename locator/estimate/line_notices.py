@@ -95,7 +95,7 @@ def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
 def _capacitors(trial: Trial) -> Iterator[Notice]:
     assert trial.posterior
     evidence = trial.evidence
-    relays = {name: end.sighting.trace.record.relay for name, end in evidence.ends.items()}
+    relays = {name: end.recording.trace.record.relay for name, end in evidence.ends.items()}
     compensated = [name for name, relay in relays.items() if relay and relay.settings.series_compensated]
     if compensated and not any(terminal.series for terminal in evidence.line.terminals):
         message = (

@@ -8,14 +8,14 @@ from locator.errors import InputError
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.signals.measurement import Measurement, measure
-from locator.signals.sighting import Sighting
+from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 # Two sound sets of instruments, even a filtered beside a raw one, are closer than this.
 DISAGREEMENT = 0.07
 
 
-def agrees(line: Line, main: Sighting, other: Sighting) -> bool:
+def agrees(line: Line, main: ShotRecording, other: ShotRecording) -> bool:
     try:
         ours, theirs = measure(line, [main, other], Overrides())[0]
     except InputError:
@@ -54,7 +54,7 @@ def _averaged(main: Measurement, *others: Measurement) -> Measurement:
     if len(group) == 1:
         return main
     # A relay's cosine filter lets some of the decaying offset through.
-    weights = np.array([0.4 if member.sighting.trace.record.filtered else 1.0 for member in group])
+    weights = np.array([0.4 if member.recording.trace.record.filtered else 1.0 for member in group])
     fault = np.average([member.fault for member in group], axis=0, weights=weights)
     scatter = np.std([member.fault for member in group], axis=0)
     prefaults = [member.prefault for member in group if member.prefault is not None]

@@ -13,7 +13,7 @@ from locator.methods import fault_path, run_methods
 from locator.notices import Notice
 from locator.result import Location, RecordWindows, Result, Stage
 from locator.signals.fault_data import FaultData
-from locator.signals.sighting import Sighting
+from locator.signals.recording import ShotRecording
 from locator.signals.stages import find_stages
 from locator.signals.trace import CURRENTS
 
@@ -73,7 +73,7 @@ def _strangers_places(solution: Solution) -> list[Location]:
 
 def _stages(trial: Trial, data: FaultData) -> tuple[Stage, ...]:
     evidence = trial.evidence
-    spans = [end.sighting.span for end in evidence.ends.values()]
+    spans = [end.recording.span for end in evidence.ends.values()]
     steady_s = min(span.steady_until_s - span.inception_s for span in spans)
     strongest = max(evidence.ends.values(), key=lambda end: float(np.abs(end.change[CURRENTS]).max()))
     stages = find_stages(strongest, evidence.line_z1, steady_s, evidence.fault_type)
@@ -100,13 +100,16 @@ def _several_places(alternatives: list[Location]) -> list[Notice]:
     )
 
 
-def windows_of(sighting: Sighting, trial: Trial | None) -> RecordWindows:
-    trace, span = sighting.trace, sighting.span
-    end = trial.evidence.ends.get(sighting.terminal) if trial else None
-    main = end is not None and end.sighting.span is span
-    prefault_s = sighting.prefault_s and (max(sighting.prefault_s[0], trace.start_s), sighting.prefault_s[1])
+def windows_of(recording: ShotRecording, trial: Trial | None) -> RecordWindows:
+    trace, span = recording.trace, recording.span
+    end = trial.evidence.ends.get(recording.terminal) if trial else None
+    main = end is not None and end.recording.span is span
+    prefault_s = recording.prefault_s and (
+        max(recording.prefault_s[0], trace.start_s),
+        recording.prefault_s[1],
+    )
     return RecordWindows(
-        terminal=sighting.terminal,
+        terminal=recording.terminal,
         record=trace.record.name,
         fingerprint=trace.record.fingerprint,
         main=main,
@@ -114,5 +117,5 @@ def windows_of(sighting: Sighting, trial: Trial | None) -> RecordWindows:
         clearing_s=span.clearing_s,
         prefault_s=prefault_s,
         fault_s=end.fault_s if end and main else None,
-        frequency_hz=sighting.frequency_hz,
+        frequency_hz=recording.frequency_hz,
     )

@@ -14,7 +14,7 @@ from locator.overrides import Overrides
 from locator.result import Result, Shot
 from locator.signals.flaws import flaw_of, is_whole, shows_a_wave
 from locator.signals.gathering import Gathered
-from locator.signals.sighting import Sighting
+from locator.signals.recording import ShotRecording
 from locator.signals.surveying import type_seen
 
 
@@ -54,12 +54,12 @@ def _each_shot(line: Line, gathered: Gathered, overrides: Overrides, has_waves: 
     results = []
     mend: Mend | None = None
     wiring: tuple[Notice, ...] = ()
-    for number, sightings in enumerate(gathered.shots, 1):
+    for number, recordings in enumerate(gathered.shots, 1):
         own = overrides if number == (overrides.shot or 1) else _for_every_shot(overrides)
         if mend:
-            sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
+            recordings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in recordings]
         result, solution = _one_shot(
-            line, [s.with_prefault(own, sightings) for s in sightings], gathered.phases, own, has_waves
+            line, [s.with_prefault(own, recordings) for s in recordings], gathered.phases, own, has_waves
         )
         results.append(replace(result, warnings=(*wiring, *result.warnings)))
         if mend is None and solution and (mend := solution.trial.explanation.mend):
@@ -68,28 +68,30 @@ def _each_shot(line: Line, gathered: Gathered, overrides: Overrides, has_waves: 
 
 
 def _one_shot(
-    line: Line, sightings: list[Sighting], phases: str, overrides: Overrides, has_waves: bool
+    line: Line, recordings: list[ShotRecording], phases: str, overrides: Overrides, has_waves: bool
 ) -> tuple[Result, Solution | None]:
-    whole = [sighting for sighting in sightings if is_whole(sighting)]
+    whole = [recording for recording in recordings if is_whole(recording)]
     solution = solve(line.in_phase_order(phases), whole, overrides) if whole else None
-    result = report(line, solution, phases, has_waves=has_waves) if solution else _typed_only(sightings)
+    result = report(line, solution, phases, has_waves=has_waves) if solution else _typed_only(recordings)
     lasted_s = [
         s.span.clearing_s - s.span.inception_s
-        for s in sightings
+        for s in recordings
         if s.span.clearing_s and s.span.onset_s is not None
     ]
     return replace(
         result,
         clearing_time_ms=1e3 * max(lasted_s) if lasted_s and result.status != "no_fault" else None,
-        windows=tuple(windows_of(sighting, solution.trial if solution else None) for sighting in sightings),
-        warnings=(*result.warnings, *(_lacking(s) for s in sightings if not is_whole(s))),
+        windows=tuple(
+            windows_of(recording, solution.trial if solution else None) for recording in recordings
+        ),
+        warnings=(*result.warnings, *(_lacking(s) for s in recordings if not is_whole(s))),
     ), solution
 
 
-def _typed_only(sightings: list[Sighting]) -> Result:
+def _typed_only(recordings: list[ShotRecording]) -> Result:
     """With no impedance to be had, a record still tells that there was a fault, when, and in which phases."""
-    fault_type = next(filter(None, map(type_seen, sightings)), None)
-    if fault_type is None and not any(map(shows_a_wave, sightings)):
+    fault_type = next(filter(None, map(type_seen, recordings)), None)
+    if fault_type is None and not any(map(shows_a_wave, recordings)):
         return Result("undetermined", warnings=(Notice("no_phasors", "The records hold only noise."),))
     if fault_type is None:
         return Result(
@@ -101,15 +103,18 @@ def _typed_only(sightings: list[Sighting]) -> Result:
     return Result("undetermined", fault_type, methods=methods, warnings=(Notice("no_phasors", message),))
 
 
-def _lacking(sighting: Sighting) -> Notice:
-    name = sighting.trace.record.name
+def _lacking(recording: ShotRecording) -> Notice:
+    name = recording.trace.record.name
     return Notice(
-        "incomplete_record", f"{name} {flaw_of(sighting)}, so it gives no distance.", sighting.terminal, name
+        "incomplete_record",
+        f"{name} {flaw_of(recording)}, so it gives no distance.",
+        recording.terminal,
+        name,
     )
 
 
 def _silent_ends(gathered: Gathered) -> list[Notice]:
-    seen = {id(sighting.trace) for shot in gathered.shots for sighting in shot}
+    seen = {id(recording.trace) for shot in gathered.shots for recording in shot}
     return [
         Notice(
             "nothing_seen",

@@ -13,7 +13,7 @@ from locator.estimate.recorders import agrees
 from locator.estimate.trial import RATIO_DOUBT, Trial, prefault_check, run_trial
 from locator.line import Line
 from locator.overrides import Overrides
-from locator.signals.sighting import Sighting
+from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS
 
 # Two faults a tenth of the line apart give about this misfit, and sound records a quarter of it at worst.
@@ -32,18 +32,18 @@ class Solution:
     certainty: float = 1.0
     """The probability that the trial's explanation is the right one, among those tried."""
     prefault_sound: bool = True
-    set_aside: tuple[Sighting, ...] = ()
+    set_aside: tuple[ShotRecording, ...] = ()
     """Records that disagree with another at their own terminal."""
     strangers: tuple[Trial, ...] = ()
     """Other ends, each read alone, whose records can't be of the same fault."""
 
 
-def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
-    """`sightings` all have voltages and currents, and each terminal's best comes first."""
+def solve(line: Line, recordings: list[ShotRecording], overrides: Overrides) -> Solution:
+    """`recordings` all have voltages and currents, and each terminal's best comes first."""
     solutions = []
-    for chosen in _choices_of_recorder(line, sightings):
+    for chosen in _choices_of_recorder(line, recordings):
         solution = _explained(line, chosen, overrides)
-        solutions.append(replace(solution, set_aside=tuple(s for s in sightings if s not in chosen)))
+        solutions.append(replace(solution, set_aside=tuple(s for s in recordings if s not in chosen)))
         if solution.trial.fits and not solution.trial.explanation.mend:
             break
     best = min(
@@ -53,7 +53,7 @@ def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Soluti
     if overrides.fault_type or overrides.alignment_deg or overrides.windows or overrides.rows:
         return best
     if len(best.trial.evidence.ends) > 1 and _is_hopeless(best):
-        best = _apart(line, [s for s in sightings if s not in best.set_aside], overrides)
+        best = _apart(line, [s for s in recordings if s not in best.set_aside], overrides)
     # Miswired CTs can cancel by chance, so a verdict of external needs a sound prefault or sound voltages.
     doubted = best.trial.status == "located" or (best.trial.status == "external" and not best.prefault_sound)
     if doubted and not best.trial.misfit < HOPELESS_MISFIT:
@@ -61,29 +61,29 @@ def solve(line: Line, sightings: list[Sighting], overrides: Overrides) -> Soluti
     return best
 
 
-def _choices_of_recorder(line: Line, sightings: list[Sighting]) -> list[list[Sighting]]:
+def _choices_of_recorder(line: Line, recordings: list[ShotRecording]) -> list[list[ShotRecording]]:
     """First each terminal's best record with those that agree with it, then each dissenter in their place."""
-    mains = {sighting.terminal: sighting for sighting in reversed(sightings)}
+    mains = {recording.terminal: recording for recording in reversed(recordings)}
     dissenters = [
-        s for s in sightings if s is not mains[s.terminal] and not agrees(line, mains[s.terminal], s)
+        s for s in recordings if s is not mains[s.terminal] and not agrees(line, mains[s.terminal], s)
     ]
-    agreed = [sighting for sighting in sightings if sighting not in dissenters]
+    agreed = [recording for recording in recordings if recording not in dissenters]
     return [
         agreed,
         *(
-            [s for s in sightings if s is dissenter or (s in agreed and s.terminal != dissenter.terminal)]
+            [s for s in recordings if s is dissenter or (s in agreed and s.terminal != dissenter.terminal)]
             for dissenter in dissenters
         ),
     ]
 
 
-def _explained(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
-    check = prefault_check(line, sightings)
+def _explained(line: Line, recordings: list[ShotRecording], overrides: Overrides) -> Solution:
+    check = prefault_check(line, recordings)
     sound = check is None or check.is_sound
-    plain = run_trial(line, sightings, overrides, check.as_recorded if check else Explanation())
+    plain = run_trial(line, recordings, overrides, check.as_recorded if check else Explanation())
     if check is None or (check.misfit < ABOVE_SUSPICION and plain.fits and not _faces_backwards(plain)):
         return Solution(plain)
-    trials = [run_trial(line, sightings, overrides, e) for e in check.explanations()]
+    trials = [run_trial(line, recordings, overrides, e) for e in check.explanations()]
     # Currents that cancel exactly in the disturbance prove a mend that the prefault asked for.
     cancelling = [t for t in trials if t.status != "located" and t.fits and t.explanation.mend]
     if cancelling and check.closed and not sound:
@@ -152,13 +152,13 @@ def _is_hopeless(solution: Solution) -> bool:
 
 
 def _look_unrelated(trial: Trial) -> bool:
-    sightings = [end.sighting for end in trial.evidence.ends.values()]
+    recordings = [end.recording for end in trial.evidence.ends.values()]
     # A fault that creeps up has no one inception, and a filtered report's time axis may follow the frequency.
-    sharp = all(sighting.span.sharp for sighting in sightings)
-    filtered = any(sighting.trace.record.filtered for sighting in sightings)
+    sharp = all(recording.span.sharp for recording in recordings)
+    filtered = any(recording.trace.record.filtered for recording in recordings)
     limit = SAME_POINT_FILTERED_CYCLES if filtered else SAME_POINT_CYCLES
     slipped = any(abs(end.slip_cycles) > limit for end in trial.evidence.ends.values())
-    drifted = np.ptp([sighting.frequency_hz for sighting in sightings]) > SAME_FREQUENCY_HZ
+    drifted = np.ptp([recording.frequency_hz for recording in recordings]) > SAME_FREQUENCY_HZ
     mend = trial.explanation.mend
     # Renaming one end's phases moves its point on the wave, and where only the voltages' names settle it,
     # freely.
@@ -168,12 +168,12 @@ def _look_unrelated(trial: Trial) -> bool:
     )
 
 
-def _apart(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solution:
+def _apart(line: Line, recordings: list[ShotRecording], overrides: Overrides) -> Solution:
     """Two of three ends if those agree, and else the soundest end alone, or the first among equals."""
-    names = list(dict.fromkeys(sighting.terminal for sighting in sightings))
+    names = list(dict.fromkeys(recording.terminal for recording in recordings))
 
     def using(kept: list[str]) -> Solution:
-        return _explained(line, [s for s in sightings if s.terminal in kept], overrides)
+        return _explained(line, [s for s in recordings if s.terminal in kept], overrides)
 
     alone = {name: using([name]) for name in names}
     if len(names) > 2:
@@ -181,11 +181,11 @@ def _apart(line: Line, sightings: list[Sighting], overrides: Overrides) -> Solut
         if len(fitting := [name for name, solution in rest.items() if solution.trial.fits]) == 1:
             return replace(rest[fitting[0]], strangers=(alone[fitting[0]].trial,))
     chosen = min(
-        names, key=lambda name: _distrust(alone[name], next(s for s in sightings if s.terminal == name))
+        names, key=lambda name: _distrust(alone[name], next(s for s in recordings if s.terminal == name))
     )
     return replace(alone[chosen], strangers=tuple(alone[name].trial for name in names if name != chosen))
 
 
-def _distrust(solution: Solution, sighting: Sighting) -> tuple[bool, ...]:
-    unloaded = sighting.prefault is None or not np.abs(sighting.prefault.phasors[CURRENTS]).all()
+def _distrust(solution: Solution, recording: ShotRecording) -> tuple[bool, ...]:
+    unloaded = recording.prefault is None or not np.abs(recording.prefault.phasors[CURRENTS]).all()
     return solution.trial.status == "no_fault", unloaded, not solution.trial.fits, not solution.prefault_sound

@@ -88,14 +88,14 @@ def _phasor_noise(evidence: Evidence, end: Measurement, value: Complex) -> Effec
 
 def _ccvt_share(end: Measurement) -> float:
     """What a CCVT's slow transient leaves in the phasor. It fades as the window moves later."""
-    trace = end.sighting.trace
-    middle_s = (sum(end.fault_s) - trace.filter_s) / 2 - end.sighting.span.inception_s
+    trace = end.recording.trace
+    middle_s = (sum(end.fault_s) - trace.filter_s) / 2 - end.recording.span.inception_s
     return float(priors.CCVT_TRANSIENT * np.exp(-max(middle_s / trace.cycle_s, 0) / priors.CCVT_DECAY_CYCLES))
 
 
 def _shortness_share(end: Measurement) -> float:
     """Under a row's length a window has no second row to show its wander, and few samples to spare."""
-    trace = end.sighting.trace
+    trace = end.recording.trace
     cycles = (end.fault_s[1] - end.fault_s[0] + trace.filter_s) / trace.cycle_s
     return priors.SHORT_WINDOW * max(ROW_CYCLES - cycles, 0) * (1 + 16 / trace.per_cycle)
 

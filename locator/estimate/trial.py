@@ -23,7 +23,7 @@ from locator.signals.disturbance import is_fault
 from locator.signals.fault_data import rename_phases
 from locator.signals.fault_type import classify_inflow, faulted_phases
 from locator.signals.measurement import Measurement, measure
-from locator.signals.sighting import Sighting
+from locator.signals.recording import ShotRecording
 from locator.signals.surveying import type_of_change
 from locator.signals.trace import CURRENTS, VOLTAGES
 
@@ -52,13 +52,13 @@ class Trial:
 
 def run_trial(
     line: Line,
-    sightings: list[Sighting],
+    recordings: list[ShotRecording],
     overrides: Overrides,
     explanation: Explanation,
 ) -> Trial:
     if mend := explanation.mend:
-        sightings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in sightings]
-    measurements, weights = measure(line, sightings, overrides)
+        recordings = [s.rewired(mend.matrix) if s.terminal == mend.terminal else s for s in recordings]
+    measurements, weights = measure(line, recordings, overrides)
     ends = one_per_terminal(measurements)
     ends = {name: _roughly_aligned(end, next(iter(ends.values()))) for name, end in ends.items()}
     for name, angle_deg in overrides.alignment_deg.items():
@@ -78,12 +78,12 @@ def _roughly_aligned(end: Measurement, reference: Measurement) -> Measurement:
     return end.turned(float(np.angle(np.vdot(reference.fault[VOLTAGES], end.fault[VOLTAGES]), deg=True)))
 
 
-def prefault_check(line: Line, sightings: list[Sighting]) -> PrefaultCheck | None:
-    mains = {sighting.terminal: sighting for sighting in reversed(sightings)}
+def prefault_check(line: Line, recordings: list[ShotRecording]) -> PrefaultCheck | None:
+    mains = {recording.terminal: recording for recording in reversed(recordings)}
     prefaults = {name: mains[name].prefault for name in line.terminal_names if name in mains}
     known = {name: reading.phasors for name, reading in prefaults.items() if reading}
     natural = with_natural_capacitance(line)
-    deltas = {name for name, sighting in mains.items() if sighting.trace.circuit.delta}
+    deltas = {name for name, recording in mains.items() if recording.trace.circuit.delta}
     return PrefaultCheck(natural or line, known, deltas, shunt_unknown=natural is not None) if known else None
 
 
@@ -93,7 +93,7 @@ def _evidence(
     overrides: Overrides,
     explanation: Explanation,
 ) -> Evidence:
-    phases = next(iter(ends.values())).sighting.trace.phases
+    phases = next(iter(ends.values())).recording.trace.phases
     fault_type = (
         rename_phases(overrides.fault_type, phases) if overrides.fault_type else _fault_type(line, ends)
     )

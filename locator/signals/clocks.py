@@ -8,7 +8,7 @@ from locator.line import Line
 from locator.line.sequence import POSITIVE, Complex, Real, to_sequence
 from locator.signals.alignment import alignment_angle_deg
 from locator.signals.fault_data import End
-from locator.signals.sighting import Reading, Sighting
+from locator.signals.recording import Reading, ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 # Inception is known to a quarter cycle at worst. A larger shift would be a wiring error, not a clock's.
@@ -20,7 +20,7 @@ SAME_FREQUENCY_HZ = 0.05
 class Clock:
     """`origin_s` is the record's time at inception. `twist_deg` is what that shift leaves unaligned."""
 
-    sighting: Sighting
+    recording: ShotRecording
     frequency_hz: float
     origin_s: float
     twist_deg: float | None = 0.0
@@ -33,25 +33,25 @@ class Clock:
         return self.turn(reading.at(self.origin_s, self.frequency_hz))
 
     def prefault(self) -> Complex | None:
-        return self.sighting.prefault and self.phasors(self.sighting.prefault)
+        return self.recording.prefault and self.phasors(self.recording.prefault)
 
 
-def common_clocks(line: Line, sightings: list[Sighting]) -> list[Clock]:
-    frequencies_hz = np.array([sighting.frequency_hz for sighting in sightings])
+def common_clocks(line: Line, recordings: list[ShotRecording]) -> list[Clock]:
+    frequencies_hz = np.array([recording.frequency_hz for recording in recordings])
     # One frequency for all, so that its error cancels; but a relay that tracks it has a time scale of its
     # own.
     if np.ptp(frequencies_hz) < SAME_FREQUENCY_HZ:
         frequencies_hz[:] = frequencies_hz.mean()
     reference, *others = (
-        Clock(sighting, float(hz), sighting.span.inception_s)
-        for sighting, hz in zip(sightings, frequencies_hz, strict=True)
+        Clock(recording, float(hz), recording.span.inception_s)
+        for recording, hz in zip(recordings, frequencies_hz, strict=True)
     )
     return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
 
 
 def _at_same_step(reference: Clock, other: Clock) -> Clock:
     """A fault that grows in steps may be timed from one step at one end, and from another at the other."""
-    ours, theirs = reference.sighting.span, other.sighting.span
+    ours, theirs = reference.recording.span, other.recording.span
     origins_s = {
         their_s + ours.inception_s - our_s
         for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
@@ -60,16 +60,18 @@ def _at_same_step(reference: Clock, other: Clock) -> Clock:
     if len(origins_s) == 1:
         return other
     lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
-    times_s = np.linspace(-12 * reference.sighting.trace.cycle_s, lasts_s, 100)
-    growth = _growth(reference.sighting, reference.origin_s + times_s)
-    origin_s = min(origins_s, key=lambda at_s: np.abs(_growth(other.sighting, at_s + times_s) - growth).sum())
+    times_s = np.linspace(-12 * reference.recording.trace.cycle_s, lasts_s, 100)
+    growth = _growth(reference.recording, reference.origin_s + times_s)
+    origin_s = min(
+        origins_s, key=lambda at_s: np.abs(_growth(other.recording, at_s + times_s) - growth).sum()
+    )
     return replace(other, origin_s=origin_s)
 
 
-def _growth(sighting: Sighting, times_s: Real) -> Real:
+def _growth(recording: ShotRecording, times_s: Real) -> Real:
     """How far the currents have moved from the prefault at these times, over the furthest."""
-    rows, before = sighting.rows, sighting.prefault
-    steady = sighting.turned_to(before.time_s if before else 0, sighting.frequency_hz)
+    rows, before = recording.rows, recording.prefault
+    steady = recording.turned_to(before.time_s if before else 0, recording.frequency_hz)
     moved_a = np.linalg.norm(np.nan_to_num(steady - (before.phasors if before else 0))[:, CURRENTS], axis=1)
     growth = np.interp(times_s, rows.closes_s, moved_a)
     return np.asarray(growth / (growth.max() + 1e-9))
@@ -95,4 +97,4 @@ def _prefault_end(clock: Clock) -> End | None:
     if phasors is None:
         return None
     voltages, currents = phasors[VOLTAGES], phasors[CURRENTS]
-    return End(clock.sighting.terminal, np.arange(0), np.zeros(0), voltages, currents, voltages, currents)
+    return End(clock.recording.terminal, np.arange(0), np.zeros(0), voltages, currents, voltages, currents)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locator.signals.sighting import Reading, Sighting
+from locator.signals.recording import Reading, ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 # Noise gives a phasor about as large as its own standard error.
@@ -17,12 +17,12 @@ FEWEST_CYCLES = 0.8
 FEWEST_UNCHECKED_CYCLES = 1.9
 
 
-def flaw_of(sighting: Sighting) -> str | None:
+def flaw_of(recording: ShotRecording) -> str | None:
     """Words to follow the record's name, or None if it is whole."""
-    trace, span, before, during = sighting.trace, sighting.span, sighting.prefault, sighting.early
-    if not _is_clear(sighting, VOLTAGES, LEAST_VOLTAGE_V):
+    trace, span, before, during = recording.trace, recording.span, recording.prefault, recording.early
+    if not _is_clear(recording, VOLTAGES, LEAST_VOLTAGE_V):
         return "has no voltages" if not trace.has_voltages else "shows no steady voltage"
-    if not _is_clear(sighting, CURRENTS, LEAST_CURRENT_A):
+    if not _is_clear(recording, CURRENTS, LEAST_CURRENT_A):
         return "has no currents" if not trace.has_currents else "shows no current, as with the breaker open"
     if not trace.circuit.primary:
         return "has no known ratios"
@@ -37,18 +37,18 @@ def flaw_of(sighting: Sighting) -> str | None:
     return None
 
 
-def is_whole(sighting: Sighting) -> bool:
-    return flaw_of(sighting) is None
+def is_whole(recording: ShotRecording) -> bool:
+    return flaw_of(recording) is None
 
 
-def shows_a_wave(sighting: Sighting) -> bool:
-    return _is_clear(sighting, slice(0, 6), 0)
+def shows_a_wave(recording: ShotRecording) -> bool:
+    return _is_clear(recording, slice(0, 6), 0)
 
 
-def _is_clear(sighting: Sighting, channels: slice, least: float) -> bool:
+def _is_clear(recording: ShotRecording, channels: slice, least: float) -> bool:
     # Secondary and per-unit values may be of any size.
-    least *= sighting.trace.circuit.primary
-    readings = [reading for reading in (sighting.prefault, sighting.early) if reading]
+    least *= recording.trace.circuit.primary
+    readings = [reading for reading in (recording.prefault, recording.early) if reading]
     return any(
         (np.abs(r.phasors[channels]) > CLEAR_OF_NOISE * r.noise[channels] + least + 1e-6).any()
         for r in readings

@@ -13,8 +13,8 @@ from locator.records import Record, select_circuit
 from locator.signals.flaws import is_whole
 from locator.signals.parallel import with_parallel
 from locator.signals.phasors import quarter_cycle_rows
+from locator.signals.recording import ShotRecording, shots_recorded_in
 from locator.signals.rotation import rotation
-from locator.signals.sighting import Sighting, sightings_in
 from locator.signals.trace import Trace, make_trace
 
 # Relay clocks drift little over a reclose sequence, and each end's breaker closes in its own time.
@@ -29,7 +29,7 @@ class Gathered:
 
     phases: str = "ABC"
     traces: list[tuple[str, Trace]] = field(default_factory=list)
-    shots: list[list[Sighting]] = field(default_factory=list)
+    shots: list[list[ShotRecording]] = field(default_factory=list)
     starts_s: list[float] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
@@ -114,18 +114,20 @@ def _with_parallel(
 
 def _group_shots(gathered: Gathered, line: Line) -> None:
     """Each recorder's shots are timed on its own clock from its first, and then matched with the others'."""
-    by_recorder: dict[tuple[str, str, str], list[Sighting]] = defaultdict(list)
+    by_recorder: dict[tuple[str, str, str], list[ShotRecording]] = defaultdict(list)
     for terminal, trace in gathered.traces:
-        by_recorder[terminal, trace.record.station, trace.record.device] += sightings_in(terminal, trace)
-    sequences = [sorted(seen, key=lambda sighting: sighting.clock_s) for seen in by_recorder.values() if seen]
+        by_recorder[terminal, trace.record.station, trace.record.device] += shots_recorded_in(terminal, trace)
+    sequences = [
+        sorted(seen, key=lambda recording: recording.clock_s) for seen in by_recorder.values() if seen
+    ]
     tolerance_s = SAME_SHOT_CYCLES / line.frequency_hz
-    shots: dict[float, list[Sighting]] = {}
+    shots: dict[float, list[ShotRecording]] = {}
     for sequence in sorted(sequences, key=lambda seen: seen[0].prefault_s is None):
         origin_s = sequence[0].clock_s - _first_start_s(sequence[0], shots)
-        for sighting in sequence:
-            elapsed_s = sighting.clock_s - origin_s
+        for recording in sequence:
+            elapsed_s = recording.clock_s - origin_s
             start_s = next((start for start in shots if abs(start - elapsed_s) < tolerance_s), elapsed_s)
-            shots.setdefault(start_s, []).append(sighting)
+            shots.setdefault(start_s, []).append(recording)
     for start_s in sorted(shots)[:MOST_SHOTS]:
         gathered.starts_s.append(start_s)
         gathered.shots.append(
@@ -135,19 +137,19 @@ def _group_shots(gathered: Gathered, line: Line) -> None:
         )
 
 
-def _first_start_s(first: Sighting, shots: dict[float, list[Sighting]]) -> float:
+def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]) -> float:
     """A recorder whose first record shows a dead line being closed has missed the first shot."""
     closed_onto_fault = first.prefault_s is None and first.span.onset_s is not None
     later = sorted(start for start in shots if start > 0)
     return later[0] if closed_onto_fault and later and not first.trace.record.prefault_assumed else 0.0
 
 
-def _drawbacks(sighting: Sighting) -> tuple[bool, ...]:
-    trace = sighting.trace
+def _drawbacks(recording: ShotRecording) -> tuple[bool, ...]:
+    trace = recording.trace
     return (
-        not is_whole(sighting),
-        sighting.prefault_s is None,
+        not is_whole(recording),
+        recording.prefault_s is None,
         trace.circuit.delta,
-        sighting.span.clearing_s is None,
+        recording.span.clearing_s is None,
         trace.record.filtered,
     )

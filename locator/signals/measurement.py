@@ -9,8 +9,8 @@ from locator.line.sequence import Complex, Real
 from locator.overrides import Overrides
 from locator.signals.clocks import Clock, common_clocks
 from locator.signals.fault_data import End
+from locator.signals.recording import ShotRecording, Span, taper
 from locator.signals.saturation import read_through_saturation
-from locator.signals.sighting import Sighting, Span, taper
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES
 from locator.signals.window import best_window, chosen_window, rows_in_window
 
@@ -21,7 +21,7 @@ ROWS_BEFORE, ROWS_AFTER, MOST_FAULT_ROWS = 20, 10, 120
 class Measurement:
     """Phasors of the trace's seven channels, on the clock of the first measurement."""
 
-    sighting: Sighting
+    recording: ShotRecording
     fault: Complex
     fault_noise: Real
     prefault: Complex | None
@@ -42,15 +42,15 @@ class Measurement:
 
     @property
     def terminal(self) -> str:
-        return self.sighting.terminal
+        return self.recording.terminal
 
     @property
     def record_name(self) -> str:
-        return self.sighting.trace.record.name
+        return self.recording.trace.record.name
 
     @property
     def delta(self) -> bool:
-        return self.sighting.trace.circuit.delta
+        return self.recording.trace.circuit.delta
 
     @property
     def change(self) -> Complex:
@@ -85,15 +85,17 @@ class Measurement:
         )
 
 
-def measure(line: Line, sightings: list[Sighting], overrides: Overrides) -> tuple[list[Measurement], Real]:
-    """A measurement for each sighting, and each row's weight. The first sighting's clock is the reference."""
-    clocks = common_clocks(line, sightings)
+def measure(
+    line: Line, recordings: list[ShotRecording], overrides: Overrides
+) -> tuple[list[Measurement], Real]:
+    """A measurement for each recording, and each row's weight. The first one's clock is the reference."""
+    clocks = common_clocks(line, recordings)
     reference = clocks[0]
-    cycle_s = reference.sighting.trace.cycle_s
-    steady_s = min(clock.sighting.span.steady_until_s - clock.origin_s for clock in clocks)
+    cycle_s = reference.recording.trace.cycle_s
+    steady_s = min(clock.recording.span.steady_until_s - clock.origin_s for clock in clocks)
     indices = _row_indices(clocks)
     rows = [_rows_at(clock, index) for clock, index in zip(clocks, indices, strict=True)]
-    opens_s = _row_times_s(reference.sighting, indices[0], "opens_s") - reference.origin_s
+    opens_s = _row_times_s(reference.recording, indices[0], "opens_s") - reference.origin_s
     window_s = chosen_window(clocks, opens_s, indices[0], overrides) or best_window(
         clocks, rows, opens_s, steady_s
     )
@@ -110,24 +112,24 @@ def measure(line: Line, sightings: list[Sighting], overrides: Overrides) -> tupl
 def _row_indices(clocks: list[Clock]) -> list[np.ndarray]:
     """Each record's own rows, paired across records to the nearest quarter cycle."""
     reference = clocks[0]
-    rows = reference.sighting.rows
+    rows = reference.recording.rows
     at_inception = int(np.argmin(np.abs(rows.opens_s - reference.origin_s)))
-    lasts_s = max((c.sighting.span.clearing_s or c.sighting.trace.end_s) - c.origin_s for c in clocks)
+    lasts_s = max((c.recording.span.clearing_s or c.recording.trace.end_s) - c.origin_s for c in clocks)
     after = min(round(4 * lasts_s / rows.cycle_s), MOST_FAULT_ROWS) + ROWS_AFTER
     steps = np.arange(-min(at_inception, ROWS_BEFORE), min(after, len(rows.time_s) - at_inception))
     lead_s = rows.opens_s[at_inception] - reference.origin_s
-    return [steps + int(np.argmin(np.abs(c.sighting.rows.opens_s - c.origin_s - lead_s))) for c in clocks]
+    return [steps + int(np.argmin(np.abs(c.recording.rows.opens_s - c.origin_s - lead_s))) for c in clocks]
 
 
-def _row_times_s(sighting: Sighting, indices: np.ndarray, which: str) -> Real:
+def _row_times_s(recording: ShotRecording, indices: np.ndarray, which: str) -> Real:
     """Carried on past the ends of the record."""
-    times_s = getattr(sighting.rows, which)
+    times_s = getattr(recording.rows, which)
     inside = np.clip(indices, 0, len(times_s) - 1)
-    return np.asarray(times_s[inside] + (indices - inside) * sighting.rows.cycle_s / 4)
+    return np.asarray(times_s[inside] + (indices - inside) * recording.rows.cycle_s / 4)
 
 
 def _rows_at(clock: Clock, indices: np.ndarray) -> Complex:
-    phasors = clock.sighting.turned_to(clock.origin_s, clock.frequency_hz)
+    phasors = clock.recording.turned_to(clock.origin_s, clock.frequency_hz)
     inside = np.clip(indices, 0, len(phasors) - 1)
     return clock.turn(np.where((inside == indices)[:, None], phasors[inside], np.nan))
 
@@ -135,21 +137,21 @@ def _rows_at(clock: Clock, indices: np.ndarray) -> Complex:
 def _measurement(
     clock: Clock, indices: np.ndarray, rows: Complex, window_s: Span, weights: Real, first_opens_s: float
 ) -> Measurement:
-    sighting = clock.sighting
-    trace = sighting.trace
+    recording = clock.recording
+    trace = recording.trace
     span_s = (clock.origin_s + window_s[0], clock.origin_s + window_s[1])
     used = weights > 0
     saturated: tuple[int, ...] = ()
     if trace.record.filtered:
         fault, noise = weights[used] @ rows[used], np.zeros(7)
     else:
-        reading, saturated = read_through_saturation(sighting, span_s)
+        reading, saturated = read_through_saturation(recording, span_s)
         fault, noise = clock.phasors(reading), reading.noise
-    times_s = _row_times_s(sighting, indices, "time_s")
-    row_lag_s = _row_times_s(sighting, indices, "opens_s")[0] - clock.origin_s - first_opens_s
-    before = sighting.prefault
+    times_s = _row_times_s(recording, indices, "time_s")
+    row_lag_s = _row_times_s(recording, indices, "opens_s")[0] - clock.origin_s - first_opens_s
+    before = recording.prefault
     return Measurement(
-        sighting=sighting,
+        recording=recording,
         fault=fault,
         fault_noise=noise,
         prefault=clock.prefault(),

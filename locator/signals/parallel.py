@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from locator.line.sequence import Real
-from locator.signals.sighting import Sighting, sightings_in
+from locator.signals.recording import ShotRecording, shots_recorded_in
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES, Trace
 
 SAME_CLOCK_CYCLES = 0.3
@@ -27,7 +27,7 @@ def with_parallel(trace: Trace, other: Trace) -> Trace | None:
 def _shift_s(trace: Trace, other: Trace) -> float | None:
     """What to add to a time in `trace` to get the same instant in `other`."""
     by_clock_s = (trace.record.start_ns - other.record.start_ns) / 1e9
-    ours, theirs = sightings_in("", trace), sightings_in("", other)
+    ours, theirs = shots_recorded_in("", trace), shots_recorded_in("", other)
     if not ours or not theirs:
         return by_clock_s if abs(by_clock_s) < trace.end_s else None
     by_inception_s = theirs[0].span.inception_s - ours[0].span.inception_s
@@ -38,7 +38,7 @@ def _shift_s(trace: Trace, other: Trace) -> float | None:
     )
 
 
-def _lead_s(ours: Sighting, theirs: Sighting) -> float | None:
+def _lead_s(ours: ShotRecording, theirs: ShotRecording) -> float | None:
     """Both circuits hang on one bus, so their prefault voltages are in phase."""
     if ours.prefault is None or theirs.prefault is None:
         return None

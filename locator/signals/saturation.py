@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.line.sequence import Real
 from locator.signals.phasors import SineFit
-from locator.signals.sighting import Reading, Sighting, Span
+from locator.signals.recording import Reading, ShotRecording, Span
 from locator.signals.trace import CURRENTS
 
 # The line's own ringing leaves less than this in a fault current.
@@ -19,9 +19,9 @@ KNEES = np.array([0.55, 0.7, 0.8, 0.88, 0.95])
 FEWEST_SAMPLES_PER_CYCLE = 12
 
 
-def read_through_saturation(sighting: Sighting, span_s: Span) -> tuple[Reading, tuple[int, ...]]:
+def read_through_saturation(recording: ShotRecording, span_s: Span) -> tuple[Reading, tuple[int, ...]]:
     """The phasors over a span, and the phases whose current had to be rebuilt."""
-    reading, trace = sighting.read(span_s), sighting.trace
+    reading, trace = recording.read(span_s), recording.trace
     if trace.per_cycle < FEWEST_SAMPLES_PER_CYCLE:
         return reading, ()
     fit = SineFit.over(trace, *span_s, harmonics=False)

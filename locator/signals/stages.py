@@ -17,14 +17,14 @@ def find_stages(
     end: Measurement, line_ohm: complex, steady_s: float, main_type: str
 ) -> list[tuple[str, float, float]]:
     """Each stage's type by column, with its start and end in seconds from inception."""
-    sighting = end.sighting
-    cycle_s = sighting.trace.cycle_s
-    opens_s = sighting.rows.opens_s[np.clip(end.row_numbers - 1, 0, len(sighting.rows.opens_s) - 1)]
-    middles_s = opens_s + ROW_CYCLES / 2 * cycle_s - sighting.span.inception_s
+    recording = end.recording
+    cycle_s = recording.trace.cycle_s
+    opens_s = recording.rows.opens_s[np.clip(end.row_numbers - 1, 0, len(recording.rows.opens_s) - 1)]
+    middles_s = opens_s + ROW_CYCLES / 2 * cycle_s - recording.span.inception_s
     inside = (
         (middles_s > 0.45 * cycle_s) & (middles_s < steady_s - 0.55 * cycle_s) & np.isfinite(end.rows[:, 0])
     )
-    window_s = sum(end.fault_s) / 2 - sighting.trace.filter_s / 2 - sighting.span.inception_s
+    window_s = sum(end.fault_s) / 2 - recording.trace.filter_s / 2 - recording.span.inception_s
     types = [type_of_change(end.prefault, row, line_ohm) for row in end.rows[inside]]
     stretches = [
         (kind, [time for _, time in run])

@@ -12,8 +12,8 @@ from locator.signals.fault_data import rename_phases
 from locator.signals.fault_type import classify, fault_signal
 from locator.signals.flaws import shows_a_wave
 from locator.signals.gathering import read_trace
+from locator.signals.recording import ShotRecording, shots_recorded_in
 from locator.signals.rotation import rotation
-from locator.signals.sighting import Sighting, sightings_in
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 # Stands in for the line, to weigh voltage against current: 3 kA at nominal voltage.
@@ -35,7 +35,7 @@ def survey(record: Record, frequency_hz: float | None = None, voltage_kv: float 
         trace = read_trace(record, frequency_hz, voltage_kv)
     except InputError:
         return Survey()
-    seen = sightings_in("", trace.in_rotation(rotation([trace])))
+    seen = shots_recorded_in("", trace.in_rotation(rotation([trace])))
     if not seen:
         return Survey()
     span = seen[0].span
@@ -43,15 +43,15 @@ def survey(record: Record, frequency_hz: float | None = None, voltage_kv: float 
     return Survey(span.inception_s, type_seen(seen[0]), duration_s, len(seen))
 
 
-def type_seen(sighting: Sighting) -> str | None:
+def type_seen(recording: ShotRecording) -> str | None:
     """In the record's phase names, from whichever of voltages and currents it has."""
-    during, _, time_s = sighting.early
-    before = sighting.prefault and sighting.prefault.at(time_s, sighting.frequency_hz)
-    if not shows_a_wave(sighting) or not is_fault(
-        before, during, sighting.trace.nominal_v if sighting.trace.has_voltages else None
+    during, _, time_s = recording.early
+    before = recording.prefault and recording.prefault.at(time_s, recording.frequency_hz)
+    if not shows_a_wave(recording) or not is_fault(
+        before, during, recording.trace.nominal_v if recording.trace.has_voltages else None
     ):
         return None
-    return rename_phases(type_of_change(before, during), sighting.trace.phases)
+    return rename_phases(type_of_change(before, during), recording.trace.phases)
 
 
 def type_of_change(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:

@@ -7,7 +7,7 @@ from locator.line.sequence import Complex, Real
 from locator.overrides import Overrides
 from locator.signals.clocks import Clock
 from locator.signals.phasors import ROW_CYCLES
-from locator.signals.sighting import Span
+from locator.signals.recording import Span
 from locator.signals.trace import CURRENTS
 
 SHORTEST_WINDOW_CYCLES = 0.6
@@ -24,14 +24,14 @@ def chosen_window(
     clocks: list[Clock], opens_s: Real, indices: np.ndarray, overrides: Overrides
 ) -> Span | None:
     """The engineer's window, from inception. All ends are read at one time, so several give their overlap."""
-    cycle_s = clocks[0].sighting.trace.cycle_s
+    cycle_s = clocks[0].recording.trace.cycle_s
     spans = [
         (
-            choice.fault_s[0] - clock.origin_s - clock.sighting.trace.filter_s,
+            choice.fault_s[0] - clock.origin_s - clock.recording.trace.filter_s,
             choice.fault_s[1] - clock.origin_s,
         )
         for terminal, choice in overrides.windows.items()
-        for clock in [c for c in clocks if c.sighting.terminal == terminal][:1]
+        for clock in [c for c in clocks if c.recording.terminal == terminal][:1]
         if choice.fault_s
     ]
     if overrides.rows:
@@ -43,16 +43,16 @@ def chosen_window(
         return None
     start_s, end_s = max(span[0] for span in spans), min(span[1] for span in spans)
     start_s = max(
-        start_s, *(c.sighting.trace.start_s - c.sighting.trace.filter_s - c.origin_s for c in clocks)
+        start_s, *(c.recording.trace.start_s - c.recording.trace.filter_s - c.origin_s for c in clocks)
     )
-    end_s = min(end_s, *(clock.sighting.trace.end_s - clock.origin_s for clock in clocks))
+    end_s = min(end_s, *(clock.recording.trace.end_s - clock.origin_s for clock in clocks))
     if end_s - start_s < SHORTEST_WINDOW_CYCLES * cycle_s:
         raise InputError("the fault windows must share most of a cycle, inside every record", place="windows")
     return start_s, end_s
 
 
 def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_s: float) -> Span:
-    cycle_s = clocks[0].sighting.trace.cycle_s
+    cycle_s = clocks[0].recording.trace.cycle_s
     changes = np.hstack(
         [
             (own if (before := clock.prefault()) is None else own - before)[:, CURRENTS]
@@ -67,7 +67,7 @@ def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_
         return start_s, max(steady_s, start_s + SHORTEST_WINDOW_CYCLES * cycle_s)
     first, last = _steadiest_rows(changes[candidates], opens_s[candidates] / cycle_s)
     end_s = float(opens_s[candidates[last]]) + ROW_CYCLES * cycle_s
-    if last == len(candidates) - 1 and not any(clock.sighting.trace.record.filtered for clock in clocks):
+    if last == len(candidates) - 1 and not any(clock.recording.trace.record.filtered for clock in clocks):
         end_s += cycle_s / 4
     return max(float(opens_s[candidates[first]]), start_s), min(end_s, steady_s)
 

@@ -32,7 +32,7 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class ShotRecording:
     terminal: str
     trace: Trace
     rows: Rows
@@ -85,16 +85,16 @@ class Sighting:
         """Inception on the recorder's own clock."""
         return self.trace.record.start_ns / 1e9 + self.span.inception_s
 
-    def rewired(self, matrix: Real) -> "Sighting":
+    def rewired(self, matrix: Real) -> "ShotRecording":
         """With the seven channels taken through a matrix, which mends a polarity, a ratio or a swap."""
         trace = replace(self.trace, samples=matrix @ self.trace.samples)
         return replace(self, trace=trace, rows=replace(self.rows, phasors=self.rows.phasors @ matrix.T))
 
-    def in_rotation(self, phases: str) -> "Sighting":
+    def in_rotation(self, phases: str) -> "ShotRecording":
         trace = self.trace.in_rotation(phases)
         return self if trace is self.trace else replace(self, trace=trace, rows=quarter_cycle_rows(trace))
 
-    def with_prefault(self, overrides: Overrides, shot: list["Sighting"]) -> "Sighting":
+    def with_prefault(self, overrides: Overrides, shot: list["ShotRecording"]) -> "ShotRecording":
         """With the engineer's prefault window, if this is its terminal's main record in the shot."""
         choice = overrides.windows.get(self.terminal)
         if not (choice and choice.prefault_s) or self is not next(
@@ -138,17 +138,17 @@ def taper(count: int) -> Real:
     return np.asarray(weights / weights.sum())
 
 
-def sightings_in(terminal: str, trace: Trace) -> list[Sighting]:
+def shots_recorded_in(terminal: str, trace: Trace) -> list[ShotRecording]:
     """One for each shot in the record."""
     rows = quarter_cycle_rows(trace)
-    found: list[Sighting] = []
+    found: list[ShotRecording] = []
     for span in find_shots(trace, rows):
-        sighting = Sighting(terminal, trace, rows, span, _prefault_span(trace, span, found))
-        found.append(sighting if _was_in_service(sighting, found) else replace(sighting, prefault_s=None))
+        recording = ShotRecording(terminal, trace, rows, span, _prefault_span(trace, span, found))
+        found.append(recording if _was_in_service(recording, found) else replace(recording, prefault_s=None))
     return found
 
 
-def _prefault_span(trace: Trace, span: ShotSpan, earlier: list[Sighting]) -> Span | None:
+def _prefault_span(trace: Trace, span: ShotSpan, earlier: list[ShotRecording]) -> Span | None:
     if span.onset_s is None or trace.record.prefault_assumed:
         return None
     end_s = span.onset_s - GUARD_CYCLES * trace.cycle_s
@@ -160,13 +160,13 @@ def _prefault_span(trace: Trace, span: ShotSpan, earlier: list[Sighting]) -> Spa
     return (start_s, end_s) if whole_cycle and usable >= trace.count(0.5) else None
 
 
-def _was_in_service(sighting: Sighting, earlier: list[Sighting]) -> bool:
+def _was_in_service(recording: ShotRecording, earlier: list[ShotRecording]) -> bool:
     """A dead line, or one with a pole open, has no prefault to compare the fault with."""
-    if sighting.prefault is None:
+    if recording.prefault is None:
         return False
-    size = np.abs(sighting.prefault.phasors)
-    during = np.abs(sighting.early.phasors)
-    if sighting.trace.has_voltages and np.median(size[VOLTAGES]) < 0.5 * during[VOLTAGES].max():
+    size = np.abs(recording.prefault.phasors)
+    during = np.abs(recording.early.phasors)
+    if recording.trace.has_voltages and np.median(size[VOLTAGES]) < 0.5 * during[VOLTAGES].max():
         return False
     if earlier and earlier[-1].span.tripped:
         first = earlier[0].prefault
