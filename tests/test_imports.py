@@ -11,7 +11,7 @@ from tests.support.paths import ROOT
 # From the bottom up. A part may import its own layer and those below.
 LAYERS = {
     "locator": [
-        {"errors", "text", "tables", "notices", "plain"},
+        {"errors", "text", "tables", "notices", "plain", "priors"},
         {"records"},
         {"line"},
         {"overrides"},
@@ -19,6 +19,7 @@ LAYERS = {
         {"methods"},
         {"studies"},
         {"result"},
+        {"posterior"},
         {"waves"},
         {"estimate"},
         {"analysis"},
