@@ -62,8 +62,8 @@ def evidence_view(name: str) -> type[APIView]:
 class SavedCorrectionSerializer(serializers.Serializer):
     analysis = serializers.IntegerField(write_only=True, help_text="The id of the event's current analysis.")
     warning = serializers.IntegerField(write_only=True, help_text="Its place in `warnings`, counted from 0.")
-    feed = serializers.IntegerField(read_only=True)
-    setup = serializers.DictField(read_only=True, help_text="The feed's setup as it now stands.")
+    recorder_input = serializers.IntegerField(read_only=True)
+    setup = serializers.DictField(read_only=True, help_text="The recorder input's setup as it now stands.")
 
 
 class CorrectionsView(APIView):
@@ -78,5 +78,5 @@ class CorrectionsView(APIView):
         asked = SavedCorrectionSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         event, evidence = _find(pk, asked.validated_data)
-        feed = save_correction(event, evidence, asked.validated_data["warning"], user_of(request))
-        return Response({"feed": feed.pk, "setup": feed.setup}, status.HTTP_202_ACCEPTED)
+        recorder_input = save_correction(event, evidence, asked.validated_data["warning"], user_of(request))
+        return Response({"feed": recorder_input.pk, "setup": recorder_input.setup}, status.HTTP_202_ACCEPTED)

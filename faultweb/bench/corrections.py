@@ -8,7 +8,7 @@ from faultweb.accounts.models import User
 from faultweb.bench.evidence import Document, Evidence
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
-from faultweb.network.models import Feed
+from faultweb.network.models import RecorderInput
 from faultweb.network.services import save_setup
 from faultweb.ui.notices import INFORMATIVE
 from locator.errors import InputError
@@ -16,13 +16,13 @@ from locator.errors import InputError
 
 @dataclass(frozen=True)
 class Caution:
-    """One of an analysis's warnings. `feed` is set where its correction can be saved."""
+    """One of an analysis's warnings. `recorder_input` is set where its correction can be saved."""
 
     index: int
     code: str
     message: str
     correction: Document
-    feed: Feed | None
+    recorder_input: RecorderInput | None
 
     @property
     def tone(self) -> str:
@@ -47,31 +47,45 @@ def correction_words(role: str, correction: Document) -> str:
 def cautions(evidence: Evidence) -> list[Caution]:
     return [
         Caution(
-            index, each["code"], each["message"], each.get("correction", {}), _feed_to_mend(evidence, each)
+            index,
+            each["code"],
+            each["message"],
+            each.get("correction", {}),
+            _input_to_correct(evidence, each),
         )
         for index, each in enumerate(evidence.result.get("warnings", []))
     ]
 
 
-def _feed_to_mend(evidence: Evidence, warning: Document) -> Feed | None:
+def _input_to_correct(evidence: Evidence, warning: Document) -> RecorderInput | None:
     """None also where the recorder's channels have been chosen anew, so that the correction may not fit."""
     entry = evidence.entry_of(warning.get("terminal"), warning.get("record"))
     if entry is None or not warning.get("correction"):
         return None
-    feed = Feed.objects.select_related("recorder", "terminal__line").filter(pk=entry["feed"]).first()
+    recorder_input = (
+        RecorderInput.objects.select_related("recorder", "terminal__line").filter(pk=entry["feed"]).first()
+    )
     analysed = evidence.analysis.setups[str(entry["feed"])]
-    return feed if feed and feed.setup.get("channels", {}) == analysed.get("channels", {}) else None
+    return (
+        recorder_input
+        if recorder_input and recorder_input.setup.get("channels", {}) == analysed.get("channels", {})
+        else None
+    )
 
 
 @transaction.atomic
-def save_correction(event: Event, evidence: Evidence, index: int, user: User) -> Feed:
+def save_correction(event: Event, evidence: Evidence, index: int, user: User) -> RecorderInput:
     """Store warning `index`'s correction with its recorder, and have the event analysed with it."""
     if evidence.analysis.pk != event.current_analysis_id:
         raise InputError("a newer analysis has replaced this one; use its warnings", place="analysis")
     caution = next((each for each in cautions(evidence) if each.index == index), None)
-    if caution is None or caution.feed is None:
+    if caution is None or caution.recorder_input is None:
         raise InputError("no such warning offers a correction that can be saved", place="warning")
-    analysed = evidence.analysis.setups[str(caution.feed.pk)].get("corrections", {})
-    save_setup(caution.feed, caution.feed.setup | {"corrections": analysed | caution.correction}, user)
+    analysed = evidence.analysis.setups[str(caution.recorder_input.pk)].get("corrections", {})
+    save_setup(
+        caution.recorder_input,
+        caution.recorder_input.setup | {"corrections": analysed | caution.correction},
+        user,
+    )
     request_analysis(event, user=user)
-    return caution.feed
+    return caution.recorder_input

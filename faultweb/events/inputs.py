@@ -94,15 +94,17 @@ def with_setup(record: LocatorRecord, setup: RecorderSetup) -> LocatorRecord:
 
 
 def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> LocatorInputs:
-    """`trial` may hold a `line_document`, and `setups` by feed id, to use in place of the stored ones."""
+    """`trial` may hold a `line_document`, and `setups` by recorder input, in place of the stored ones."""
     trial = trial or {}
     present = event.placements.filter(terminal__removed_at=None)
     # Ordered by content, so that the answer does not depend on which file came first.
-    placements = present.select_related("record", "terminal", "feed__recorder").order_by(
+    placements = present.select_related("record", "terminal", "recorder_input__recorder").order_by(
         "shot", "terminal__position", "record__name", "record__fingerprint"
     )
     setups = {
-        str(placement.feed_id): placement.feed.recorder_setup().model_dump(mode="json", exclude_defaults=True)
+        str(placement.recorder_input_id): placement.recorder_input.recorder_setup().model_dump(
+            mode="json", exclude_defaults=True
+        )
         for placement in placements
     }
     entries = [
@@ -110,17 +112,17 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
             "record": placement.record_id,
             "name": placement.record.name,
             "fingerprint": placement.record.fingerprint,
-            "feed": placement.feed_id,
+            "feed": placement.recorder_input_id,
             "terminal": placement.terminal.name,
-            "is_parallel": placement.feed.is_parallel,
+            "is_parallel": placement.recorder_input.is_parallel,
             "shot": placement.shot,
             "basis": placement.basis,
         }
         for placement in placements
     ]
-    for feed, setup in trial.get("setups", {}).items():
-        if feed in setups:
-            setups[feed] = setups[feed] | setup
+    for recorder_input, setup in trial.get("setups", {}).items():
+        if recorder_input in setups:
+            setups[recorder_input] = setups[recorder_input] | setup
     line_document = trial.get("line_document") or deepcopy(parsed(event.line).document)
     rows = {placement.record_id: placement.record for placement in placements}
     return LocatorInputs(line_document, event.overrides, setups, entries, rows=rows)

@@ -25,7 +25,10 @@ class PlacementSerializer(serializers.ModelSerializer[Placement]):
     """A record's part in one line's event."""
 
     terminal = serializers.CharField(source="terminal.name", read_only=True)
-    parallel = serializers.BooleanField(source="feed.is_parallel", read_only=True)
+    parallel = serializers.BooleanField(source="recorder_input.is_parallel", read_only=True)
+    feed = serializers.IntegerField(
+        source="recorder_input_id", read_only=True, help_text="The recorder input."
+    )
 
     class Meta:
         model = Placement
@@ -51,7 +54,7 @@ class RecordSerializer(serializers.ModelSerializer[Record]):
 
 
 def records_for_api(records: QuerySet[Record]) -> QuerySet[Record]:
-    placements = Placement.objects.select_related("terminal", "feed")
+    placements = Placement.objects.select_related("terminal", "recorder_input")
     return records.select_related("recorder").prefetch_related("files", Prefetch("placements", placements))
 
 
@@ -93,7 +96,9 @@ class EventSerializer(serializers.ModelSerializer[Event]):
 
 def events_for_api(events: QuerySet[Event]) -> QuerySet[Event]:
     """With all that EventSerializer reads, in a fixed number of queries."""
-    placements = Placement.objects.select_related("record", "terminal", "feed").defer("record__relay")
+    placements = Placement.objects.select_related("record", "terminal", "recorder_input").defer(
+        "record__relay"
+    )
     return events.prefetch_related(
         "line",
         Prefetch("current_analysis", Analysis.objects.only("result")),

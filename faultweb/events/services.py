@@ -41,7 +41,7 @@ def request_analysis(
     """Have the event analysed again. Raises InputError, with nothing changed, for inputs that can't be used.
 
     `overrides` replace the event's own and stay with it: None keeps them, and {} clears them.
-    `line_document` and `setups` (by feed id) are a trial, for this one analysis.
+    `line_document` and `setups` (by recorder input id) are a trial, for this one analysis.
     A `bulk` request waits behind new faults.
     """
     trial = _checked_trial(event, line_document, setups)
@@ -130,20 +130,27 @@ def _checked_trial(
             key: value for key, value in line.to_dict().items() if key not in ("towers", "switches")
         }
     if setups:
-        feeds = {str(feed) for feed in event.placements.values_list("feed_id", flat=True)}
+        inputs = {
+            str(recorder_input)
+            for recorder_input in event.placements.values_list("recorder_input_id", flat=True)
+        }
         trial["setups"] = {
-            str(feed): _checked_setup(str(feed), setup, feeds) for feed, setup in setups.items()
+            str(recorder_input): _checked_setup(str(recorder_input), setup, inputs)
+            for recorder_input, setup in setups.items()
         }
     return trial
 
 
-def _checked_setup(feed: str, setup: Any, feeds: set[str]) -> dict[str, Any]:
-    if feed not in feeds:
-        raise InputError("no record of this event came through this feed", place=f"setups.{feed}")
+def _checked_setup(recorder_input: str, setup: Any, inputs: set[str]) -> dict[str, Any]:
+    if recorder_input not in inputs:
+        raise InputError(
+            "no record of this event came through this recorder input", place=f"setups.{recorder_input}"
+        )
     try:
         return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_unset=True)
     except ValidationError as error:
         places = [
-            (".".join(map(str, ("setups", feed, *item["loc"]))), item["msg"]) for item in error.errors()
+            (".".join(map(str, ("setups", recorder_input, *item["loc"]))), item["msg"])
+            for item in error.errors()
         ]
         raise InputError.many([Problem(*place) for place in places]) from None

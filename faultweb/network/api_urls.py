@@ -9,7 +9,7 @@ router.register("towers", markers.TowerViewSet)
 router.register("switches", markers.SwitchViewSet)
 router.register("indicators", markers.IndicatorViewSet)
 router.register("recorders", recorders.RecorderViewSet)
-router.register("feeds", recorders.FeedViewSet)
+router.register("feeds", recorders.InputViewSet)
 
 urlpatterns = [
     path("lines/import/", files.LineImportView.as_view(), name="line-import"),

@@ -200,17 +200,17 @@ class Recorder(models.Model):
         return reverse("network:recorder", args=[self.pk])
 
 
-class FeedManager(PresentManager):
-    def active(self) -> models.QuerySet[Feed]:
-        """The feeds that take new records: those of lines that are not archived."""
+class InputManager(PresentManager):
+    def active(self) -> models.QuerySet[RecorderInput]:
+        """The inputs that take new records: those of lines that are not archived."""
         return self.filter(terminal__line__archived_at__isnull=True)
 
 
 class Feed(models.Model):
-    """Says that a recorder measures at a terminal, on which channels and with what corrections."""
+    """A recorder input: the channels on which a recorder measures at a terminal, and their corrections."""
 
-    recorder = models.ForeignKey(Recorder, on_delete=models.PROTECT, related_name="feeds")
-    terminal = models.ForeignKey(Terminal, on_delete=models.CASCADE, related_name="feeds")
+    recorder = models.ForeignKey(Recorder, on_delete=models.PROTECT, related_name="inputs")
+    terminal = models.ForeignKey(Terminal, on_delete=models.CASCADE, related_name="inputs")
     setup = models.JSONField(
         default=dict, blank=True, help_text="Channel choice and per-channel corrections."
     )
@@ -219,8 +219,8 @@ class Feed(models.Model):
     )
     removed_at = models.DateTimeField(null=True, blank=True)
 
-    objects: ClassVar[FeedManager] = FeedManager()
-    with_removed: ClassVar[models.Manager[Feed]] = models.Manager()
+    objects: ClassVar[InputManager] = InputManager()
+    with_removed: ClassVar[models.Manager[RecorderInput]] = models.Manager()
 
     class Meta:
         ordering = ("id",)
@@ -236,13 +236,17 @@ class Feed(models.Model):
         return f"{self.recorder} at {self.terminal}"
 
     def get_absolute_url(self) -> str:
-        return reverse("network:feed", args=[self.pk])
+        return reverse("network:input", args=[self.pk])
 
     @property
     def is_active(self) -> bool:
         return not (self.removed_at or self.terminal.line.archived_at)
 
     def recorder_setup(self) -> RecorderSetup:
-        """The setup to read this feed's records with, in the recorder's time zone."""
+        """The setup to read this input's records with, in the recorder's time zone."""
         zone = {"time_zone": self.recorder.time_zone} if self.recorder.time_zone else {}
         return RecorderSetup.model_validate(self.setup | zone)
+
+
+# Django names the table, the content type and the backup's member after the class, and stored names stay.
+RecorderInput = Feed

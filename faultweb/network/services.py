@@ -11,7 +11,7 @@ from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.accounts.zones import zone_names
 from faultweb.network.directions import where_to_go as where_to_go
-from faultweb.network.models import Feed, Line, Recorder, Terminal
+from faultweb.network.models import Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.network.storing import Document, store
 from locator.errors import InputError, Problem
@@ -147,18 +147,26 @@ def check_setup(setup: RecorderSetup | Any) -> Document:
 
 
 @transaction.atomic
-def save_setup(feed: Feed, setup: RecorderSetup | Document, user: Author = None) -> Feed:
-    """Replace a feed's channel choice and corrections. A time zone in the setup goes to its recorder."""
-    before, after = feed.setup, check_setup(setup)
+def save_setup(
+    recorder_input: RecorderInput, setup: RecorderSetup | Document, user: Author = None
+) -> RecorderInput:
+    """Replace an input's channel choice and corrections. A time zone in the setup goes to its recorder."""
+    before, after = recorder_input.setup, check_setup(setup)
     if zone := after.pop("time_zone", None):
-        set_time_zone(feed.recorder, zone, user)
+        set_time_zone(recorder_input.recorder, zone, user)
     if after != before:
-        feed.setup = after
-        feed.save(update_fields=["setup"])
-        line = feed.terminal.line
-        log_change(user, line, "changed a recorder's setup", {str(feed): before}, {str(feed): after})
+        recorder_input.setup = after
+        recorder_input.save(update_fields=["setup"])
+        line = recorder_input.terminal.line
+        log_change(
+            user,
+            line,
+            "changed a recorder's setup",
+            {str(recorder_input): before},
+            {str(recorder_input): after},
+        )
         line_changed.send(Line, line=line, user=user, affects_analysis=True)
-    return feed
+    return recorder_input
 
 
 @transaction.atomic
@@ -171,38 +179,46 @@ def add_recorder(station: str, device: str, user: Author = None) -> Recorder:
 
 
 @transaction.atomic
-def add_feed(
+def add_input(
     recorder: Recorder,
     terminal: Terminal,
     user: Author = None,
     *,
     setup: RecorderSetup | Document | None = None,
     is_parallel: bool = False,
-) -> Feed:
-    """Remember that a recorder measures at a terminal. Asking again gives the same feed."""
+) -> RecorderInput:
+    """Remember that a recorder measures at a terminal. Asking again gives the same input."""
     given = check_setup(setup or {})
     if zone := given.pop("time_zone", None):
         set_time_zone(recorder, zone, user)
-    feed, created = Feed.objects.get_or_create(
+    recorder_input, created = RecorderInput.objects.get_or_create(
         recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": given}
     )
     if created:
-        log_change(user, terminal.line, "added a recorder", None, {str(feed): _feed_facts(feed)})
+        log_change(
+            user, terminal.line, "added a recorder", None, {str(recorder_input): _input_facts(recorder_input)}
+        )
     elif setup:
-        save_setup(feed, given, user)
-    return feed
+        save_setup(recorder_input, given, user)
+    return recorder_input
 
 
 @transaction.atomic
-def remove_feed(feed: Feed, user: Author = None) -> None:
+def remove_input(recorder_input: RecorderInput, user: Author = None) -> None:
     """New records of the recorder no longer go to this terminal. Past events keep theirs."""
-    feed.removed_at = timezone.now()
-    feed.save(update_fields=["removed_at"])
-    log_change(user, feed.terminal.line, "removed a recorder", {str(feed): _feed_facts(feed)}, None)
+    recorder_input.removed_at = timezone.now()
+    recorder_input.save(update_fields=["removed_at"])
+    log_change(
+        user,
+        recorder_input.terminal.line,
+        "removed a recorder",
+        {str(recorder_input): _input_facts(recorder_input)},
+        None,
+    )
 
 
-def _feed_facts(feed: Feed) -> Document:
-    return {"circuit": "parallel" if feed.is_parallel else "own", **feed.setup}
+def _input_facts(recorder_input: RecorderInput) -> Document:
+    return {"circuit": "parallel" if recorder_input.is_parallel else "own", **recorder_input.setup}
 
 
 @transaction.atomic

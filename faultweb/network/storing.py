@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from faultweb.network.models import Feed, Indicator, Line, Section, Switch, Terminal, Tower
+from faultweb.network.models import Indicator, Line, RecorderInput, Section, Switch, Terminal, Tower
 
 Document = dict[str, Any]
 
@@ -61,7 +61,7 @@ def _store_terminals(
         kept.add(row.pk)
     if removed := [row.pk for row in stored if row.pk not in kept]:
         now = timezone.now()
-        Feed.objects.filter(terminal__in=removed).update(removed_at=now)
+        RecorderInput.objects.filter(terminal__in=removed).update(removed_at=now)
         Terminal.objects.filter(pk__in=removed).update(removed_at=now)
 
 

@@ -30,7 +30,7 @@ urlpatterns = [
     path("lines/<int:pk>/<markers:key>/<int:marker_pk>/", markers.edit_marker, name="marker"),
     path("recorders/", recorders.recorder_list, name="recorders"),
     path("recorders/<int:pk>/", recorders.recorder_page, name="recorder"),
-    path("feeds/new/", recorders.new_feed, name="new_feed"),
-    path("feeds/<int:pk>/", recorders.feed_page, name="feed"),
-    path("feeds/<int:pk>/remove/", recorders.remove_feed, name="remove_feed"),
+    path("feeds/new/", recorders.new_input, name="new_input"),
+    path("feeds/<int:pk>/", recorders.input_page, name="input"),
+    path("feeds/<int:pk>/remove/", recorders.remove_input, name="remove_input"),
 ]

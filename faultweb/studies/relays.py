@@ -47,7 +47,7 @@ def relay_at(line: Line, model: LocatorLine, name: str) -> RelayInUse:
     if saved and saved.settings:
         return RelayInUse(name, PlainRelay(**saved.settings), "saved", None, points)
     placements = Placement.objects.filter(
-        line=line, terminal=terminal, feed__is_parallel=False, record__relay__isnull=False
+        line=line, terminal=terminal, recorder_input__is_parallel=False, record__relay__isnull=False
     )
     for placement in placements.select_related("record").order_by("-occurred_at")[:RECORDS_SEARCHED]:
         with suppress(InputError):

@@ -7,7 +7,7 @@ from django import forms
 from faultweb.bench.evidence import Document, Evidence
 from faultweb.bench.forms.fields import PartForm, choice, number
 from faultweb.events.models import Event
-from faultweb.network.models import Feed
+from faultweb.network.models import RecorderInput
 from faultweb.network.services import check_setup
 from locator.errors import InputError
 from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
@@ -21,13 +21,15 @@ class CorrectionsForm(PartForm):
 
     def __init__(self, data: Any, event: Event, evidence: Evidence | None) -> None:
         super().__init__(data)
-        feeds = Feed.objects.filter(placements__event=event).select_related("recorder", "terminal__line")
-        self.roles: dict[Feed, list[str]] = {}
-        for feed in feeds.distinct().order_by("terminal__position", "id"):
-            setup = feed.setup | event.trial.get("setups", {}).get(str(feed.pk), {})
-            self._add_feed(feed, setup, _has_delta_vts(feed, evidence))
+        inputs = RecorderInput.objects.filter(placements__event=event).select_related(
+            "recorder", "terminal__line"
+        )
+        self.roles: dict[RecorderInput, list[str]] = {}
+        for recorder_input in inputs.distinct().order_by("terminal__position", "id"):
+            setup = recorder_input.setup | event.trial.get("setups", {}).get(str(recorder_input.pk), {})
+            self._add_input(recorder_input, setup, _has_delta_vts(recorder_input, evidence))
 
-    def _add_feed(self, feed: Feed, setup: Document, delta: bool) -> None:
+    def _add_input(self, recorder_input: RecorderInput, setup: Document, delta: bool) -> None:
         corrections = setup.get("corrections", {})
         sets = [CURRENT_ROLES, DELTA_ROLES if delta else VOLTAGE_ROLES]
         # A stored correction is shown even where this record has no such channel, lest saving drop it.
@@ -37,22 +39,32 @@ class CorrectionsForm(PartForm):
             if roles not in sets
             and any(role in corrections or role in setup.get("channels", {}) for role in roles)
         ]
-        self.roles[feed] = [role for roles in sets for role in roles]
+        self.roles[recorder_input] = [role for roles in sets for role in roles]
         for roles in sets:
             for role in roles:
-                now, name = _changes(role, corrections.get(role, {})), f"{feed.terminal.name}, {role}"
+                now, name = (
+                    _changes(role, corrections.get(role, {})),
+                    f"{recorder_input.terminal.name}, {role}",
+                )
                 sources: dict[str, str] = {"": role} | {other: other for other in roles if other != role}
                 self.fields |= {
-                    _name(feed, role, "source"): choice(f"{name} is really on", sources, now.get("source")),
-                    _name(feed, role, "scale"): number(f"{name} multiply by", 1, now.get("scale")),
-                    _name(feed, role, "skew_us"): number(f"{name} skew in µs", 0, now.get("skew_us")),
+                    _name(recorder_input, role, "source"): choice(
+                        f"{name} is really on", sources, now.get("source")
+                    ),
+                    _name(recorder_input, role, "scale"): number(f"{name} multiply by", 1, now.get("scale")),
+                    _name(recorder_input, role, "skew_us"): number(
+                        f"{name} skew in µs", 0, now.get("skew_us")
+                    ),
                 }
 
     @property
-    def feeds(self) -> list[tuple[Feed, list[tuple[str, list[forms.BoundField]]]]]:
+    def inputs(self) -> list[tuple[RecorderInput, list[tuple[str, list[forms.BoundField]]]]]:
         return [
-            (feed, [(role, [self[_name(feed, role, key)] for key in KEYS]) for role in roles])
-            for feed, roles in self.roles.items()
+            (
+                recorder_input,
+                [(role, [self[_name(recorder_input, role, key)] for key in KEYS]) for role in roles],
+            )
+            for recorder_input, roles in self.roles.items()
         ]
 
     @property
@@ -60,23 +72,29 @@ class CorrectionsForm(PartForm):
         return any(field.value() for field in self)
 
     def clean(self) -> Document:
-        """`setups` gets the corrections of each feed where they differ from the stored ones."""
-        self.setups: dict[Feed, Document] = {}
-        for feed, roles in self.roles.items():
-            entered = {role: self.given(**{key: _name(feed, role, key) for key in KEYS}) for role in roles}
+        """`setups` gets the corrections of each recorder input where they differ from the stored ones."""
+        self.setups: dict[RecorderInput, Document] = {}
+        for recorder_input, roles in self.roles.items():
+            entered = {
+                role: self.given(**{key: _name(recorder_input, role, key) for key in KEYS}) for role in roles
+            }
             corrections = _in_effect(entered)
             try:
                 check_setup({"corrections": corrections})
             except InputError as error:
-                places = {f"setup.corrections.{r}.{key}": _name(feed, r, key) for r in roles for key in KEYS}
+                places = {
+                    f"setup.corrections.{r}.{key}": _name(recorder_input, r, key)
+                    for r in roles
+                    for key in KEYS
+                }
                 self.refuse(error, places)
-            if corrections != _in_effect(feed.setup.get("corrections", {})):
-                self.setups[feed] = {"corrections": corrections}
+            if corrections != _in_effect(recorder_input.setup.get("corrections", {})):
+                self.setups[recorder_input] = {"corrections": corrections}
         return self.cleaned_data
 
 
-def _name(feed: Feed, role: str, key: str) -> str:
-    return f"feed_{feed.pk}_{role}_{key}"
+def _name(recorder_input: RecorderInput, role: str, key: str) -> str:
+    return f"input_{recorder_input.pk}_{role}_{key}"
 
 
 def _changes(role: str, correction: Document) -> Document:
@@ -87,6 +105,6 @@ def _in_effect(corrections: Document) -> Document:
     return {role: changes for role, each in corrections.items() if (changes := _changes(role, each))}
 
 
-def _has_delta_vts(feed: Feed, evidence: Evidence | None) -> bool:
-    end = evidence.data.ends.get(feed.terminal.name) if evidence and evidence.has_phasors else None
-    return "VAB" in feed.setup.get("channels", {}) or bool(end and end.delta)
+def _has_delta_vts(recorder_input: RecorderInput, evidence: Evidence | None) -> bool:
+    end = evidence.data.ends.get(recorder_input.terminal.name) if evidence and evidence.has_phasors else None
+    return "VAB" in recorder_input.setup.get("channels", {}) or bool(end and end.delta)

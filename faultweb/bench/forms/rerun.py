@@ -47,12 +47,12 @@ class Rerun:
     @transaction.atomic
     def _request(self, user: User) -> None:
         setups, keep = self.corrections.setups, self.corrections.cleaned_data["keep"]
-        for feed, setup in setups.items() if keep else ():
-            save_setup(feed, feed.setup | setup, user)
+        for recorder_input, setup in setups.items() if keep else ():
+            save_setup(recorder_input, recorder_input.setup | setup, user)
         request_analysis(
             self.event,
             user=user,
             overrides=self.overrides.overrides,
             line_document=self.constants.document,
-            setups=None if keep else {feed.pk: setup for feed, setup in setups.items()},
+            setups=None if keep else {recorder_input.pk: setup for recorder_input, setup in setups.items()},
         )

@@ -124,5 +124,8 @@ class CircuitsView(APIView):
         placement = choose_circuit(
             row, terminal, asked["channels"], user, is_parallel=asked["parallel"], **ratios
         )
-        answer = {"feed": placement and placement.feed_id, "event": placement and placement.event_id}
+        answer = {
+            "feed": placement and placement.recorder_input_id,
+            "event": placement and placement.event_id,
+        }
         return Response(answer, status.HTTP_202_ACCEPTED)

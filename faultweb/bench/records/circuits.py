@@ -10,7 +10,7 @@ from faultweb.accounts.roles import Role, refusal
 from faultweb.bench.records.loading import samples_of
 from faultweb.events.intake import assign
 from faultweb.events.models import Placement, Record
-from faultweb.network.models import Feed, Terminal
+from faultweb.network.models import RecorderInput, Terminal
 from faultweb.network.services import check_setup
 from locator.errors import InputError
 from locator.records import RecorderSetup, select_circuit
@@ -34,8 +34,10 @@ def choose_circuit(
     if not asked.channels.keys() - {"IP"}:
         raise InputError("choose three currents or three voltages", place="channels")
     circuit = select_circuit(samples.with_setup(asked), terminal.line.voltage_kv)
-    feed = Feed.objects.filter(recorder=row.recorder, terminal=terminal, is_parallel=is_parallel).first()
-    before: Document = feed.setup if feed else terminal.constants.get("setup", {})
+    recorder_input = RecorderInput.objects.filter(
+        recorder=row.recorder, terminal=terminal, is_parallel=is_parallel
+    ).first()
+    before: Document = recorder_input.setup if recorder_input else terminal.constants.get("setup", {})
     is_same = _channels_in_use(row, terminal, before) == circuit.channels
     is_change = (
         ct_ratio or vt_ratio or (not is_same and (before.get("channels") or before.get("corrections")))

@@ -37,7 +37,7 @@ def relay_facts(relay: RelayReport | None, placements: Iterable[Placement]) -> R
     differences = [
         f"{placement.line.name}: {difference.text}"
         for placement in placements
-        if not placement.feed.is_parallel and not placement.terminal.removed_at
+        if not placement.recorder_input.is_parallel and not placement.terminal.removed_at
         for difference in setting_differences(
             placement.line.to_locator(route=False), placement.terminal.name, settings
         )

@@ -18,7 +18,7 @@ from faultweb.bench.records.forms import BY_HAND, CircuitForm, WindowForm
 from faultweb.bench.records.loading import find_record, samples_of
 from faultweb.bench.records.relay import relay_facts
 from faultweb.events.models import Record
-from faultweb.network.models import Feed
+from faultweb.network.models import RecorderInput
 from locator.errors import InputError
 from locator.records import find_circuits, select_circuit
 
@@ -73,7 +73,7 @@ def _around_fault_s(row: Record, samples: locator.records.Record) -> tuple[float
 def record_page(request: HttpRequest, row: Record) -> HttpResponse:
     samples = samples_of(row)
     digital = [channels.digital_facts(samples, channel) for channel in samples.digital]
-    placements = row.placements.select_related("terminal", "line", "event", "feed")
+    placements = row.placements.select_related("terminal", "line", "event", "recorder_input")
     context = {
         "record": row,
         "samples": samples,
@@ -148,11 +148,13 @@ def circuit_page(request: HttpRequest, row: Record) -> HttpResponse:
     form = CircuitForm(samples, candidates, data, initial=_initial(request, row, candidates))
     if form.is_valid() and (response := _save_choice(request, row, form)):
         return response
-    feeds = list(Feed.objects.active().filter(recorder=row.recorder).select_related("terminal__line"))
+    inputs = list(
+        RecorderInput.objects.active().filter(recorder=row.recorder).select_related("terminal__line")
+    )
     context = {
         "record": row,
         "form": form,
-        "candidates": [(c, [f for f in feeds if f.setup.get("channels") == c.channels]) for c in candidates],
+        "candidates": [(c, [f for f in inputs if f.setup.get("channels") == c.channels]) for c in candidates],
         "by_hand": BY_HAND,
         "plot_height": round(figures.SMALL_HEIGHT * STATIC_PLOT_SCALE),
         "may_give_ratios": user_of(request).has_role(Role.ENGINEER),
@@ -181,7 +183,7 @@ def _save_choice(request: HttpRequest, row: Record, form: CircuitForm) -> HttpRe
     except InputError as error:
         form.add_error(None, error.cause)
         return None
-    messages.success(request, f"Records of {row.recorder} now feed {terminal.line.name} at {terminal}.")
+    messages.success(request, f"Records of {row.recorder} now go to {terminal.line.name} at {terminal}.")
     if "another" in request.POST:
         return redirect("bench:circuit", row.pk)
     return redirect("bench:event", placement.event_id) if placement and placement.event_id else redirect(row)

@@ -39,8 +39,10 @@ def run_again(request: HttpRequest, event: Event, evidence: Evidence | None) -> 
 @require_POST
 @of_event
 def correct(request: HttpRequest, event: Event, evidence: Evidence | None, warning: int) -> HttpResponse:
-    feed = save_correction(event, required(evidence), warning, user_of(request))
-    messages.success(request, f"Saved for {feed}. Its open events and all new records use the correction.")
+    recorder_input = save_correction(event, required(evidence), warning, user_of(request))
+    messages.success(
+        request, f"Saved for {recorder_input}. Its open events and all new records use the correction."
+    )
     return _back_to(event, request)
 
 

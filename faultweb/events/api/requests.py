@@ -88,7 +88,7 @@ class AnalysisRequestSerializer(Plain):
     setups = serializers.DictField(
         child=serializers.DictField(),
         required=False,
-        help_text="Recorder setups to try, by the id of the feed.",
+        help_text="Recorder setups to try, by the id of the recorder input.",
     )
 
 

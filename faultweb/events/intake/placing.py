@@ -21,8 +21,8 @@ from faultweb.events.pairing.surveys import survey_of
 from faultweb.events.pairing.turns import lock_lines
 from faultweb.events.services import records_changed
 from faultweb.events.tasks import retry_soon
-from faultweb.network.models import Feed, Terminal
-from faultweb.network.services import add_feed, remove_feed
+from faultweb.network.models import RecorderInput, Terminal
+from faultweb.network.services import add_input, remove_input
 from locator.errors import InputError
 from locator.records import RecorderSetup
 
@@ -40,8 +40,12 @@ def settle(arrival: Arrival, delivery: Delivery) -> bool:
         is_placed = any(delivery.line in (None, placement.line) for placement in placed)
         return gained_files or (not is_placed and _store(arrival, [_ask(found, arrival, delivery)]))
     lines = {placement.line_id for placement in placed}
-    # A record that comes again goes to a further line only if the sender or a feed says so.
-    wanted = [t for t in found if t.terminal.line_id not in lines and (t.feed or delivery.line or not placed)]
+    # A record that comes again goes to a further line only if the sender or a recorder input says so.
+    wanted = [
+        t
+        for t in found
+        if t.terminal.line_id not in lines and (t.recorder_input or delivery.line or not placed)
+    ]
     steps = [_prepare(arrival, target, delivery) for target in wanted]
     return (bool(steps) and _store(arrival, steps)) or gained_files
 
@@ -60,14 +64,14 @@ def assign(
     """
     if terminal.line.archived_at or terminal.removed_at:
         raise InputError(f"{terminal.line.name} is archived or has lost {terminal}", place="terminal")
-    here = record.placements.filter(line=terminal.line).select_related("feed")
-    for placement in here.exclude(terminal=terminal, feed__is_parallel=is_parallel):
+    here = record.placements.filter(line=terminal.line).select_related("recorder_input")
+    for placement in here.exclude(terminal=terminal, recorder_input__is_parallel=is_parallel):
         withdraw(placement, user)
-    feed = add_feed(record.recorder, terminal, user, setup=setup, is_parallel=is_parallel)
+    recorder_input = add_input(record.recorder, terminal, user, setup=setup, is_parallel=is_parallel)
     if not here.exists():
         arrival = Arrival(record)
         delivery = Delivery(user, record.origin, terminal.line, terminal.name, is_parallel)
-        _store(arrival, [_prepare(arrival, Target(terminal, is_parallel, feed), delivery)], user)
+        _store(arrival, [_prepare(arrival, Target(terminal, is_parallel, recorder_input), delivery)], user)
     alike = InboxItem.objects.open().unplaced().filter(record__recorder=record.recorder)
     retry_soon(alike.order_by("pk").values_list("pk", flat=True))
     return here.first()
@@ -78,19 +82,19 @@ def withdraw(placement: Placement, user: User | None = None) -> InboxItem | None
     """Take a record off a terminal where it does not belong. If no other line has it, the inbox does."""
     lock_lines([placement.line_id])
     placement.refresh_from_db()
-    record, event, feed = placement.record, placement.event, placement.feed
+    record, event, recorder_input = placement.record, placement.event, placement.recorder_input
     placement.delete()
-    if not feed.removed_at and not feed.placements.exists():
-        remove_feed(feed, user)
+    if not recorder_input.removed_at and not recorder_input.placements.exists():
+        remove_input(recorder_input, user)
     if event:
         InboxItem.objects.filter(Q(event=event) | Q(other_event=event)).resolve("settled by hand", user)
-        log_change(user, event, "lost a record", {"record": f"{record} at {feed.terminal}"}, None)
+        log_change(user, event, "lost a record", {"record": f"{record} at {recorder_input.terminal}"}, None)
         rest = list(with_relations(event.placements.all()))
         columns = {"occurred_at": event_time(rest)} if rest else {"workflow": Event.Workflow.CLOSED}
         records_changed(event.pk, **columns)
     if record.placements.exists():
         return None
-    unplaced = Unplaced(f"It was taken off {feed.terminal} on {placement.line}.")
+    unplaced = Unplaced(f"It was taken off {recorder_input.terminal} on {placement.line}.")
     item = _ask(unplaced, Arrival(record), Delivery(user, record.origin))
     item.destination = {"by_hand": True}
     item.save()
@@ -100,20 +104,28 @@ def withdraw(placement: Placement, user: User | None = None) -> InboxItem | None
 def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Pairing | InboxItem:
     """All that takes time, before any lock."""
     row, terminal, line = arrival.row, target.terminal, target.terminal.line
-    feed = target.feed or Feed(recorder=row.recorder, terminal=terminal, is_parallel=target.is_parallel)
-    setup = feed.recorder_setup() if feed.setup else RecorderSetup(**terminal.constants.get("setup", {}))
+    recorder_input = target.recorder_input or RecorderInput(
+        recorder=row.recorder, terminal=terminal, is_parallel=target.is_parallel
+    )
+    setup = (
+        recorder_input.recorder_setup()
+        if recorder_input.setup
+        else RecorderSetup(**terminal.constants.get("setup", {}))
+    )
     samples = with_setup(arrival.samples, setup)
     if doubt := _circuit_doubt(samples, line.voltage_kv):
         item = _ask(Unplaced(doubt), arrival, delivery)
         item.kind, item.terminal = InboxItem.Kind.CIRCUIT, terminal
         item.destination |= {"line": line.pk, "terminal": terminal.name, "parallel": target.is_parallel}
         return item
-    if not feed.pk:
+    if not recorder_input.pk:
         with transaction.atomic():
             lock_lines([line.pk])
-            feed = add_feed(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
+            recorder_input = add_input(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
     survey = survey_of(samples, line, is_wave=row.is_wave)
-    placement = Placement(record=row, line=line, terminal=terminal, feed=feed, survey=survey)
+    placement = Placement(
+        record=row, line=line, terminal=terminal, recorder_input=recorder_input, survey=survey
+    )
     clocks.set_time(placement)
     pairing = Pairing(placement, WaveformJudge(line, {row.fingerprint: arrival.samples}))
     if not delivery.terminal and (twin := namesake(placement, pairing.around.placements.values())):

@@ -11,7 +11,7 @@ from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import Placement
 from faultweb.events.pairing.neighbourhood import sighting_of
 from faultweb.events.pairing.sightings import is_same_moment
-from faultweb.network.models import Feed, Terminal
+from faultweb.network.models import RecorderInput, Terminal
 from locator.errors import InputError
 from locator.line.station_names import heading_keys, mentions, station_key
 
@@ -24,7 +24,7 @@ SAME_PEAK_RATIO = 1.1
 class Target:
     terminal: Terminal
     is_parallel: bool = False
-    feed: Feed | None = None
+    recorder_input: RecorderInput | None = None
     """None until the recorder has been seen at this terminal."""
 
 
@@ -60,7 +60,7 @@ def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplace
     if not (delivery.line or delivery.terminal) and _is_of_another_line(known, clues):
         known = []
     if known and recorder.station:
-        return _from_feeds(known, clues)
+        return _from_inputs(known, clues)
     scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
     if delivery.terminal or delivery.line:
         given = list(scope)
@@ -77,17 +77,22 @@ def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
         "terminal__name__iexact": delivery.terminal or None,
         "is_parallel": delivery.parallel,
     }
-    feeds = Feed.objects.active().filter(
+    inputs = RecorderInput.objects.active().filter(
         recorder=arrival.row.recorder, **{field: value for field, value in told.items() if value is not None}
     )
-    return [Target(f.terminal, f.is_parallel, f) for f in feeds.select_related("terminal__line", "recorder")]
+    return [Target(f.terminal, f.is_parallel, f) for f in inputs.select_related("terminal__line", "recorder")]
 
 
 def _is_of_another_line(known: list[Target], clues: Clues) -> bool:
     """A station's relays often go by one name. A misfit is no sign of that if the last record had it too."""
-    if len(known) != 1 or known[0].is_parallel or not known[0].feed or clues.fits(known[0].terminal):
+    if (
+        len(known) != 1
+        or known[0].is_parallel
+        or not known[0].recorder_input
+        or clues.fits(known[0].terminal)
+    ):
         return False
-    last = known[0].feed.placements.order_by("-pk").first()
+    last = known[0].recorder_input.placements.order_by("-pk").first()
     return last is not None and Clues(Arrival(last.record), Delivery()).fits(known[0].terminal)
 
 
@@ -107,8 +112,8 @@ def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | N
     return None
 
 
-def _from_feeds(known: list[Target], clues: Clues) -> list[Target] | Unplaced:
-    """Feeds that name different channels share a file. Else several mean recorders of the same name."""
+def _from_inputs(known: list[Target], clues: Clues) -> list[Target] | Unplaced:
+    """Inputs that name different channels share a file. Else several mean recorders of the same name."""
     own = [target for target in known if not target.is_parallel]
     parallel = [target for target in known if target.is_parallel]
     if len(own) > 1:
@@ -126,7 +131,7 @@ def _from_feeds(known: list[Target], clues: Clues) -> list[Target] | Unplaced:
 
 
 def _channels(target: Target) -> list[str]:
-    named = target.feed.setup.get("channels", {}) if target.feed else {}
+    named = target.recorder_input.setup.get("channels", {}) if target.recorder_input else {}
     return sorted(name for names in named.values() for name in names)
 
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from faultweb.events.models.records import Record
-from faultweb.network.models import NAME_LENGTH, Feed, Line, Terminal
+from faultweb.network.models import NAME_LENGTH, Line, RecorderInput, Terminal
 
 if TYPE_CHECKING:
     from faultweb.events.inputs import LocatorInputs
@@ -158,7 +158,9 @@ class Placement(models.Model):
     record = models.ForeignKey(Record, on_delete=models.PROTECT, related_name="placements", db_index=False)
     line = models.ForeignKey(Line, on_delete=models.PROTECT, related_name="placements", db_index=False)
     terminal = models.ForeignKey(Terminal, on_delete=models.PROTECT, related_name="placements")
-    feed = models.ForeignKey(Feed, on_delete=models.PROTECT, related_name="placements")
+    recorder_input = models.ForeignKey(
+        RecorderInput, db_column="feed_id", on_delete=models.PROTECT, related_name="placements"
+    )
     # A parallel circuit's record has no event until one of the line's own records shows the same fault.
     event = models.ForeignKey(
         Event, null=True, blank=True, on_delete=models.PROTECT, related_name="placements"

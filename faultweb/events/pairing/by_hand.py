@@ -43,7 +43,7 @@ def split(
     if strangers := set(records) - {row.record_id for row in rows}:
         raise InputError(f"record {min(strangers)} is not in event {event.pk}")
     for side in (staying,) if to else (staying, leaving):
-        if all(row.feed.is_parallel for row in side):
+        if all(row.recorder_input.is_parallel for row in side):
             raise InputError("each of the two events must keep at least one record of the line itself")
     target = to or Event.objects.create(line=event.line, occurred_at=event_time(leaving))
     _transfer(leaving, target, user, f"took records from event {event.pk}")

@@ -67,7 +67,7 @@ class Pairing:
                     rows[member.id].basis = self._grouping.bases.get(member.id, "")
         events = [event for pk, event in anchors.items() if pk in rows]
         made = None
-        if not events and not all(row.feed.is_parallel for row in rows.values()):
+        if not events and not all(row.recorder_input.is_parallel for row in rows.values()):
             made = Event.objects.create(
                 line=self.placement.line, occurred_at=event_time(rows.values()), revision=1
             )
@@ -113,7 +113,7 @@ def _anchors(around: Neighbourhood) -> dict[int, int]:
     """An event, with its notes and its state, stays with its first record. Gives events by that placement."""
 
     def precedence(row: Placement) -> tuple[bool, bool, int]:
-        return (row.basis != Placement.Basis.HAND, row.feed.is_parallel, row.pk)
+        return (row.basis != Placement.Basis.HAND, row.recorder_input.is_parallel, row.pk)
 
     first: dict[int, int] = {}
     for row in sorted((row for row in around.placements.values() if row.event_id), key=precedence):

@@ -61,5 +61,5 @@ class WaveformJudge:
         if row.fingerprint not in self._records:
             self._records[row.fingerprint] = row.load()
         return placement.terminal.name, self._records[row.fingerprint].with_setup(
-            placement.feed.recorder_setup()
+            placement.recorder_input.recorder_setup()
         )

@@ -39,12 +39,14 @@ class Neighbourhood:
 
 
 def with_relations(placements: QuerySet[Placement]) -> QuerySet[Placement]:
-    return placements.select_related("record__recorder", "terminal", "feed__recorder").defer("record__relay")
+    return placements.select_related("record__recorder", "terminal", "recorder_input__recorder").defer(
+        "record__relay"
+    )
 
 
 def source_of(placement: Placement) -> tuple[int, bool]:
     """A relay's wave record and its ordinary one go by one name, but not always by one clock."""
-    return (placement.feed_id, placement.record.is_wave)
+    return (placement.recorder_input_id, placement.record.is_wave)
 
 
 def sighting_of(placement: Placement, *, is_new: bool = False) -> Sighting:
@@ -61,7 +63,7 @@ def sighting_of(placement: Placement, *, is_new: bool = False) -> Sighting:
         is_dated=bool(record.clock_time),
         zone_is_set=bool(record.recorder.time_zone),
         is_wave=record.is_wave,
-        is_parallel=placement.feed.is_parallel,
+        is_parallel=placement.recorder_input.is_parallel,
         is_new=is_new,
         fault_type=survey.get("fault_type"),
         first_current_a=survey.get("first_current_a"),
@@ -103,7 +105,7 @@ def _glimpses(centre: Placement) -> list[_Glimpse]:
     """Those of that day, and any with no date that have just come. For one with no date, the latest."""
     lately, day = timedelta(seconds=ARRIVAL_GAP_S), timedelta(seconds=WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
     rows = Placement.objects.values_list(
-        "pk", "event_id", "feed_id", "record__is_wave", "occurred_at", "record__clock_time"
+        "pk", "event_id", "recorder_input_id", "record__is_wave", "occurred_at", "record__clock_time"
     ).order_by()
     line = Q(line_id=centre.line_id)
     if centre.record.clock_time:
@@ -115,7 +117,10 @@ def _glimpses(centre: Placement) -> list[_Glimpse]:
         rows = rows.filter(line, placed_at__gte=centre.placed_at - lately).order_by("-placed_at")[
             :MOST_RECENT
         ]
-    return [_Glimpse(pk, event, (feed, wave), at, bool(clock)) for pk, event, feed, wave, at, clock in rows]
+    return [
+        _Glimpse(pk, event, (recorder_input, wave), at, bool(clock))
+        for pk, event, recorder_input, wave, at, clock in rows
+    ]
 
 
 def _could_pair_with(centre: Placement, glimpses: list[_Glimpse]) -> list[_Glimpse]:

@@ -23,8 +23,8 @@ NEIGHBOURS = 4
 @require_safe
 def panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    placements = list(event.placements.select_related("record__recorder", "terminal", "feed"))
-    recorded = {placement.terminal for placement in placements if not placement.feed.is_parallel}
+    placements = list(event.placements.select_related("record__recorder", "terminal", "recorder_input"))
+    recorded = {placement.terminal for placement in placements if not placement.recorder_input.is_parallel}
     doubts = InboxItem.objects.open().filter(Q(event=event) | Q(other_event=event)).with_relations()
     context = {
         "event": event,

@@ -11,7 +11,7 @@ from faultweb.accounts.zones import validate_zone
 from faultweb.api.filters import IdFilter
 from faultweb.network import services
 from faultweb.network.api.fields import ID_PATTERN, IdField
-from faultweb.network.models import Feed, Line, Recorder
+from faultweb.network.models import Line, Recorder, RecorderInput
 from faultweb.network.storing import Document
 from locator.records import RecorderSetup
 
@@ -65,24 +65,24 @@ class SetupField(serializers.JSONField):
     pass
 
 
-class RecorderFeedSerializer(serializers.ModelSerializer[Feed]):
+class RecorderFeedSerializer(serializers.ModelSerializer[RecorderInput]):
     recorder = IdField(queryset=Recorder.objects.all())
     line = IdField(source="terminal.line", queryset=Line.objects.active())
     terminal = serializers.CharField(source="terminal.name", help_text="The terminal's name.")
     setup = SetupField(required=False)
 
     class Meta:
-        model = Feed
+        model = RecorderInput
         fields = ("id", "recorder", "line", "terminal", "is_parallel", "setup")
         validators: list[Any] = []
 
-    def create(self, validated_data: Document) -> Feed:
+    def create(self, validated_data: Document) -> RecorderInput:
         line, name = (validated_data["terminal"][key] for key in ("line", "name"))
         terminal = line.terminals.filter(name=name).first()
         if terminal is None:
             known = ", ".join(terminal.name for terminal in line.terminals.all())
             raise serializers.ValidationError({"terminal": [f"{line.name} has the terminals {known}."]})
-        return services.add_feed(
+        return services.add_input(
             validated_data["recorder"],
             terminal,
             self.context["request"].user,
@@ -91,38 +91,38 @@ class RecorderFeedSerializer(serializers.ModelSerializer[Feed]):
         )
 
 
-class SetupChangeSerializer(serializers.ModelSerializer[Feed]):
-    """Only the setup can change. To move a recorder, delete its feed and make another."""
+class SetupChangeSerializer(serializers.ModelSerializer[RecorderInput]):
+    """Only the setup can change. To move a recorder, delete its input and make another."""
 
     setup = SetupField()
 
     class Meta:
-        model = Feed
+        model = RecorderInput
         fields = ("setup",)
 
-    def update(self, instance: Feed, validated_data: Document) -> Feed:
+    def update(self, instance: RecorderInput, validated_data: Document) -> RecorderInput:
         setup = validated_data.get("setup", instance.setup)
         return services.save_setup(instance, setup, self.context["request"].user)
 
-    def to_representation(self, instance: Feed) -> Document:
+    def to_representation(self, instance: RecorderInput) -> Document:
         return RecorderFeedSerializer(instance).data
 
 
-class FeedFilter(django_filters.FilterSet):
+class InputFilter(django_filters.FilterSet):
     recorder = IdFilter("recorder_id")
     line = IdFilter("terminal__line_id")
     terminal = django_filters.CharFilter("terminal__name")
 
 
-class FeedViewSet(viewsets.ModelViewSet[Feed]):
+class InputViewSet(viewsets.ModelViewSet[RecorderInput]):
     """Which recorder measures at which terminal, on which channels and with what corrections."""
 
-    queryset = Feed.objects.active().select_related("recorder", "terminal__line")
-    filterset_class = FeedFilter
+    queryset = RecorderInput.objects.active().select_related("recorder", "terminal__line")
+    filterset_class = InputFilter
     lookup_value_regex = ID_PATTERN
 
-    def get_serializer_class(self) -> type[serializers.ModelSerializer[Feed]]:
+    def get_serializer_class(self) -> type[serializers.ModelSerializer[RecorderInput]]:
         return SetupChangeSerializer if "update" in self.action else RecorderFeedSerializer
 
-    def perform_destroy(self, instance: Feed) -> None:
-        services.remove_feed(instance, self.request.user)
+    def perform_destroy(self, instance: RecorderInput) -> None:
+        services.remove_input(instance, self.request.user)

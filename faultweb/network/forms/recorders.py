@@ -36,7 +36,7 @@ class TerminalField(forms.ModelChoiceField[Terminal]):
         return f"{obj.line.name}: {obj.name}"
 
 
-class FeedForm(forms.Form):
+class InputForm(forms.Form):
     terminal = TerminalField(
         Terminal.objects.filter(line__archived_at=None)
         .select_related("line")

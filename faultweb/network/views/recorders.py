@@ -1,4 +1,4 @@
-"""Recorders, their time zones, and the channels and corrections of each terminal that they feed."""
+"""Recorders, their time zones, and the channels and corrections of each terminal that they measure."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -11,20 +11,20 @@ from django.views.decorators.http import require_POST, require_safe
 from faultweb.accounts.audit import changes_to
 from faultweb.accounts.roles import Role, check_role, require_role, user_of
 from faultweb.network import services
-from faultweb.network.forms.recorders import FeedForm, SetupForm, TimeZoneForm
-from faultweb.network.models import Feed, Recorder
+from faultweb.network.forms.recorders import InputForm, SetupForm, TimeZoneForm
+from faultweb.network.models import Recorder, RecorderInput
 
 RECORDERS_A_PAGE = 100
 CHANGES_SHOWN = 20
 
 
-def _with_feeds() -> Prefetch[str]:
-    return Prefetch("feeds", Feed.objects.active().select_related("terminal__line"))
+def _with_inputs() -> Prefetch[str]:
+    return Prefetch("inputs", RecorderInput.objects.active().select_related("terminal__line"))
 
 
 @require_safe
 def recorder_list(request: HttpRequest) -> HttpResponse:
-    found = Recorder.objects.prefetch_related(_with_feeds())
+    found = Recorder.objects.prefetch_related(_with_inputs())
     for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:
         found = found.filter(Q(station__icontains=word) | Q(device__icontains=word))
     page = Paginator(found, RECORDERS_A_PAGE).get_page(request.GET.get("page"))
@@ -32,7 +32,7 @@ def recorder_list(request: HttpRequest) -> HttpResponse:
 
 
 def recorder_page(request: HttpRequest, pk: int) -> HttpResponse:
-    recorder = get_object_or_404(Recorder.objects.prefetch_related(_with_feeds()), pk=pk)
+    recorder = get_object_or_404(Recorder.objects.prefetch_related(_with_inputs()), pk=pk)
     form = TimeZoneForm(initial={"time_zone": recorder.time_zone})
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
@@ -46,40 +46,46 @@ def recorder_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_role(Role.ENGINEER)
-def new_feed(request: HttpRequest) -> HttpResponse:
-    form = FeedForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())
+def new_input(request: HttpRequest) -> HttpResponse:
+    form = InputForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())
     if form.is_valid():
         chosen = form.cleaned_data
         with transaction.atomic():
             recorder = chosen["recorder"] or services.add_recorder(
                 chosen["station"], chosen["device"], request.user
             )
-            feed = services.add_feed(
+            recorder_input = services.add_input(
                 recorder, chosen["terminal"], request.user, is_parallel=chosen["is_parallel"]
             )
-        messages.success(request, f"New records of {recorder} go to {feed.terminal}.")
-        return redirect(feed)
-    return render(request, "network/new_feed.html", {"form": form})
+        messages.success(request, f"New records of {recorder} go to {recorder_input.terminal}.")
+        return redirect(recorder_input)
+    return render(request, "network/new_input.html", {"form": form})
 
 
-def feed_page(request: HttpRequest, pk: int) -> HttpResponse:
-    feed = get_object_or_404(Feed.with_removed.select_related("recorder", "terminal__line"), pk=pk)
-    is_open = user_of(request).can_engineer and feed.is_active
-    form = SetupForm(feed.setup, disabled=not is_open)
+def input_page(request: HttpRequest, pk: int) -> HttpResponse:
+    recorder_input = get_object_or_404(
+        RecorderInput.with_removed.select_related("recorder", "terminal__line"), pk=pk
+    )
+    is_open = user_of(request).can_engineer and recorder_input.is_active
+    form = SetupForm(recorder_input.setup, disabled=not is_open)
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
-        form = SetupForm(feed.setup, request.POST, disabled=not is_open)
+        form = SetupForm(recorder_input.setup, request.POST, disabled=not is_open)
         if is_open and form.is_valid():
-            services.save_setup(feed, form.setup, request.user)
+            services.save_setup(recorder_input, form.setup, request.user)
             messages.success(request, "The channels and corrections are saved.")
-            return redirect(feed)
-    return render(request, "network/feed.html", {"feed": feed, "form": form, "is_open": is_open})
+            return redirect(recorder_input)
+    return render(
+        request, "network/input.html", {"recorder_input": recorder_input, "form": form, "is_open": is_open}
+    )
 
 
 @require_POST
 @require_role(Role.ENGINEER)
-def remove_feed(request: HttpRequest, pk: int) -> HttpResponse:
-    feed = get_object_or_404(Feed, pk=pk)
-    services.remove_feed(feed, request.user)
-    messages.success(request, f"New records of {feed.recorder} no longer go to {feed.terminal}.")
-    return redirect(feed.recorder)
+def remove_input(request: HttpRequest, pk: int) -> HttpResponse:
+    recorder_input = get_object_or_404(RecorderInput, pk=pk)
+    services.remove_input(recorder_input, request.user)
+    messages.success(
+        request, f"New records of {recorder_input.recorder} no longer go to {recorder_input.terminal}."
+    )
+    return redirect(recorder_input.recorder)

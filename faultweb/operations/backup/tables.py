@@ -39,11 +39,17 @@ def is_kept(model: Model) -> bool:
 
 
 def columns_of(model: Model) -> list[str]:
-    return [field.attname for field in model._meta.local_concrete_fields if not field.generated]
+    return list(_fields_by_column(model))
+
+
+def _fields_by_column(model: Model) -> dict[str, Any]:
+    return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
 def dump_rows(model: Model) -> Iterator[bytes]:
-    rows = model._base_manager.order_by("pk").values_list(*columns_of(model))
+    rows = model._base_manager.order_by("pk").values_list(
+        *(field.attname for field in _fields_by_column(model).values())
+    )
     for row in rows.iterator(ROWS_AT_ONCE):
         yield json.dumps(row, default=_as_text, separators=(",", ":")).encode() + b"\n"
 
@@ -60,7 +66,7 @@ def _as_text(value: Any) -> str:
 
 def load_rows(model: Model, columns: list[str], lines: Iterable[bytes]) -> int:
     """Insert with plain SQL, since the ORM would stamp `auto_now` columns afresh. Returns the count."""
-    by_column = {field.attname: field for field in model._meta.local_concrete_fields}
+    by_column = _fields_by_column(model)
     fields = [by_column[column] for column in columns]
     quote = connection.ops.quote_name
     names, slots = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))

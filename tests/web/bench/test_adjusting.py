@@ -1,7 +1,7 @@
 import pytest
 
 from faultweb.events.services import request_analysis
-from faultweb.network.models import Feed
+from faultweb.network.models import RecorderInput
 from faultweb.network.services import update_line
 from tests.web.bench.events import example_event, text_of
 from tests.web.events.cases import line_file
@@ -75,13 +75,13 @@ def test_capacitance_is_entered_in_microsiemens(adjust, client_as, center_event)
 
 @pytest.mark.parametrize("keep", [False, True])
 def test_corrections_are_a_trial_unless_kept(adjust, manual_event, keep):
-    feed = Feed.objects.get(terminal__name="S")
-    fields = {f"feed_{feed.pk}_I{phase}_scale": 2 for phase in "ABC"}
+    recorder_input = RecorderInput.objects.get(terminal__name="S")
+    fields = {f"input_{recorder_input.pk}_I{phase}_scale": 2 for phase in "ABC"}
     adjust(manual_event, **fields, **({"keep": "on"} if keep else {}))
-    feed.refresh_from_db()
-    assert manual_event.current_analysis.setups[str(feed.pk)]["corrections"]["IB"]["scale"] == 2
+    recorder_input.refresh_from_db()
+    assert manual_event.current_analysis.setups[str(recorder_input.pk)]["corrections"]["IB"]["scale"] == 2
     assert manual_event.current_analysis.is_trial != keep
-    assert ("corrections" in feed.setup) == keep
+    assert ("corrections" in recorder_input.setup) == keep
 
 
 def test_fault_indicators_are_passed_on(adjust, manual_event):
@@ -114,8 +114,8 @@ def test_bad_input_is_refused_by_field_and_nothing_runs(adjust, manual_event, fi
 
 
 def test_a_scale_of_zero_is_refused(adjust, manual_event):
-    feed = Feed.objects.get(terminal__name="S")
-    response = adjust(manual_event, keep="on", **{f"feed_{feed.pk}_VA_scale": 0})
+    recorder_input = RecorderInput.objects.get(terminal__name="S")
+    response = adjust(manual_event, keep="on", **{f"input_{recorder_input.pk}_VA_scale": 0})
     assert "S, VA multiply by: a scale of 0 would erase the channel" in response.text
 
 
@@ -130,9 +130,9 @@ def test_a_warnings_correction_is_saved_for_its_recorder(client_as, miswired_eve
     miswired_event.refresh_from_db()
     assert "reversed_ct" not in codes(miswired_event)
     assert miswired_event.distance == pytest.approx(33.88, abs=1.5)
-    saved = Feed.objects.get(terminal__name="Dunmore").setup
+    saved = RecorderInput.objects.get(terminal__name="Dunmore").setup
     assert {correction["scale"] for correction in saved["corrections"].values()} == {-1}
-    assert Feed.objects.get(terminal__name="Elmhurst").setup == {}
+    assert RecorderInput.objects.get(terminal__name="Elmhurst").setup == {}
     assert "newer analysis" in client.post(url).text
 
 
@@ -147,7 +147,7 @@ def test_a_correction_is_saved_by_the_api(api_as, miswired_event):
     response = api_as("engineer").post(url, asked, format="json")
     assert (response.status_code, response.json()["feed"]) == (
         202,
-        Feed.objects.get(terminal__name="Dunmore").pk,
+        RecorderInput.objects.get(terminal__name="Dunmore").pk,
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from faultweb.events.examples import load_examples
 from faultweb.events.intake import assign, inbox, offers, withdraw
 from faultweb.events.models import Event, InboxItem, Placement, Record
-from faultweb.network.models import Feed, Line
+from faultweb.network.models import Line, RecorderInput
 from faultweb.network.services import create_line
 from locator.errors import InputError
 from locator.records import find_circuits
@@ -155,7 +155,10 @@ def test_a_wrong_pick_can_be_moved_and_is_forgotten(run_tasks):
     assign(record, line.terminals.get(name="Birch"))
     run_tasks()
     assert [place[1] for place in places()] == ["Alder", "Birch"]
-    assert [feed.terminal.name for feed in Feed.objects.filter(recorder=record.recorder)] == ["Birch"]
+    assert [
+        recorder_input.terminal.name
+        for recorder_input in RecorderInput.objects.filter(recorder=record.recorder)
+    ] == ["Birch"]
     assert not InboxItem.objects.open().exists()
 
 

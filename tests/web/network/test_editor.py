@@ -104,10 +104,14 @@ def test_a_tap_is_added_by_splitting_a_section(engineer):
 
 def test_a_renamed_terminal_takes_its_sections_recorders_and_towers_along(engineer):
     line = services.create_line(plain(towers=[marker(1, 4)]))
-    feed = services.add_feed(services.add_recorder("Birch", ""), line.terminals.last())
+    recorder_input = services.add_input(services.add_recorder("Birch", ""), line.terminals.last())
     edit(engineer, line).press("first-terminal-1", {"terminals-1-name": "Beech"}).save()
-    feed.refresh_from_db()
-    assert (feed.terminal.name, feed.terminal.position, feed.is_active) == ("Beech", 0, True)
+    recorder_input.refresh_from_db()
+    assert (recorder_input.terminal.name, recorder_input.terminal.position, recorder_input.is_active) == (
+        "Beech",
+        0,
+        True,
+    )
     assert line.to_file()["towers"] == [marker(1, 6, ("Beech", "Alder"))]
 
 

@@ -61,11 +61,11 @@ def test_the_map_takes_its_tiles_from_the_server_that_is_set(page, live_server, 
 def test_the_pages_pass_axe_and_fit_a_phone(page):
     axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
     line = services.create_line(elaborate())
-    feed = services.add_feed(services.add_recorder("Alder", ""), line.terminals.first())
+    recorder_input = services.add_input(services.add_recorder("Alder", ""), line.terminals.first())
     page.sign_in("engineer")
     page.set_viewport_size({"width": 390, "height": 800})
     own = [f"/lines/{line.pk}/{tab}" for tab in ("", "edit/", "towers/", "towers/import/", "map/")]
-    for address in ("/lines/", "/lines/import/", *own, feed.get_absolute_url()):
+    for address in ("/lines/", "/lines/import/", *own, recorder_input.get_absolute_url()):
         page.goto(address)
         violations = axe.run(page).response["violations"]
         assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == [], address

@@ -80,11 +80,11 @@ def test_a_branch_with_towers_is_not_dropped_unawares(api):
 
 
 def test_a_renamed_terminal_keeps_its_recorders(api, line):
-    feed = services.add_feed(services.add_recorder("Birch", "421"), line.terminals.last())
+    recorder_input = services.add_input(services.add_recorder("Birch", "421"), line.terminals.last())
     renamed = line_file(["Alder", "Birchwood"], [section("Alder", "Birchwood", 10)])
     api.put(f"{LINES}{line.pk}/", renamed, format="json")
-    feed.refresh_from_db()
-    assert (feed.terminal.name, feed.is_active) == ("Birchwood", True)
+    recorder_input.refresh_from_db()
+    assert (recorder_input.terminal.name, recorder_input.is_active) == ("Birchwood", True)
 
 
 def test_deleting_a_line_keeps_its_events_and_its_log(api, classic, run_tasks):
@@ -149,11 +149,11 @@ def test_stations_respelt_and_in_the_other_order_keep_their_own_recorders_and_to
     document = plain(towers=[marker(1, 2)])
     document["terminals"][0]["source"] = {"x1": 9}
     line = services.create_line(document)
-    feed = services.add_feed(services.add_recorder("Alder", ""), line.terminals.first())
+    recorder_input = services.add_input(services.add_recorder("Alder", ""), line.terminals.first())
     (step,) = send(api, HEADER + "Alder-Birch,132,50,BIRCH,Alder 132,10,0.5,4,2.5,12\n").json()["lines"]
     assert "Alder 132 is taken to be Alder" in step["doubts"][0]
-    feed.refresh_from_db()
-    assert feed.terminal.to_file() == {"name": "Alder 132", "source": {"x1": 9}}
+    recorder_input.refresh_from_db()
+    assert recorder_input.terminal.to_file() == {"name": "Alder 132", "source": {"x1": 9}}
     assert line.to_file()["towers"] == [marker(1, 8, ("BIRCH", "Alder 132"))]
 
 

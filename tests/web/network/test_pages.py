@@ -14,17 +14,22 @@ READ = ("", "towers/", "switches/", "indicators/", "map/", "history/")
 
 
 @pytest.fixture
-def feed(db):
+def recorder_input(db):
     line = services.create_line(surveyed(switches=[marker("S1", 3)]))
-    return services.add_feed(services.add_recorder("Alder", ""), line.terminals.first())
+    return services.add_input(services.add_recorder("Alder", ""), line.terminals.first())
 
 
-def test_a_viewer_reads_every_page_and_is_offered_no_change(client_as, feed):
+def test_a_viewer_reads_every_page_and_is_offered_no_change(client_as, recorder_input):
     viewer = client_as("viewer")
-    pages = ["/lines/", "/recorders/", feed.get_absolute_url(), feed.recorder.get_absolute_url()]
+    pages = [
+        "/lines/",
+        "/recorders/",
+        recorder_input.get_absolute_url(),
+        recorder_input.recorder.get_absolute_url(),
+    ]
     pages += [
         f"/lines/{line.pk}/{tab}"
-        for line in (feed.terminal.line, services.create_line(elaborate()))
+        for line in (recorder_input.terminal.line, services.create_line(elaborate()))
         for tab in READ
     ]
     for address in pages:
@@ -34,8 +39,8 @@ def test_a_viewer_reads_every_page_and_is_offered_no_change(client_as, feed):
 
 
 @pytest.mark.parametrize("role", ["viewer", "dispatcher"])
-def test_only_an_engineer_changes_anything(client_as, api_as, feed, role):
-    line, client, api = feed.terminal.line, client_as(role), api_as(role)
+def test_only_an_engineer_changes_anything(client_as, api_as, recorder_input, role):
+    line, client, api = recorder_input.terminal.line, client_as(role), api_as(role)
     tower, logged = line.towers.first().pk, Change.objects.count()
     own = (
         "edit",
@@ -48,7 +53,11 @@ def test_only_an_engineer_changes_anything(client_as, api_as, feed, role):
         f"towers/{tower}",
     )
     pages = ["/lines/new/", "/lines/import/", *(f"/lines/{line.pk}/{page}/" for page in own), "/feeds/new/"]
-    pages += [feed.get_absolute_url(), f"/feeds/{feed.pk}/remove/", feed.recorder.get_absolute_url()]
+    pages += [
+        recorder_input.get_absolute_url(),
+        f"/feeds/{recorder_input.pk}/remove/",
+        recorder_input.recorder.get_absolute_url(),
+    ]
     assert {client.post(address).status_code for address in pages} == {403}
     lists = (
         "lines",
@@ -63,7 +72,12 @@ def test_only_an_engineer_changes_anything(client_as, api_as, feed, role):
     assert {api.post(f"/api/v1/{name}/").status_code for name in (*lists, f"lines/{line.pk}/restore")} == {
         403
     }
-    for name in (f"lines/{line.pk}", f"towers/{tower}", f"feeds/{feed.pk}", f"recorders/{feed.recorder_id}"):
+    for name in (
+        f"lines/{line.pk}",
+        f"towers/{tower}",
+        f"feeds/{recorder_input.pk}",
+        f"recorders/{recorder_input.recorder_id}",
+    ):
         assert {call(f"/api/v1/{name}/").status_code for call in (api.put, api.patch, api.delete)} == {403}
     assert Change.objects.count() == logged
 

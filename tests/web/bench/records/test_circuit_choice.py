@@ -1,7 +1,7 @@
 import pytest
 
 from faultweb.events.models import InboxItem
-from faultweb.network.models import Feed
+from faultweb.network.models import RecorderInput
 from faultweb.network.services import save_setup
 from tests.web.bench.records.conftest import station_files
 
@@ -34,7 +34,7 @@ def test_it_is_asked_once_and_one_file_feeds_two_lines(record, lines, store, cli
     assert choose(client, record, lines["West"], WEST, another="").url.endswith("/circuit/")
     assert choose(client, record, lines["East"], EAST).url.startswith("/events/")
     later = store(station_files(day=2))
-    used = {p.line.name: p.feed.setup["channels"]["IB"] for p in later.placements.all()}
+    used = {p.line.name: p.recorder_input.setup["channels"]["IB"] for p in later.placements.all()}
     assert used == {"North-West": ["West IB"], "North-East": ["<b>East IB"]}
     assert not InboxItem.objects.open().exists()
 
@@ -42,34 +42,34 @@ def test_it_is_asked_once_and_one_file_feeds_two_lines(record, lines, store, cli
 def test_channels_named_by_hand(record, lines, client_as):
     named = {f"I{p}": f"West I{p}" for p in "ABC"} | {f"plus_I{p}": f"<b>East I{p}" for p in "ABC"}
     choose(client_as("dispatcher"), record, lines["West"], "by-hand", **named)
-    assert Feed.objects.get().setup["channels"]["IC"] == ["West IC", "<b>East IC"]
+    assert RecorderInput.objects.get().setup["channels"]["IC"] == ["West IC", "<b>East IC"]
 
 
 @pytest.mark.parametrize(("named", "cause"), [({"IA": "West IA"}, b"go together"), ({}, b"three currents")])
 def test_half_a_set_or_nothing_is_refused(record, lines, client_as, named, cause):
     response = choose(client_as("engineer"), record, lines["West"], "by-hand", **named)
     assert (response.status_code, cause in response.content) == (400, True)
-    assert not Feed.objects.exists()
+    assert not RecorderInput.objects.exists()
 
 
 def test_only_an_engineer_changes_a_choice_and_old_corrections_go_with_it(record, lines, client_as):
     assert choose(client_as("viewer"), record, lines["West"], WEST).status_code == 403
     choose(client_as("dispatcher"), record, lines["West"], EAST)
-    feed = Feed.objects.get()
-    save_setup(feed, feed.setup | {"corrections": {"IA": {"scale": -1}}})
+    recorder_input = RecorderInput.objects.get()
+    save_setup(recorder_input, recorder_input.setup | {"corrections": {"IA": {"scale": -1}}})
     assert choose(client_as("dispatcher"), record, lines["West"], WEST).status_code == 403
     choose(client_as("engineer"), record, lines["West"], EAST)
-    assert Feed.objects.get().setup["corrections"] == {"IA": {"scale": -1}}
+    assert RecorderInput.objects.get().setup["corrections"] == {"IA": {"scale": -1}}
     choose(client_as("engineer"), record, lines["West"], WEST)
-    assert Feed.objects.get().setup["channels"]["IA"] == ["West IA"]
-    assert "corrections" not in Feed.objects.get().setup
+    assert RecorderInput.objects.get().setup["channels"]["IA"] == ["West IA"]
+    assert "corrections" not in RecorderInput.objects.get().setup
 
 
 def test_secondary_values_ask_for_their_ratios(store, lines, client_as):
     record, client = store(station_files(scale=100)), client_as("engineer")
     assert b"ct_ratio" in client.get(f"/records/{record.pk}/circuit/").content
     choose(client, record, lines["West"], WEST, ct_ratio=100, vt_ratio=1000)
-    corrections = Feed.objects.get().setup["corrections"]
+    corrections = RecorderInput.objects.get().setup["corrections"]
     assert (corrections["IB"], corrections["VC"]) == ({"scale": 100}, {"scale": 1000})
 
 
