@@ -1,11 +1,13 @@
 """The answer, and the evidence behind it."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from locator.line import Line, Point
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
 from locator.plain import plain, real_to_plain
@@ -13,6 +15,8 @@ from locator.signals.fault_data import FaultData
 
 Status = Literal["located", "external", "no_fault", "undetermined"]
 Reclose = Literal["held", "failed"]
+Document = Mapping[str, Any]
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,14 @@ class Location:
     high: float
     probability: float | None = None
     """Given where several places remain possible."""
+
+    @property
+    def point(self) -> Point:
+        return Point(self.section, self.distance)
+
+    @classmethod
+    def from_dict(cls, document: Document) -> Self:
+        return _read(cls, document, origin=document["from"])
 
     def to_dict(self) -> dict[str, Any]:
         document = {
@@ -178,3 +190,47 @@ class Result:
             "likelihood": [curve.to_dict() for curve in self.likelihood],
             "wave": plain(self.wave_evidence),
         }
+
+    @classmethod
+    def from_dict(
+        cls, document: Document, evidence: Document | None = None, line: Line | None = None
+    ) -> Self:
+        """Reads back `to_dict`, and `evidence_to_dict` if given, as any version wrote them.
+
+        `data` needs the `line` that was analysed, which neither holds.
+        """
+        evidence = evidence or {}
+        methods = [_read(MethodEstimate, each) for each in document.get("methods", ())]
+        for index, rows in enumerate(evidence.get("method_rows", ())):
+            methods[index] = replace(methods[index], row_distances=rows and np.array(rows, float))
+        return _read(
+            cls,
+            document,
+            location=_location_in(document),
+            methods=tuple(methods),
+            warnings=tuple(_read(Notice, each) for each in document.get("warnings", ())),
+            alternatives=tuple(map(Location.from_dict, document.get("alternatives", ()))),
+            stages=tuple(_read(Stage, each) for each in document.get("stages", ())),
+            shots=tuple(_read(Shot, each, location=_location_in(each)) for each in document.get("shots", ())),
+            relays=tuple(_read(RelayReading, each) for each in document.get("relays", ())),
+            data=FaultData.from_dict(evidence["data"], line) if line and evidence.get("data") else None,
+            windows=tuple(_read(RecordWindows, each) for each in evidence.get("windows", ())),
+            likelihood=tuple(
+                _read(
+                    Likelihood, each, **{key: np.array(each[key], float) for key in ("distance", "density")}
+                )
+                for each in evidence.get("likelihood", ())
+            ),
+            wave_evidence=evidence.get("wave"),
+        )
+
+
+def _read(kind: type[_Part], document: Document, **given: Any) -> _Part:
+    """A dataclass from its JSON. Lists become tuples, and a key that it lacks is passed over."""
+    names = {each.name for each in fields(kind)} & document.keys()  # type: ignore[arg-type]
+    found = {name: tuple(value) if isinstance(value := document[name], list) else value for name in names}
+    return kind(**found | given)
+
+
+def _location_in(document: Document) -> Location | None:
+    return Location.from_dict(place) if (place := document.get("location")) else None
