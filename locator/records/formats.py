@@ -1,13 +1,19 @@
-"""The formats that come in one file, each with a cheap test of its content."""
+"""The table of formats, each with a cheap test of its content."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from locator.errors import InputError
-from locator.records.comtrade.ascii_data import looks_like_ascii_data
-from locator.records.comtrade.reader import looks_like_combined, read_combined
+from locator.records.comtrade.config import looks_like_config
+from locator.records.comtrade.reader import (
+    looks_like_combined,
+    looks_like_data,
+    read_combined,
+    read_comtrade_files,
+)
 from locator.records.phasors import looks_like_phasors, read_phasors
 from locator.records.record import Record
 from locator.records.sel.cev import looks_like_cev, read_cev
@@ -20,18 +26,40 @@ HEAD_BYTES = 64 * 1024
 
 @dataclass(frozen=True)
 class Format:
+    """`detect` tests a file's first 64 kB, and `read` takes its bytes.
+
+    A format whose record is spread over several files of one stem lists their extensions: `parts` must all
+    come, the one that `detect` tells first; `optional` ones are read too; `ignored` ones only belong to it.
+    Its `read` takes each file's name and bytes, by extension.
+    """
+
     name: str
     detect: Callable[[bytes], bool]
-    read: Callable[[bytes], list[Record]]
+    read: Callable[[Any], list[Record]]
+    parts: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+    detect_part: Callable[[str, bytes], bool] = lambda extension, head: False
+    """Whether a file is surely the part that its extension says, even with the others still to come."""
 
 
 FORMATS = (
+    Format(
+        "COMTRADE",
+        looks_like_config,
+        read_comtrade_files,
+        parts=("cfg", "dat"),
+        optional=("hdr",),
+        ignored=("inf", "dmf", "rio", "xrio", "des"),
+        detect_part=looks_like_data,
+    ),
     Format("COMTRADE .cff", looks_like_combined, read_combined),
     Format("typed phasors", looks_like_phasors, read_phasors),
     Format("SEL CEV", looks_like_cev, read_cev),
     Format("SEL text report", looks_like_text_report, read_text_reports),
     Format("waveform CSV", looks_like_waveform_csv, read_waveform_csv),
 )
+FORMAT_OF_PART = {part: known for known in FORMATS for part in known.parts + known.optional + known.ignored}
 
 _FOREIGN = {
     b"%PDF": "a PDF document",
@@ -49,13 +77,8 @@ def head_of(data: bytes) -> bytes:
     return narrow(data[:HEAD_BYTES])
 
 
-def detect_format(head: bytes) -> Format | None:
-    return next((known for known in FORMATS if known.detect(head)), None)
-
-
-def looks_like_data(head: bytes) -> bool:
-    """COMTRADE data start by numbering their samples, which no format of one file does."""
-    return head[1:4] == b"\0\0\0" or looks_like_ascii_data(head)
+def detect_format(head: bytes, among: Iterable[Format] = FORMATS) -> Format | None:
+    return next((known for known in among if known.detect(head)), None)
 
 
 def unknown_format(head: bytes) -> InputError:

@@ -1,4 +1,4 @@
-"""From files to records: tells formats by content, opens archives, and pairs COMTRADE's parts."""
+"""From files to records: tells formats by content, opens archives, and pairs a record's files."""
 
 from __future__ import annotations
 
@@ -12,16 +12,13 @@ from pathlib import Path
 from locator.errors import InputError
 from locator.records import limits
 from locator.records.archives import Allowance, looks_like_zip, unpack
-from locator.records.comtrade.config import looks_like_config
-from locator.records.comtrade.reader import read_comtrade
-from locator.records.formats import detect_format, head_of, looks_like_data, unknown_format
+from locator.records.formats import FORMAT_OF_PART, FORMATS, Format, detect_format, head_of, unknown_format
 from locator.records.record import Record
 from locator.text import printable
 
 LONGEST_KEY = 2_000
-COMPANIONS = ("dat", "hdr", "inf", "dmf", "rio", "xrio", "des")
 
-_COMTRADE_NAME = re.compile(rf"(.*)\.(cfg|{'|'.join(COMPANIONS)})(?:\.txt)?", re.IGNORECASE | re.DOTALL)
+_PART_NAME = re.compile(rf"(.*)\.({'|'.join(FORMAT_OF_PART)})(?:\.txt)?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -95,9 +92,10 @@ def read_record(path: str | os.PathLike[str]) -> Record:
 
 def _other_parts(path: Path, content: bytes) -> list[Path]:
     stem, own_part = split_name(path.name)
-    if not own_part and not looks_like_config(head_of(content)):
+    known = FORMAT_OF_PART.get(own_part) or detect_format(head_of(content))
+    if not (known and known.parts):
         return []
-    wanted = {"cfg", "dat", "hdr"} - {own_part or "cfg"}
+    wanted = {*known.parts, *known.optional} - {own_part or known.parts[0]}
     with os.scandir(path.parent) as entries:
         names = [entry.name for entry in entries if entry.name.casefold().startswith(stem)]
     found = {part: name for name in sorted(names) for other, part in [split_name(name)] if other == stem}
@@ -113,8 +111,8 @@ def _file_content(path: Path) -> bytes:
 
 
 def split_name(path: str) -> tuple[str, str]:
-    """What the parts of one COMTRADE record share, and which part this is by its name."""
-    match = _COMTRADE_NAME.fullmatch(path)
+    """What the files of one record share, and which part this is by its name."""
+    match = _PART_NAME.fullmatch(path)
     if match:
         return match[1].casefold(), match[2].lower()
     return re.sub(r"\.[^./]*$", "", path).casefold(), ""
@@ -130,7 +128,6 @@ class _Reading:
         parts: dict[str, list[tuple[str, _File]]] = defaultdict(list)
         unknown = []
         found_before = len(self.outcome.records)
-        # Data and headers can hold anything, so the parts of a whole record are not tried as other formats.
         names = {split_name(file.path) for file in files}
         for file in files:
             stem, part = split_name(file.path)
@@ -139,22 +136,20 @@ class _Reading:
                 head = head_of(file.data)
                 if looks_like_zip(head):
                     self._read_archive(file, depth + 1)
-                elif looks_like_config(head):
-                    parts[stem].append(("cfg", file))
-                elif (part and {(stem, "cfg"), (stem, "dat")} <= names) or (
-                    part == "dat" and looks_like_data(head)
-                ):
-                    parts[stem].append((part, file))
-                elif known := detect_format(head):
-                    self._keep(known.read(file.data), file, [file])
+                elif known := detect_format(head, _candidates(stem, part, head, names)):
+                    if known.parts:
+                        parts[stem].append((known.parts[0], file))
+                    else:
+                        self._keep(known.read(file.data), file, [file])
                 elif part:
                     parts[stem].append((part, file))
                 else:
                     unknown.append(file)
             except InputError as error:
                 self._fail(error, [file])
-        for record_parts in sorted(parts.values(), key=lambda found: "cfg" not in dict(found)):
-            self._read_comtrade(record_parts)
+        spread = [(FORMAT_OF_PART[found[0][0]], found) for found in parts.values()]
+        for known, found in sorted(spread, key=lambda each: each[0].parts[0] not in dict(each[1])):
+            self._read_parts(known, found)
         for file in unknown:
             if file.in_archive and len(self.outcome.records) > found_before:
                 self.outcome.skipped.append(file.path)
@@ -183,22 +178,21 @@ class _Reading:
             printable(split_name(path)[0], LONGEST_KEY // 2)
         )
 
-    def _read_comtrade(self, parts: list[tuple[str, _File]]) -> None:
+    def _read_parts(self, known: Format, parts: list[tuple[str, _File]]) -> None:
         files, by_part = [file for _, file in parts], dict(parts)
+        needed = [by_part[part] for part in known.parts if part in by_part]
         if len(by_part) < len(parts):
             self._fail(InputError("several files have this name, so they can't be paired"), files)
-        elif files[0].in_archive and not by_part.keys() & {"cfg", "dat"} and self.outcome.records:
+        elif files[0].in_archive and not needed and self.outcome.records:
             self.outcome.skipped += [file.path for file in files]
-        elif "cfg" not in by_part or "dat" not in by_part:
-            lone = by_part.get("cfg") or by_part.get("dat") or files[0]
-            error = _missing_part(by_part).in_file(printable(lone.path, 400))
+        elif len(needed) < len(known.parts):
+            lone = (needed or files)[0]
+            error = _missing_part(known, by_part).in_file(printable(lone.path, 400))
             self._fail(error, files, incomplete=not lone.in_archive and bool(lone.data))
         else:
-            cfg, dat = by_part["cfg"], by_part["dat"]
-            hdr = by_part["hdr"].data if "hdr" in by_part else b""
-            names = {"cfg_name": printable(cfg.path, 400), "dat_name": printable(dat.path, 400)}
+            named = {part: (printable(file.path, 400), file.data) for part, file in parts}
             try:
-                self._keep([read_comtrade(cfg.data, dat.data, hdr, **names)], cfg, files)
+                self._keep(known.read(named), needed[0], files)
             except InputError as error:
                 self._fail(error, files)
 
@@ -216,12 +210,19 @@ class _Reading:
         self.outcome.failures.append(Failure(named, _sources(files), incomplete))
 
 
-def _missing_part(by_part: dict[str, _File]) -> InputError:
+def _candidates(stem: str, part: str, head: bytes, names: set[tuple[str, str]]) -> Iterable[Format]:
+    """Data and headers can hold anything, so the parts of a record are not tried as other formats."""
+    named = FORMAT_OF_PART.get(part)
+    is_part = named and ({(stem, each) for each in named.parts} <= names or named.detect_part(part, head))
+    return [named] if named and is_part else FORMATS
+
+
+def _missing_part(known: Format, by_part: dict[str, _File]) -> InputError:
     if not any(file.data for file in by_part.values()):
         return InputError("the file is empty")
-    missing = [f".{part}" for part in ("cfg", "dat") if part not in by_part]
-    what = f"its {missing[0]} file is" if len(missing) == 1 else "its .cfg and .dat files are"
-    return InputError(f"{what} missing; send the files of a COMTRADE record together")
+    missing = [f".{part}" for part in known.parts if part not in by_part]
+    what = f"its {missing[0]} file is" if len(missing) == 1 else f"its {' and '.join(missing)} files are"
+    return InputError(f"{what} missing; send the files of a {known.name} record together")
 
 
 def _sources(files: list[_File]) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
 from locator.errors import InputError
@@ -26,17 +27,22 @@ _SECTION = re.compile(
 )
 
 
-def read_comtrade(
-    cfg: bytes, dat: bytes, hdr: bytes = b"", *, cfg_name: str = "", dat_name: str = ""
-) -> Record:
+def read_comtrade_files(files: Mapping[str, tuple[str, bytes]]) -> list[Record]:
+    """From each file's name and bytes, by extension: `cfg`, `dat` and optionally `hdr`."""
+    (cfg_name, cfg), (dat_name, dat), (_, hdr) = files["cfg"], files["dat"], files.get("hdr", ("", b""))
     try:
         config = parse_config(cfg)
     except InputError as error:
         raise error.in_file(cfg_name) from None
     try:
-        return _build(config, _read_samples(dat, config), hdr, cfg_name)
+        return [_build(config, _read_samples(dat, config), hdr, cfg_name)]
     except InputError as error:
-        raise error.in_file(dat_name or cfg_name) from None
+        raise error.in_file(dat_name) from None
+
+
+def looks_like_data(extension: str, head: bytes) -> bool:
+    """COMTRADE data start by numbering their samples, which no format of one file does."""
+    return extension == "dat" and (head[1:4] == b"\0\0\0" or looks_like_ascii_data(head))
 
 
 def looks_like_combined(head: bytes) -> bool:
@@ -59,7 +65,7 @@ def read_combined(data: bytes) -> list[Record]:
     for kind in (b"CFG", b"DAT"):
         if kind not in parts:
             raise InputError(f"the combined file has no {kind.decode()} section; it may be cut off")
-    return [read_comtrade(parts[b"CFG"], parts[b"DAT"], parts.get(b"HDR", b""))]
+    return read_comtrade_files({kind.decode().lower(): ("", content) for kind, content in parts.items()})
 
 
 def _read_samples(dat: bytes, config: Config) -> Samples:
