@@ -20,7 +20,7 @@ INSTALLED_APPS = [
     "faultweb.accounts",
     "faultweb.network",
     "faultweb.events",
-    "faultweb.bench",
+    "faultweb.event_page",
     "faultweb.dispatch",
     "faultweb.studies",
     "faultweb.operations",

@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from faultweb.bench.figures import common
-from faultweb.bench.figures.common import Figure, Trace
+from faultweb.event_page.figures import common
+from faultweb.event_page.figures.common import Figure, Trace
 from locator.studies import Nomograph
 from locator.studies.nomograph import NomographRow
 

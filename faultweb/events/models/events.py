@@ -120,7 +120,7 @@ class Event(models.Model):
         return f"Event {self.pk}"
 
     def get_absolute_url(self) -> str:
-        return reverse("bench:event", args=[self.pk])
+        return reverse("event_page:event", args=[self.pk])
 
     @property
     def result(self) -> dict[str, Any] | None:

@@ -88,7 +88,7 @@ class Record(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("bench:record", args=[self.pk])
+        return reverse("event_page:record", args=[self.pk])
 
     @cached_property
     def channel_names(self) -> list[str]:

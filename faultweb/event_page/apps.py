@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class EventPageConfig(AppConfig):
+    name = "faultweb.event_page"

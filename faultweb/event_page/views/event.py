@@ -1,0 +1,91 @@
+"""The event page, and what it fetches."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from faultweb.accounts.roles import Role, user_of
+from faultweb.event_page.answer import answer_context, outcome_words, place_words
+from faultweb.event_page.evidence import Evidence, NoEvidenceError
+from faultweb.event_page.forms.rerun import Rerun
+from faultweb.event_page.panels import PANELS, overview, panels_for
+from faultweb.event_page.tables.comparison import earlier_analysis, on_same_ruler
+from faultweb.event_page.views.common import of_event, page_context, required
+from faultweb.events.models import Event
+from faultweb.events.services import standing_event
+
+ANALYSES_LISTED = 50
+
+
+@require_safe
+@of_event
+def event_page(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
+    return render_event(request, event, evidence)
+
+
+def render_event(
+    request: HttpRequest, event: Event, evidence: Evidence | None, refused: Rerun | None = None
+) -> HttpResponse:
+    context = page_context(event, evidence) | answer_context(event, evidence)
+    panels = panels_for(evidence) if evidence else []
+    context |= {"stamp": _stamp(event), "panels": panels, "refused": refused is not None}
+    context["first_tab"] = "adjust" if refused or not evidence else panels[0].name if panels else "analyses"
+    if evidence:
+        context |= overview(evidence) | _since_earlier(evidence)
+    if _may_adjust(request, event, evidence):
+        context["rerun"] = refused or Rerun(event, evidence)
+    return render(request, "event_page/event.html", context, status=400 if refused else 200)
+
+
+def _may_adjust(request: HttpRequest, event: Event, evidence: Evidence | None) -> bool:
+    is_current = evidence is None or evidence.analysis.pk == event.current_analysis_id
+    return is_current and user_of(request).has_role(Role.ENGINEER)
+
+
+def _since_earlier(evidence: Evidence) -> dict[str, Any]:
+    earlier = earlier_analysis(evidence.analysis)
+    if earlier is None:
+        return {}
+    before = on_same_ruler(earlier, evidence)
+    return {"earlier": earlier, "earlier_place": place_words(before, before.location)}
+
+
+def _stamp(event: Event) -> str:
+    """Differs whenever the page would show another answer or another state."""
+    return f"{event.pk}.{event.state}.{event.current_analysis_id}.{event.revision}"
+
+
+@require_safe
+def event_status(request: HttpRequest, pk: int) -> HttpResponse:
+    """What an open page polls. It tells the page to fetch itself again once it is out of date."""
+    is_stale = request.GET.get("seen") != _stamp(standing_event(pk))
+    return HttpResponse(status=204, headers={"HX-Trigger": "event-stale"} if is_stale else {})
+
+
+@require_safe
+@of_event
+def panel(request: HttpRequest, event: Event, evidence: Evidence | None, name: str) -> HttpResponse:
+    if name not in PANELS:
+        raise Http404("There is no such evidence.")
+    evidence = required(evidence)
+    context = page_context(event, evidence) | PANELS[name].context(evidence, request.GET)
+    try:
+        controls = PANELS[name].controls(evidence)
+    except NoEvidenceError:
+        controls = []
+    context["controls"] = [(control, request.GET.get(control.name, "")) for control in controls]
+    context["can_drag"] = _may_adjust(request, event, evidence)
+    return render(request, "event_page/_panel.html", context)
+
+
+@require_safe
+@of_event
+def history(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
+    evidence = required(evidence)
+    analyses = event.analyses.select_related("requested_by").defer("evidence")[:ANALYSES_LISTED]
+    listed = [on_same_ruler(analysis, evidence) for analysis in analyses]
+    rows = [(each.analysis, outcome_words(each, each.result)) for each in listed]
+    context = {"rows": rows, "total": event.analyses.count()}
+    return render(request, "event_page/_history.html", page_context(event, evidence) | context)
