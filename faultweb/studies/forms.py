@@ -47,8 +47,8 @@ class StudyForm(RefusingForm):
         super().__init__(query.copy(), use_required_attribute=False)
         self.line = line
         for name in ("terminal", "measured_from"):
-            self._offer(name, [(terminal, terminal) for terminal in line.terminal_names], line.root)
-        self._offer(
+            self._set_choices(name, [(terminal, terminal) for terminal in line.terminal_names], line.root)
+        self._set_choices(
             "section",
             [("", "Any"), *((each.end, " to ".join(each.key)) for each in line.sections_outward)],
             "",
@@ -59,7 +59,7 @@ class StudyForm(RefusingForm):
             if field.initial is not None and not any(query.getlist(name)):
                 data.setlist(name, field.initial if isinstance(field.initial, list) else [field.initial])
 
-    def _offer(self, name: str, choices: list[tuple[str, str]], initial: str) -> None:
+    def _set_choices(self, name: str, choices: list[tuple[str, str]], initial: str) -> None:
         if isinstance(field := self.fields.get(name), forms.ChoiceField):
             field.choices, field.initial = choices, initial
 

@@ -11,7 +11,7 @@ is truly distributed and untransposed sections need no special case.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +20,10 @@ from numpy.typing import ArrayLike
 from locator.line.model import Leg, Line
 from locator.line.parts import Point, Section, Terminal
 from locator.line.sequence import Complex, balanced_matrix
+from locator.line.traversal import Traversal
 
 MAX_TERMS = 60
+OPEN: Complex = np.zeros((3, 3), complex)
 
 
 class Phasors(NamedTuple):
@@ -111,32 +113,56 @@ def through_lumps(terminal: Terminal, measured: Phasors) -> Phasors:
     return Phasors(voltage, current, parallel)
 
 
+class _Side(NamedTuple):
+    """All that lies behind a place: the phasors from one terminal's record, or with none a 3x3 admittance."""
+
+    terminal: str | None
+    phasors: Phasors | None
+    admittance: Complex
+
+
+def _traverse(
+    line: Line, ends: Mapping[str, Phasors], origin: str, sources: bool = False
+) -> Traversal[_Side]:
+    """Where sides meet, the voltage is that of `origin`'s side, and their currents add."""
+
+    def join(leg: Leg, sides: list[_Side]) -> _Side:
+        node = leg.entry
+        if node in ends:
+            sides.append(_Side(node, through_lumps(line.terminal(node), ends[node]), OPEN))
+        elif node in line.terminal_names:
+            sides.append(_Side(None, None, _terminal_admittance(line.terminal(node), sources)))
+        admittance = sum((side.admittance for side in sides), OPEN)
+        recorded = {side.terminal: side.phasors for side in sides if side.phasors}
+        if not recorded:
+            return _Side(None, None, admittance)
+        name = origin if origin in recorded else next(reversed(recorded))
+        current = sum(at.current for at in recorded.values()) - recorded[name].voltage @ admittance.T
+        return _Side(name, recorded[name]._replace(current=current), OPEN)
+
+    def cross(leg: Leg, side: _Side) -> _Side:
+        if side.phasors:
+            return side._replace(phasors=along_section(leg.section, side.phasors))
+        load, t = side.admittance, transfer_matrix(leg.section)
+        seen = np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
+        return side._replace(admittance=np.asarray(seen, np.complex128))
+
+    return Traversal(line, join, cross)
+
+
 def walk(
     line: Line, ends: Mapping[str, Phasors], terminal: str, legs: Sequence[Leg]
 ) -> Iterator[tuple[Leg, Phasors]]:
-    """Each leg with the phasors that enter it. The legs are a path or a tree leading from the terminal.
+    """Each leg with the phasors that enter it. The legs lead away from the terminal.
 
     At a junction, a side branch adds the current of its own terminal if `ends` has it, on the same
     clock. Otherwise it only draws its charging current.
     """
-    admittances = cache(lambda: branch_admittances(line, terminal))
-    arriving = {terminal: through_lumps(line.terminal(terminal), ends[terminal])}
-    entered: dict[str, tuple[Section, Phasors]] = {}
+    traversal = _traverse(line, ends, terminal)
     for leg in legs:
-        node = leg.entry
-        if node not in arriving:
-            arriving[node] = _with_terminal_at(line, ends, node, along_section(*entered[node]))
-        voltage, current, parallel = arriving[node]
-        for side in line.legs_from(node):
-            if side.exit == leg.exit or (node in entered and side.section is entered[node][0]):
-                continue
-            measured = [far.exit for far in line.branch(side) if far.exit in ends] if len(ends) > 1 else []
-            if measured:
-                current = current + carry_to_node(line, ends, measured[-1], node).current
-            else:
-                current = current - voltage @ admittances()[side.exit].T
-        entered[leg.exit] = (leg.section, Phasors(voltage, current, parallel))
-        yield leg, entered[leg.exit][1]
+        entering = traversal.entering(leg).phasors
+        assert entering, "the terminal lies behind every leg"
+        yield leg, entering
 
 
 def carry(line: Line, ends: Mapping[str, Phasors], terminal: str, point: Point) -> Phasors:
@@ -144,7 +170,7 @@ def carry(line: Line, ends: Mapping[str, Phasors], terminal: str, point: Point) 
 
     `ends` holds the measured phasors by terminal; see `walk` for the part the others play.
     """
-    *_, (leg, entering) = walk(line, ends, terminal, line.path_to(terminal, point))
+    ((leg, entering),) = walk(line, ends, terminal, line.path_to(terminal, point)[-1:])
     return along_section(leg.section, entering, fraction_along(line, leg, point.distance))
 
 
@@ -152,7 +178,7 @@ def carry_to_node(line: Line, ends: Mapping[str, Phasors], terminal: str, node: 
     """The phasors arriving at a node from a terminal's side, on the line side of any lumps."""
     if node == terminal:
         return through_lumps(line.terminal(terminal), ends[terminal])
-    *_, (leg, entering) = walk(line, ends, terminal, line.path(terminal, node))
+    ((leg, entering),) = walk(line, ends, terminal, line.path(terminal, node)[-1:])
     return along_section(leg.section, entering)
 
 
@@ -162,28 +188,15 @@ def fraction_along(line: Line, leg: Leg, distance: ArrayLike) -> np.ndarray:
     return along if leg.forward else -along
 
 
-def _with_terminal_at(line: Line, ends: Mapping[str, Phasors], node: str, phasors: Phasors) -> Phasors:
-    if node not in ends:
-        return phasors
-    infeed = through_lumps(line.terminal(node), ends[node]).current
-    return phasors._replace(current=phasors.current + infeed)
-
-
 def branch_admittances(line: Line, origin: str, *, sources: bool = False) -> dict[str, Complex]:
     """The 3x3 admittance looking into each leg and all beyond it, by the leg's far node.
 
     Legs lead away from `origin`. Breakers are open, or with `sources` closed on the known source impedances.
     """
-    beyond = {node: np.zeros((3, 3), complex) for node in line.nodes}
-    for terminal in line.terminals:
-        beyond[terminal.name] += _terminal_admittance(terminal, sources)
-    into: dict[str, Complex] = {}
-    for leg in reversed(line.legs_outward(origin)):
-        load, t = beyond[leg.exit], transfer_matrix(leg.section)
-        solved = np.linalg.solve(t[3:, 3:] - load @ t[:3, 3:], load @ t[:3, :3] - t[3:, :3])
-        into[leg.exit] = np.asarray(solved, np.complex128)
-        beyond[leg.entry] += into[leg.exit]
-    return into
+    inward = _traverse(line, {}, origin, sources).arriving
+    return {
+        leg.exit: inward(Leg(leg.section, not leg.forward)).admittance for leg in line.legs_outward(origin)
+    }
 
 
 def _terminal_admittance(terminal: Terminal, sources: bool) -> Complex:

@@ -19,8 +19,7 @@ def impedance_locus(data: FaultData, terminal: str, loop: str | None = None) -> 
     fault_type = data.record_names(loop) if loop else data.fault_type
     if len(faulted_phases(fault_type)) == 1:
         require_zero_sequence_voltage(end.terminal, end.end)
-    sections = [leg.section for leg in end.routes[0].legs]
-    k = (sum(section.z0 for section in sections) / sum(section.z1 for section in sections) - 1) / 3
+    k = (end.routes[0].total("z0") / end.routes[0].total("z1") - 1) / 3
     weights = loop_weights(fault_type)
     current = end.phasors.current @ (weights + k * weights.sum())
     with np.errstate(all="ignore"):

@@ -23,7 +23,7 @@ def long_line(pair: TwoEnds) -> Reading:
     require_alignment(pair.data)
     with np.errstate(all="ignore"):
         roots = [_solve(*entering) for entering in pair.entering]
-    reading = pair.route.conclude(roots, pair.data.weights, NO_FAULT_CURRENT)
+    reading = pair.route.reading_at_roots(roots, pair.data.weights, NO_FAULT_CURRENT)
     if not any(leg.section.b1 for leg in pair.route.legs):
         return reading.noting("The line has no b1, so its capacitance is left out.")
     return reading

@@ -20,7 +20,7 @@ NO_CROSSING = "The voltages worked out from the two ends do not cross."
 
 def negative_sequence(pair: TwoEnds) -> Reading:
     require_sequence(pair.data.fault_type, NEGATIVE)
-    return pair.route.conclude(pair.roots(equal_magnitudes, NEGATIVE), pair.data.weights, NO_CROSSING)
+    return pair.route.reading_at_roots(pair.roots(equal_magnitudes, NEGATIVE), pair.data.weights, NO_CROSSING)
 
 
 def quadratic_coefficients(

@@ -13,7 +13,7 @@ from locator.methods.delta_vt import measured_phasors, require_zero_sequence_vol
 from locator.methods.estimate import CannotLocate, Reading
 from locator.methods.indicators import contradicting_indicators
 from locator.methods.loops import loop_weights
-from locator.methods.route import Roots, Route, evaluate, quadratic_roots, routes_from, settle
+from locator.methods.route import Roots, Route, evaluate, quadratic_roots, routes_from, solve_in_section
 from locator.signals.fault_data import FaultData
 
 SINGULAR = "Its equation is singular here, or has no root, over most of the fault window."
@@ -130,7 +130,9 @@ class OneEnd:
     def _loop_series(self, loop: Complex) -> list[Complex]:
         key = loop.tobytes()
         if key not in self._loops:
-            self._loops[key] = [_project(voltage, current, loop) for voltage, current in self._series]
+            self._loops[key] = [
+                _loop_polynomials(voltage, current, loop) for voltage, current in self._series
+            ]
         return self._loops[key]
 
     def roots(self, equation: Equation, loop: Complex) -> dict[str, Roots]:
@@ -139,7 +141,7 @@ class OneEnd:
             require_zero_sequence_voltage(self.terminal, self.end)
 
         def solve(leg: Leg, series: Complex) -> Roots:
-            return settle(
+            return solve_in_section(
                 leg.section, self.data.weights, lambda m: equation(LoopAt(leg, m, *evaluate(series, m)))
             )
 
@@ -161,7 +163,9 @@ class OneEnd:
             if any(leg.section.key in found for leg in route.legs):
                 continue
             try:
-                reading = route.conclude([roots[leg.exit] for leg in route.legs], self.data.weights, SINGULAR)
+                reading = route.reading_at_roots(
+                    [roots[leg.exit] for leg in route.legs], self.data.weights, SINGULAR
+                )
             except CannotLocate as failure:
                 failures.append(failure)
             else:
@@ -212,7 +216,7 @@ def _holds_zero_sequence(loop: Complex) -> bool:
     return bool(abs(loop.sum()) > NEGLIGIBLE)
 
 
-def _project(voltage: Complex, current: Complex, loop: Complex) -> Complex:
+def _loop_polynomials(voltage: Complex, current: Complex, loop: Complex) -> Complex:
     """The polynomials of LoopAt's quantities, from those of the phases. The last row is the prefault."""
     aerial = loop - loop.mean()
     series = np.zeros((len(voltage) - 1, voltage.shape[1], 8), complex)

@@ -17,6 +17,8 @@ from locator.signals.fault_data import FaultData
 
 
 class Station(NamedTuple):
+    """One row of the profile: the phasors at one place, as one terminal sees them."""
+
     terminal: str
     place: str
     """Either "bus", "line" (past the lumps) or "point"."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -27,12 +28,12 @@ def evaluate(series: Complex, fraction: Real) -> Complex:
     return (powers[:, None, :] @ series)[:, 0].T
 
 
-def settle(section: Section, weights: Real, step: Callable[[Real], Roots]) -> Roots:
+def solve_in_section(section: Section, weights: Real, step: Callable[[Real], Roots]) -> Roots:
     """Solves a method's equation in one section, as fractions of its length.
 
-    `step` applies the published, lumped equation to phasors carried to a trial place, and says how far on
-    the fault is. Without capacitance one step is exact. With it, the trial place is moved there until it
-    rests.
+    `step` applies the published, lumped equation to phasors carried to a trial place m, and says how far on
+    the fault is. Without capacitance one step is exact. With it, m <- m + step(m) is repeated until the rows'
+    weighted move is under CONVERGED.
     """
     trial = np.full(len(weights), 0.5)
     for _ in range(MAX_ITERATIONS):
@@ -55,7 +56,7 @@ def quadratic_roots(a: Real, b: Real, c: Real) -> tuple[Real, Real]:
     return np.where(np.signbit(b), far, near), np.where(np.signbit(b), near, far)
 
 
-def weigh(values: Real, weights: Real) -> float | None:
+def weighted_mean(values: Real, weights: Real) -> float | None:
     """The weighted mean, or None if most of the fault window gives no value."""
     used = np.isfinite(values) & (weights > 0)
     total = weights[used].sum()
@@ -85,6 +86,10 @@ class Route:
     def length(self) -> float:
         return float(self.offsets[-1])
 
+    def total(self, constant: str) -> Any:
+        """The sum of one of the sections' constants, such as "z1" in primary ohms."""
+        return sum(getattr(leg.section, constant) for leg in self.legs)
+
     def point_at(self, along: float) -> Point:
         return self.line.point_on_path(self.start, self.end, along)
 
@@ -103,13 +108,14 @@ class Route:
         signs = np.array([1 if leg.forward else -1 for leg in self.legs])
         return entries[index] + signs[index] * (along - self.offsets[index])
 
-    def conclude(self, roots: Sequence[Roots], weights: Real, if_singular: str) -> Reading:
+    def reading_at_roots(self, roots: Sequence[Roots], weights: Real, if_singular: str) -> Reading:
         """The weighted place of the rows, given each leg's roots."""
         along = self.along([root for root, _ in roots])
-        return self.place(along, weights, if_singular).noting(self._rival(roots, weights))
+        return self.reading_at(along, weights, if_singular).noting(self._second_root_note(roots, weights))
 
-    def place(self, along: Real, weights: Real, if_singular: str) -> Reading:
-        rows, distance = self.from_first_terminal(along), weigh(along, weights)
+    def reading_at(self, along: Real, weights: Real, if_singular: str) -> Reading:
+        """The rows' weighted mean distance. Raises CannotLocate if they give none, or it is off the line."""
+        rows, distance = self.from_first_terminal(along), weighted_mean(along, weights)
         if distance is None:
             raise CannotLocate(if_singular, rows)
         nearest = min(max(distance, 0.0), self.length)
@@ -122,9 +128,9 @@ class Route:
             note += ", and is shown there."
         return Reading(self.point_at(nearest), rows, note=note)
 
-    def _rival(self, roots: Sequence[Roots], weights: Real) -> str | None:
+    def _second_root_note(self, roots: Sequence[Roots], weights: Real) -> str | None:
         for leg, offset, (_, other) in zip(self.legs, self.offsets, roots, strict=False):
-            fraction = None if other is None else weigh(other, weights)
+            fraction = None if other is None else weighted_mean(other, weights)
             if fraction is not None and 0 <= fraction <= 1:
                 distance = f"{offset + fraction * leg.section.length:.4g} {self.line.length_unit}"
                 return f"Its equation has a second root on the line, {distance} from {self.start}."

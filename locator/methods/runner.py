@@ -71,6 +71,7 @@ def _noting(estimate: MethodEstimate, note: str) -> MethodEstimate:
 def attempt(
     method: str, locate: Callable[[], Reading], terminal: str | None = None, sequence: str | None = None
 ) -> MethodEstimate:
+    """One method's estimate, or its reason for giving none."""
     estimate = partial(MethodEstimate, method, terminal, sequence)
     try:
         (section, distance), rows, variant, note = locate()

@@ -26,7 +26,7 @@ def schweitzer(pair: TwoEnds, sequence: int) -> Reading:
     if sequence == ZERO:
         for name in (pair.near, pair.far):
             require_zero_sequence_voltage(data.line.terminal(name), data.ends[name])
-    reading = pair.route.conclude(pair.roots(_equation, sequence), data.weights, NO_FAULT_CURRENT)
+    reading = pair.route.reading_at_roots(pair.roots(_equation, sequence), data.weights, NO_FAULT_CURRENT)
     return reading.on_coupled_line(pair.compensated) if sequence == ZERO and data.line.is_coupled else reading
 
 

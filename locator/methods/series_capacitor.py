@@ -21,6 +21,8 @@ MOST_CAPACITORS = 3
 
 
 class State(NamedTuple):
+    """One supposition of which terminals' capacitors were bypassed."""
+
     data: FaultData
     """As the buses would have read with every capacitor in service, for the same phasors on the line."""
     bypassed: tuple[str, ...] = ()

@@ -18,7 +18,7 @@ from locator.line.sequence import NEGATIVE, POSITIVE, to_sequence
 from locator.methods.estimate import CannotLocate, Reading
 from locator.methods.loops import is_balanced
 from locator.methods.negative_sequence import NO_CROSSING, equal_magnitudes
-from locator.methods.route import weigh
+from locator.methods.route import weighted_mean
 from locator.methods.two_ended import TwoEnds, all_ends
 from locator.signals.fault_data import FaultData
 
@@ -30,13 +30,13 @@ def three_terminal(data: FaultData) -> Reading:
     pair, sequence = reduce_to_two_ends(data)
     route = pair.route
     along = route.along([root for root, _ in pair.roots(equal_magnitudes, sequence)])
-    excess = (weigh(along, data.weights) or 0.0) - route.length
+    excess = (weighted_mean(along, data.weights) or 0.0) - route.length
     if excess > TAP_ALLOWANCE * data.line.total_length:
         raise CannotLocate(
             f"The voltages at {route.end} single out {route.start}, but no root is on that branch."
         )
     if excess <= 1e-6 * route.length:
-        return route.place(along, data.weights, NO_CROSSING)
+        return route.reading_at(along, data.weights, NO_CROSSING)
     note = f"Reads {excess:.3g} {data.line.length_unit} past {route.end}, and is shown there."
     tap = route.point_at(route.length)
     return Reading(tap, route.from_first_terminal(along), note=note)

@@ -12,7 +12,7 @@ from locator.line.sequence import NEGATIVE, SEQUENCE_FROM_PHASE, ZERO, Complex, 
 from locator.methods.delta_vt import measured_phasors
 from locator.methods.estimate import CannotLocate
 from locator.methods.loops import has_ground_current, is_balanced
-from locator.methods.route import Roots, Route, evaluate, settle
+from locator.methods.route import Roots, Route, evaluate, solve_in_section
 from locator.signals.fault_data import FaultData
 
 # Where the two ends' currents cancel to within this share, what is left is the CTs' error.
@@ -56,6 +56,7 @@ def require_sequence(fault_type: str, sequence: int) -> None:
 
 
 def feeds_a_fault(near: Complex, far: Complex) -> np.ndarray:
+    """For each row, whether the two ends' currents into the line leave any for a fault."""
     return np.abs(near + far) > THROUGH_CURRENT * (np.abs(near) + np.abs(far))
 
 
@@ -103,7 +104,7 @@ class TwoEnds:
             def step(m: Real) -> Roots:
                 return equation(Side(*evaluate(near, m)), Side(*evaluate(far, 1 - m)))
 
-            return settle(leg.section, self.data.weights, step)
+            return solve_in_section(leg.section, self.data.weights, step)
 
         with np.errstate(all="ignore"):
             pairs = zip(self.route.legs, self._series, strict=True)

@@ -50,10 +50,13 @@ class System:
 def build_system(
     line: Line, terminal: str, conditions: Conditions, assumed_source: float = ASSUMED_SOURCE
 ) -> System:
-    """`terminal` is the relay's. `assumed_source` applies to the others."""
+    """The line between its sources, as studied from the relay at `terminal`.
+
+    Another terminal that lists no source is given `assumed_source` times the line's own impedance.
+    """
     near = line.terminal(terminal)
-    sections = [leg.section for leg in routes_from(line, terminal)[0].legs]
-    z1, z0 = sum(section.z1 for section in sections), sum(section.z0 for section in sections)
+    routes = routes_from(line, terminal)
+    z1, z0 = routes[0].total("z1"), routes[0].total("z0")
     closed = [near] if conditions.far_ends_open else line.terminals
 
     def as_studied(end: Terminal) -> Terminal:
@@ -65,8 +68,7 @@ def build_system(
         series = None if conditions.series_bypassed and end.has_series_capacitor else end.series
         return end.model_copy(update={"source": source if end in closed else None, "series": series})
 
-    loaded = [leg.exit for leg in line.legs_outward(terminal) if len(line.legs_from(leg.exit)) == 1]
-    loaded = [node for node in loaded if node not in line.terminal_names]
+    loaded = [route.end for route in routes if route.end not in line.terminal_names]
     load_mva = conditions.load_mw * complex(1, np.tan(np.arccos(LOAD_POWER_FACTOR)))
     network = Network(
         line.model_copy(update={"terminals": tuple(map(as_studied, line.terminals))}),

@@ -89,7 +89,7 @@ def convert_reading(
         point for point in placed if _kind(point.fault_type) == _kind(fault_type)
     ]
     curves = list(_curves(line, terminal, relay, fault_type, Conditions()))
-    curves = [_led_by(alike, curve) for curve in curves]
+    curves = [_with_outside_study(alike, curve) for curve in curves]
     if line.terminal(terminal).has_series_capacitor:
         bypassed = _curves(line, terminal, relay, fault_type, Conditions(series_bypassed=True))
         curves += [curve._replace(note=BYPASSED) for curve in bypassed]
@@ -138,7 +138,7 @@ def _curves(
         yield _Curve(route, joined[0], joined[1:])
 
 
-def _led_by(points: Sequence[PlacedPoint], curve: _Curve) -> _Curve:
+def _with_outside_study(points: Sequence[PlacedPoint], curve: _Curve) -> _Curve:
     """The curve with the outside study as its expected state, and the line model as a possible one."""
     sections = {leg.section.key for leg in curve.route.legs}
     known = sorted((p.from_relay, p.reading) for p in points if p.point.section in sections)

@@ -28,15 +28,16 @@ class PlainRelay(Part, SequenceOhms):
     @classmethod
     def set_for(cls, line: Line, terminal: str) -> "PlainRelay":
         """Set to the sums along the longest path from the terminal."""
-        sections = [leg.section for leg in routes_from(line, terminal)[0].legs]
-        names = ("r1", "x1", "r0", "x0", "length")
-        sums: dict[str, Any] = {
-            name: float(f"{sum(getattr(section, name) for section in sections):.10g}") for name in names
-        }
+        route, names = routes_from(line, terminal)[0], ("r1", "x1", "r0", "x0", "length")
+        sums: dict[str, Any] = {name: float(f"{route.total(name):.10g}") for name in names}
         return cls.model_construct(**sums, unit=line.length_unit)
 
     def indicated(self, fault_type: str, during: Phasors, prefault_current: Complex) -> Real:
-        """Its reading for each row of phasors. NaN where no fault current passes it."""
+        """Its reading for each row of phasors, or NaN where no fault current passes it.
+
+        length Im(V P*) / Im(Z1 (I + k IR) P*) in the fault's loop, where P is the change in current for
+        Takagi's method, and the loop's current for the reactance method.
+        """
         loop = loop_weights(fault_type)
         current = during.current @ (loop + loop.sum() * (self.z0 / self.z1 - 1) / 3)
         change = (during.current - prefault_current) @ (loop - loop.mean())

@@ -1,4 +1,4 @@
-"""The check of a line's constants against one known fault: measurements, relays' reach, and an offer."""
+"""The check of a line's constants against one known fault: measurements, relays' reach, and new values."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace

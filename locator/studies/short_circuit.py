@@ -80,8 +80,8 @@ class Network:
             node: balanced_matrix(np.conj(power) / line.voltage_kv**2, 0)
             for node, power in (loads_mva or {}).items()
         }
-        if strange := (self._loads.keys() - set(line.nodes)) | set(emf_pu or ()) - set(line.terminal_names):
-            raise InputError(f"line {line.name!r} has no place for a load or an EMF at {min(strange)!r}")
+        if unknown := (self._loads.keys() - set(line.nodes)) | set(emf_pu or ()) - set(line.terminal_names):
+            raise InputError(f"line {line.name!r} has no place for a load or an EMF at {min(unknown)!r}")
         self._terms = {section.end: exponential_terms(self._step(section)) for section in line.sections}
         self._size = 0
         self._node = {node: self._allot(width) for node in line.nodes}
@@ -220,6 +220,7 @@ def _fault_currents(
     resistance_ohm: float,
     ground_resistance_ohm: float,
 ) -> Complex:
+    """If = P (P' Zth P + Rf)^-1 P' V, where each column of P is one of the fault's paths among the phases."""
     if fault_type not in FAULT_TYPES:
         raise InputError(f"{fault_type!r} is not a fault type; use one of {', '.join(FAULT_TYPES)}")
     if not (resistance_ohm >= 0 and ground_resistance_ohm >= 0):

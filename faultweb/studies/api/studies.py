@@ -27,7 +27,7 @@ def _documented(form: type[forms.StudyForm], response: Any, **more: Any) -> Any:
     return extend_schema(parameters=parameters_of(form), responses=response, tags=["studies"], **more)
 
 
-def _asked(form_class: type[Form], line: Line, request: Request) -> Form:
+def _valid_form(form_class: type[Form], line: Line, request: Request) -> Form:
     form = form_class(line.to_locator(), request.query_params)
     form.or_raise()
     return form
@@ -35,7 +35,7 @@ def _asked(form_class: type[Form], line: Line, request: Request) -> Form:
 
 def _nomograph(request: Request, pk: int) -> Nomograph:
     line = get_object_or_404(Line, pk=pk)
-    form = _asked(forms.NomographForm, line, request)
+    form = _valid_form(forms.NomographForm, line, request)
     return running.nomograph_for(form, relay_at(line, form.line, form.cleaned_data["terminal"]))
 
 
@@ -64,7 +64,7 @@ class ReadingView(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """The places that would give a relay's reading, each with a stretch to patrol."""
         line = get_object_or_404(Line, pk=pk)
-        form = _asked(forms.ReadingForm, line, request)
+        form = _valid_form(forms.ReadingForm, line, request)
         return Response(
             running.conversion_for(form, relay_at(line, form.line, form.cleaned_data["terminal"]))
         )
@@ -75,7 +75,7 @@ class ShortCircuitView(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """The phasors in one fault and at every terminal."""
         line = get_object_or_404(Line, pk=pk)
-        return Response(running.short_circuit_for(line, _asked(forms.ShortCircuitForm, line, request)))
+        return Response(running.short_circuit_for(line, _valid_form(forms.ShortCircuitForm, line, request)))
 
 
 class RelayView(APIView):
@@ -104,7 +104,7 @@ class ConstantsView(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """Check Z1, Z0 and the relays' reach: at the place given, or at the crew's finding."""
         event = standing_event(pk)
-        review = running.review_for(event, _asked(forms.ConstantsForm, event.line, request))
+        review = running.review_for(event, _valid_form(forms.ConstantsForm, event.line, request))
         return Response(
             {"event": event.pk, "line": event.line_id, "revision": event.line.revision} | review.to_dict()
         )
