@@ -133,7 +133,7 @@ def send(job: Job) -> None:
     _sender(job)
 
 
-def enqueue(task: Task, *args: Any, priority: int = Priority.NORMAL) -> None:
-    """Queue a task when the current transaction commits. Never raises, even with the broker down."""
-    job = Job(task.name, args, priority)
+def enqueue(task: Task | str, *args: Any, priority: int = Priority.NORMAL) -> None:
+    """Queue a task, or its name, when the transaction commits. Never raises, even with the broker down."""
+    job = Job(task if isinstance(task, str) else task.name, args, priority)
     transaction.on_commit(lambda: send(job), robust=True)

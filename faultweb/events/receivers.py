@@ -9,14 +9,13 @@ from django.utils import timezone
 from faultweb.accounts.models import User
 from faultweb.events.headline import tower_words
 from faultweb.events.intake.inbox import waiting_for_line
+from faultweb.events.jobs import pair_soon, retry_soon
 from faultweb.events.models import Event
 from faultweb.events.pairing.retiming import retime
 from faultweb.events.services import TERMINAL_OVERRIDES, reanalyse_line
 from faultweb.events.signals import event_changed
-from faultweb.events.tasks import pair_again, retry_soon
 from faultweb.network.models import Line, Recorder
 from faultweb.network.signals import line_changed, line_created, recorder_changed
-from faultweb.queue import Priority, enqueue
 
 OPEN = [state for state in Event.Workflow if state != Event.Workflow.CLOSED]
 
@@ -40,7 +39,7 @@ def on_line_changed(line: Line, user: Any, affects_analysis: bool, **edit: Any) 
 @receiver(recorder_changed)
 def on_recorder_changed(recorder: Recorder, **_: Any) -> None:
     retime(recorder)
-    enqueue(pair_again, priority=Priority.BULK)
+    pair_soon()
 
 
 def _rename_overrides(line: Line, renames: Mapping[str, str]) -> None:

@@ -11,9 +11,9 @@ from pydantic import ValidationError
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
+from faultweb.events.jobs import wake_workers
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
-from faultweb.events.tasks import wake_workers
 from faultweb.network.models import Line
 from locator.errors import InputError, Problem
 from locator.line import Line as LocatorLine

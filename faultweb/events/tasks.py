@@ -1,29 +1,18 @@
-"""Background work. A message names no event: it only sends a worker to take the most urgent one.
-
-The services that the tasks call also queue them, so they are imported when a task runs.
-"""
-
-from collections.abc import Iterable
+"""Background work. A message names no event: it only sends a worker to take the most urgent one."""
 
 from celery import shared_task
 
 from faultweb.events.analysis import claims
+from faultweb.events.analysis.running import analyse
+from faultweb.events.intake.inbox import retry
+from faultweb.events.jobs import pair_soon, wake_workers
 from faultweb.events.models import InboxItem, Placement
-from faultweb.queue import Priority, enqueue
-
-MOST_WORKERS_TO_WAKE = 16
-
-
-def wake_workers(count: int = 1, *, bulk: bool = False) -> None:
-    for _ in range(min(count, MOST_WORKERS_TO_WAKE)):
-        enqueue(analyse_next, priority=Priority.BULK if bulk else Priority.NORMAL)
+from faultweb.events.pairing.retiming import pair_next
 
 
 @shared_task
 def analyse_next() -> None:
     """Analyse one event, then send for a worker again if more are waiting."""
-    from faultweb.events.analysis.running import analyse
-
     claim = claims.claim_next()
     if claim is None:
         return
@@ -35,22 +24,13 @@ def analyse_next() -> None:
 @shared_task
 def pair_again() -> None:
     """Find the event of one record whose time has changed, and go on to the next."""
-    from faultweb.events.pairing.retiming import pair_next
-
     if pair_next():
-        enqueue(pair_again, priority=Priority.BULK)
-
-
-def retry_soon(items: Iterable[int]) -> None:
-    for pk in items:
-        enqueue(retry_inbox_item, pk, priority=Priority.BULK)
+        pair_soon()
 
 
 @shared_task
 def retry_inbox_item(pk: int) -> None:
     """Try a waiting record again. If this message is lost, the record is still in the inbox for a person."""
-    from faultweb.events.intake.inbox import retry
-
     if item := InboxItem.objects.open().unplaced().filter(pk=pk).first():
         retry(item)
 
@@ -62,4 +42,4 @@ def sweep() -> None:
     if waiting := claims.waiting(2):
         wake_workers(len(waiting), bulk=waiting[0])
     if Placement.objects.filter(paired=False).exists():
-        enqueue(pair_again, priority=Priority.BULK)
+        pair_soon()

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Document, Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import Table, finite_list
+from faultweb.events.inputs import inputs_of_analysis
 from locator.records import Record, select_circuit
 
 MOST_POINTS = 2400
@@ -46,7 +47,7 @@ class WaveformsTable(Table):
 
 def waveforms_table(evidence: Evidence) -> WaveformsTable:
     """Each record's currents and voltages, with its prefault and fault windows."""
-    loaded = evidence.analysis.locator_inputs().loaded
+    loaded = inputs_of_analysis(evidence.analysis).loaded
     ids = {entry["fingerprint"]: entry["record"] for entry in evidence.analysis.records}
     records = [
         _record_waveforms(evidence, windows, ids[windows["fingerprint"]], loaded[ids[windows["fingerprint"]]])

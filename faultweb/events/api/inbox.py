@@ -10,13 +10,13 @@ from faultweb.events.api import requests
 from faultweb.events.api.records import JSON, assignment_of, receipt_response
 from faultweb.events.api.requests import BAD_INPUT, RECEIPTS, checked
 from faultweb.events.filters import InboxFilter
-from faultweb.events.intake import inbox, offers
+from faultweb.events.intake import inbox, proposals
 from faultweb.events.models import InboxItem
 from faultweb.events.pairing import by_hand
 from faultweb.events.serializers import InboxItemSerializer
 
 SETTLED = {200: InboxItemSerializer, 400: BAD_INPUT}
-MOST_ITEMS_FOR_OFFERS = 200
+MOST_ITEMS_FOR_PROPOSALS = 200
 
 
 class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
@@ -66,11 +66,13 @@ class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
     @action(detail=False, url_path="line-offers", filterset_class=None, pagination_class=None)
     def line_offers(self, request: Request) -> Response:
         """The lines that the relay settings of waiting records describe."""
-        items = InboxItem.objects.open().unplaced().select_related("record__recorder")[:MOST_ITEMS_FOR_OFFERS]
+        items = (
+            InboxItem.objects.open().unplaced().select_related("record__recorder")[:MOST_ITEMS_FOR_PROPOSALS]
+        )
         return Response(
             [
                 {"records": [r.pk for r in o.records], "line": o.draft.line.to_dict(), "notes": o.draft.notes}
-                for o in offers.offers_for(items)
+                for o in proposals.proposals_for(items)
             ]
         )
 
@@ -82,6 +84,6 @@ class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
     def make_line(self, request: Request) -> Response:
         """Make the line that these waiting records describe, and put them on it."""
         records = checked(requests.LineFromRecordsSerializer, request.data)["records"]
-        line = offers.make_line(records, user_of(request))
+        line = proposals.make_line(records, user_of(request))
         made = {"line": line.pk, "events": list(line.events.values_list("pk", flat=True))}
         return Response(made, status.HTTP_201_CREATED)

@@ -6,7 +6,7 @@ from typing import Any
 
 from faultweb.accounts.models import User
 from faultweb.events.intake.delivery import Delivery, Receipt
-from faultweb.events.intake.placing import assign, settle
+from faultweb.events.intake.placing import assign, place_record
 from faultweb.events.intake.receiving import take_in
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
@@ -74,6 +74,6 @@ def retry_alike(records: Iterable[Record]) -> None:
 def retry(item: InboxItem) -> None:
     if item.record and not item.destination.get("by_hand"):
         try:
-            settle(Arrival(item.record), Delivery.of(item))
+            place_record(Arrival(item.record), Delivery.of(item))
         except (InputError, FileNotFoundError) as error:
             logger.warning("%s stays in the inbox: %s", item.name, error)

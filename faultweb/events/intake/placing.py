@@ -13,21 +13,20 @@ from faultweb.events.inputs import with_setup
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import Target, Unplaced, find_targets, namesake
+from faultweb.events.jobs import retry_soon
 from faultweb.events.models import Event, InboxItem, Placement, Record
 from faultweb.events.pairing.events import Pairing, event_time
-from faultweb.events.pairing.judge import WaveformJudge
+from faultweb.events.pairing.locks import lock_lines
 from faultweb.events.pairing.neighbourhood import with_relations
-from faultweb.events.pairing.surveys import survey_of
-from faultweb.events.pairing.turns import lock_lines
+from faultweb.events.pairing.waveforms import WaveformComparer, measure
 from faultweb.events.services import records_changed
-from faultweb.events.tasks import retry_soon
 from faultweb.network.models import RecorderInput, Terminal
 from faultweb.network.services import add_input, remove_input
 from locator.errors import InputError
 from locator.records import RecorderSetup
 
 
-def settle(arrival: Arrival, delivery: Delivery) -> bool:
+def place_record(arrival: Arrival, delivery: Delivery) -> bool:
     """Store and place a record. False if that had all been done before."""
     gained_files = arrival.add_late_files()
     placed = list(arrival.row.placements.select_related("terminal", "line")) if arrival.row.pk else []
@@ -122,12 +121,12 @@ def _prepare(arrival: Arrival, target: Target, delivery: Delivery) -> Pairing | 
         with transaction.atomic():
             lock_lines([line.pk])
             recorder_input = add_input(row.recorder, terminal, delivery.user, is_parallel=target.is_parallel)
-    survey = survey_of(samples, line, is_wave=row.is_wave)
+    measured = {} if row.is_wave else measure(samples, line)
     placement = Placement(
-        record=row, line=line, terminal=terminal, recorder_input=recorder_input, survey=survey
+        record=row, line=line, terminal=terminal, recorder_input=recorder_input, survey=measured
     )
     clocks.set_time(placement)
-    pairing = Pairing(placement, WaveformJudge(line, {row.fingerprint: arrival.samples}))
+    pairing = Pairing(placement, WaveformComparer(line, {row.fingerprint: arrival.samples}))
     if not delivery.terminal and (twin := namesake(placement, pairing.around.placements.values())):
         reason = (
             f"{twin} has the same recorder's name and time, but other waveforms. It may be from another end."

@@ -8,7 +8,7 @@ from dataclasses import replace
 import locator.records
 from faultweb.events.intake import companions
 from faultweb.events.intake.delivery import Delivery, Receipt, Refusal
-from faultweb.events.intake.placing import settle
+from faultweb.events.intake.placing import place_record
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import InboxItem, Record, StoredFile
@@ -67,7 +67,7 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
         if earlier.keys() & set(record.sources):
             record = replace(record, warnings=[*record.warnings, _CAME_APART])
         arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, delivery)
-        if settle(arrival, delivery):
+        if place_record(arrival, delivery):
             receipt.news.add(arrival.row.pk)
         elif remark := _left_elsewhere(arrival.row, delivery):
             receipt.remarks[arrival.row.pk] = remark

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
-from faultweb.events.intake.clues import Clues
 from faultweb.events.intake.delivery import Delivery
+from faultweb.events.intake.identity import RecordIdentity
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import Placement
-from faultweb.events.pairing.neighbourhood import sighting_of
-from faultweb.events.pairing.sightings import is_same_moment
+from faultweb.events.pairing.neighbourhood import summary_of
 from faultweb.network.models import RecorderInput, Terminal
 from locator.errors import InputError
 from locator.line.station_names import heading_keys, mentions, station_key
+from locator.pairing.summary import is_same_moment
 
 MOST_CANDIDATES = 50
 # Filtering trims a peak by less than this.
@@ -54,20 +54,24 @@ def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
 
 def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
     """What the sender said, else what was remembered for the recorder, else the station's name."""
-    recorder, known, clues = arrival.row.recorder, _known(arrival, delivery), Clues(arrival, delivery)
+    recorder, known, identity = (
+        arrival.row.recorder,
+        _known(arrival, delivery),
+        RecordIdentity(arrival, delivery),
+    )
     if delivery.line and delivery.terminal and known:
         return [min(known, key=lambda target: target.is_parallel)]
-    if not (delivery.line or delivery.terminal) and _is_of_another_line(known, clues):
+    if not (delivery.line or delivery.terminal) and _is_of_another_line(known, identity):
         known = []
     if known and recorder.station:
-        return _from_inputs(known, clues)
+        return _from_inputs(known, identity)
     scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
     if delivery.terminal or delivery.line:
         given = list(scope)
         exact = [terminal for terminal in given if terminal.name == delivery.terminal]
         if len(only := exact or given) == 1:
             return [Target(only[0], is_parallel)]
-    found = _by_name(scope, clues)
+    found = _by_name(scope, identity)
     return found if isinstance(found, Unplaced) else [Target(found, is_parallel)]
 
 
@@ -83,25 +87,29 @@ def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
     return [Target(f.terminal, f.is_parallel, f) for f in inputs.select_related("terminal__line", "recorder")]
 
 
-def _is_of_another_line(known: list[Target], clues: Clues) -> bool:
+def _is_of_another_line(known: list[Target], identity: RecordIdentity) -> bool:
     """A station's relays often go by one name. A misfit is no sign of that if the last record had it too."""
     if (
         len(known) != 1
         or known[0].is_parallel
         or not known[0].recorder_input
-        or clues.fits(known[0].terminal)
+        or identity.fits(known[0].terminal)
     ):
         return False
     last = known[0].recorder_input.placements.order_by("-pk").first()
-    return last is not None and Clues(Arrival(last.record), Delivery()).fits(known[0].terminal)
+    return last is not None and RecordIdentity(Arrival(last.record), Delivery()).fits(known[0].terminal)
 
 
 def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | None:
     """Relays left with their factory name look like one recorder, until both report the same fault."""
-    row, own = placement.record, sighting_of(placement)
+    row, own = placement.record, summary_of(placement)
     for other in others:
-        its, its_row = sighting_of(other), other.record
-        if its.source != own.source or not is_same_moment(own, its) or its_row.fingerprint == row.fingerprint:
+        its, its_row = summary_of(other), other.record
+        if (
+            its.recorder != own.recorder
+            or not is_same_moment(own, its)
+            or its_row.fingerprint == row.fingerprint
+        ):
             continue
         was_cut_off = its_row.clock_time == row.clock_time and its_row.samples < row.samples
         ratio = own.peak_current_a / its.peak_current_a if own.peak_current_a and its.peak_current_a else 0
@@ -112,18 +120,18 @@ def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | N
     return None
 
 
-def _from_inputs(known: list[Target], clues: Clues) -> list[Target] | Unplaced:
+def _from_inputs(known: list[Target], identity: RecordIdentity) -> list[Target] | Unplaced:
     """Inputs that name different channels share a file. Else several mean recorders of the same name."""
     own = [target for target in known if not target.is_parallel]
     parallel = [target for target in known if target.is_parallel]
     if len(own) > 1:
-        own = [target for target in own if clues.has_channels(_channels(target))] or own
+        own = [target for target in own if identity.has_channels(_channels(target))] or own
     choices = {repr(_channels(target)) for target in own}
     lines = {target.terminal.line_id for target in own}
     if len(own) > 1 and not (all(map(_channels, own)) and len(choices) == len(lines) == len(own)):
-        fitting = clues.narrow([target.terminal for target in own])
+        fitting = identity.narrow([target.terminal for target in own])
         if len(fitting) != 1:
-            reason = f"Recorders named {clues.row.recorder} are at {len(own)} terminals."
+            reason = f"Recorders named {identity.row.recorder} are at {len(own)} terminals."
             return Unplaced(reason, tuple((fitting or [t.terminal for t in own])[:MOST_CANDIDATES]))
         own, parallel = [target for target in own if target.terminal == fitting[0]], []
     by_line = {target.terminal.line_id: target for target in parallel + own}
@@ -135,21 +143,21 @@ def _channels(target: Target) -> list[str]:
     return sorted(name for names in named.values() for name in names)
 
 
-def _by_name(scope: QuerySet[Terminal], clues: Clues) -> Terminal | Unplaced:
-    station = clues.row.recorder.station
+def _by_name(scope: QuerySet[Terminal], identity: RecordIdentity) -> Terminal | Unplaced:
+    station = identity.row.recorder.station
     names = list(scope.values_list("pk", "name"))
-    keys = heading_keys(station) if station else clues.file_keys
-    named = [pk for pk, name in names if station_key(name) in keys or clues.delivery.terminal]
-    if not named and clues.delivery.line:
-        named = [pk for pk, name in names if station_key(name) in clues.file_keys]
+    keys = heading_keys(station) if station else identity.file_keys
+    named = [pk for pk, name in names if station_key(name) in keys or identity.delivery.terminal]
+    if not named and identity.delivery.line:
+        named = [pk for pk, name in names if station_key(name) in identity.file_keys]
     if not named:
-        hinted = [pk for pk, name in names if clues.delivery.line or mentions(clues.text, name)]
+        hinted = [pk for pk, name in names if identity.delivery.line or mentions(identity.text, name)]
         reason = f"No terminal is named {station}." if station else "The file names no station."
         return Unplaced(reason, tuple(scope.filter(pk__in=hinted[:MOST_CANDIDATES])))
     terminals = list(scope.filter(pk__in=named))
-    if clues.delivery.line and len(terminals) == 1:
+    if identity.delivery.line and len(terminals) == 1:
         return terminals[0]
-    fitting = clues.narrow([terminal for terminal in terminals if clues.may_use(terminal)])
+    fitting = identity.narrow([terminal for terminal in terminals if identity.may_use(terminal)])
     if len(fitting) == 1:
         return fitting[0]
     if fitting:

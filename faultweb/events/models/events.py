@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.db import models
@@ -13,9 +12,6 @@ from django.utils import timezone
 
 from faultweb.events.models.records import Record
 from faultweb.network.models import NAME_LENGTH, Line, RecorderInput, Terminal
-
-if TYPE_CHECKING:
-    from faultweb.events.inputs import LocatorInputs
 
 
 class StandingEvents(models.Manager["Event"]):
@@ -135,12 +131,6 @@ class Event(models.Model):
         place = {"from": self.origin, "section": [self.section_from, self.section_to], "unit": self.unit}
         return place | {"distance": self.distance, "low": self.low, "high": self.high}
 
-    def locator_inputs(self) -> LocatorInputs:
-        """The stored line, records and setups as they are now, read and ready for the library."""
-        from faultweb.events.inputs import inputs_of_event
-
-        return replace(inputs_of_event(self), shot=self.current_analysis.shot if self.current_analysis else 1)
-
 
 class Placement(models.Model):
     """A record's part in one line's event. One file that holds several lines has a placement on each."""
@@ -194,13 +184,13 @@ class Placement(models.Model):
 
 
 class PairingTurn(models.Model):
-    """Counts the changes to a line's placements. Its row is also the lock that each change holds."""
+    """The version of a line's placements. Its row is also the lock that each change holds."""
 
     line = models.OneToOneField(Line, primary_key=True, on_delete=models.CASCADE, related_name="+")
     number = models.BigIntegerField(default=0)
 
     def __str__(self) -> str:
-        return f"Turn {self.number}"
+        return f"Version {self.number}"
 
 
 class Analysis(models.Model):
@@ -240,9 +230,3 @@ class Analysis(models.Model):
         if not self._state.adding:
             raise TypeError("An analysis never changes. Request a new one.")
         super().save(*args, **kwargs)
-
-    def locator_inputs(self) -> LocatorInputs:
-        """What this analysis was given, read again."""
-        from faultweb.events.inputs import inputs_of_analysis
-
-        return inputs_of_analysis(self)

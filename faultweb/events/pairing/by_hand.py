@@ -9,8 +9,8 @@ from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.events.models import Event, InboxItem, Placement
 from faultweb.events.pairing.events import event_time, retire
-from faultweb.events.pairing.neighbourhood import source_of, with_relations
-from faultweb.events.pairing.turns import lock_lines
+from faultweb.events.pairing.locks import lock_lines
+from faultweb.events.pairing.neighbourhood import clock_of, with_relations
 from faultweb.events.services import records_changed
 from locator.errors import InputError
 
@@ -40,14 +40,14 @@ def split(
     rows = _placements(event)
     leaving = [row for row in rows if row.record_id in records]
     staying = [row for row in rows if row.record_id not in records]
-    if strangers := set(records) - {row.record_id for row in rows}:
-        raise InputError(f"record {min(strangers)} is not in event {event.pk}")
+    if unknown := set(records) - {row.record_id for row in rows}:
+        raise InputError(f"record {min(unknown)} is not in event {event.pk}")
     for side in (staying,) if to else (staying, leaving):
         if all(row.recorder_input.is_parallel for row in side):
             raise InputError("each of the two events must keep at least one record of the line itself")
     target = to or Event.objects.create(line=event.line, occurred_at=event_time(leaving))
     _transfer(leaving, target, user, f"took records from event {event.pk}")
-    _pin(staying, event)
+    _fix(staying, event)
     log_change(user, event, f"gave records to event {target.pk}", _names(rows), _names(staying))
     _close_questions(event, target, user)
     target.refresh_from_db()
@@ -77,7 +77,7 @@ def answer(item: InboxItem, same_fault: bool, user: User | None = None) -> None:
         split(one.event, [one.record_id], user)
     else:
         for event in {one.event, other.event}:
-            _pin(_placements(event), event)
+            _fix(_placements(event), event)
 
 
 def _placements(event: Event) -> list[Placement]:
@@ -89,10 +89,10 @@ def _placements(event: Event) -> list[Placement]:
 def _transfer(coming: list[Placement], target: Event, user: User | None, action: str) -> None:
     present = _placements(target)
     _renumber(coming)
-    if {source_of(row) for row in coming} & {source_of(row) for row in present}:
+    if {clock_of(row) for row in coming} & {clock_of(row) for row in present}:
         earlier, later = sorted((present, coming), key=event_time)
         _renumber(later, after=max(row.shot for row in earlier))
-    _pin(present + coming, target)
+    _fix(present + coming, target)
     log_change(user, target, action, _names(present), _names(present + coming))
 
 
@@ -102,7 +102,7 @@ def _renumber(rows: list[Placement], after: int = 0) -> None:
         row.shot = numbers[row.shot]
 
 
-def _pin(rows: list[Placement], event: Event) -> None:
+def _fix(rows: list[Placement], event: Event) -> None:
     _renumber(rows)
     for row in rows:
         row.event, row.basis = event, Placement.Basis.HAND

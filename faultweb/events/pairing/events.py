@@ -6,24 +6,24 @@ from datetime import datetime
 from django.utils import timezone
 
 from faultweb.events.models import Event, Placement
-from faultweb.events.pairing.grouping import Shot, group
-from faultweb.events.pairing.judge import WaveformJudge
+from faultweb.events.pairing.locks import current_version, lock_if_unchanged, lock_lines
 from faultweb.events.pairing.neighbourhood import Neighbourhood, neighbourhood_of
 from faultweb.events.pairing.questions import update_questions
-from faultweb.events.pairing.turns import current_turn, lock_if_unchanged, lock_lines
+from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.events.services import announce_request, records_changed
 from faultweb.events.signals import events_merged
+from locator.pairing import ShotGroup, group
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
-Seats = dict[int, set[tuple[str, int, str]]]
+Membership = dict[int, set[tuple[str, int, str]]]
 
 
 class Pairing:
     """Where a placement belongs. It is worked out with no lock held, since comparing waveforms takes time."""
 
-    def __init__(self, placement: Placement, judge: WaveformJudge) -> None:
-        self.placement, self._judge = placement, judge
-        self._turn = current_turn(placement.line_id)
+    def __init__(self, placement: Placement, comparer: WaveformComparer) -> None:
+        self.placement, self._comparer = placement, comparer
+        self._version = current_version(placement.line_id)
         if placement.pk:
             placement.refresh_from_db(fields=["occurred_at", *_SAVED])
         self._work_out()
@@ -33,39 +33,39 @@ class Pairing:
         rows = self.around.placements
         self._stored = {pk: _state(row) for pk, row in rows.items()}
         self._grouping = group(
-            self.around.sightings(),
-            lambda one, other: self._judge.verdict(rows[one.id], rows[other.id]),
+            self.around.summaries(),
+            lambda one, other: self._comparer.verdict(rows[one.id], rows[other.id]),
             self.around.same_zone,
         )
 
     def save(self) -> None:
         """In a transaction: store the placement in its event, and move any that it shows to be misplaced."""
-        if not lock_if_unchanged(self.placement.line_id, self._turn):
+        if not lock_if_unchanged(self.placement.line_id, self._version):
             lock_lines([self.placement.line_id])
             if self.placement.pk:
                 return  # A stored one may have changed meanwhile. It is still unpaired, so it is tried again.
             self._work_out()
         rows = self.around.placements
-        seats, anchors = _seats(rows.values()), _anchors(self.around)
+        members, first_records = _membership(rows.values()), _first_records(self.around)
         self.placement.paired = True
-        merged = [pair for shots in self._grouping.events for pair in self._seat(shots, anchors)]
+        merged = [pair for shots in self._grouping.events for pair in self._give_event(shots, first_records)]
         for pk, row in rows.items():
             if row.pk is None or _state(row) != self._stored[pk]:
                 row.save(update_fields=_SAVED if row.pk else None)
-        self._announce(seats)
+        self._announce(members)
         for source, target in merged:
             retire(Event.objects.get(pk=source), Event.objects.get(pk=target))
-        update_questions(self._grouping.doubts, self.around)
+        update_questions(self._grouping.ambiguities, self.around)
 
-    def _seat(self, shots: list[Shot], anchors: dict[int, int]) -> list[tuple[int, int]]:
+    def _give_event(self, shots: list[ShotGroup], first_records: dict[int, int]) -> list[tuple[int, int]]:
         """Give these shots one event. Returns each event that is given up, with the one that is kept."""
         rows = {member.id: self.around.placements[member.id] for shot in shots for member in shot.members}
         for number, shot in enumerate(shots, 1):
             for member in shot.members:
                 rows[member.id].shot = number
-                if not member.pinned_shot:
+                if not member.fixed_shot:
                     rows[member.id].basis = self._grouping.bases.get(member.id, "")
-        events = [event for pk, event in anchors.items() if pk in rows]
+        events = [event for pk, event in first_records.items() if pk in rows]
         made = None
         if not events and not all(row.recorder_input.is_parallel for row in rows.values()):
             made = Event.objects.create(
@@ -78,12 +78,12 @@ class Pairing:
                 row.event = made
         return [(event, events[0]) for event in events[1:]]
 
-    def _announce(self, before: Seats) -> None:
-        for pk, seats in sorted(_seats(self.around.placements.values()).items()):
+    def _announce(self, before: Membership) -> None:
+        for pk, members in sorted(_membership(self.around.placements.values()).items()):
             rows = [row for row in self.around.placements.values() if row.event_id == pk]
             if pk not in before and rows[0].event:
                 announce_request(rows[0].event)
-            elif before[pk] != seats:
+            elif before[pk] != members:
                 records_changed(pk, occurred_at=event_time(rows))
 
 
@@ -109,7 +109,7 @@ def _state(placement: Placement) -> tuple[object, ...]:
     return tuple(getattr(placement, name) for name in _SAVED)
 
 
-def _anchors(around: Neighbourhood) -> dict[int, int]:
+def _first_records(around: Neighbourhood) -> dict[int, int]:
     """An event, with its notes and its state, stays with its first record. Gives events by that placement."""
 
     def precedence(row: Placement) -> tuple[bool, bool, int]:
@@ -121,10 +121,10 @@ def _anchors(around: Neighbourhood) -> dict[int, int]:
     return {pk: event for event, pk in first.items()}
 
 
-def _seats(placements: Iterable[Placement]) -> Seats:
+def _membership(placements: Iterable[Placement]) -> Membership:
     """All that an analysis takes from pairing, by event."""
-    seats: Seats = {}
+    members: Membership = {}
     for row in placements:
         if row.event_id:
-            seats.setdefault(row.event_id, set()).add((row.record.fingerprint, row.shot, row.basis))
-    return seats
+            members.setdefault(row.event_id, set()).add((row.record.fingerprint, row.shot, row.basis))
+    return members

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from faultweb.events.models import InboxItem, Placement
-from faultweb.events.pairing.sightings import (
+from locator.pairing.summary import (
     ARRIVAL_GAP_S,
     CLOCK_ERROR_S,
     DOUBTFUL_DRIFT_S,
     WIDEST_ZONE_GAP_S,
-    Sighting,
+    RecordSummary,
     split_zone,
 )
 
@@ -34,8 +34,8 @@ class Neighbourhood:
     questions: list[InboxItem]
     same_zone: set[frozenset[Hashable]]
 
-    def sightings(self) -> list[Sighting]:
-        return [sighting_of(placement, is_new=pk in self.new) for pk, placement in self.placements.items()]
+    def summaries(self) -> list[RecordSummary]:
+        return [summary_of(placement, is_new=pk in self.new) for pk, placement in self.placements.items()]
 
 
 def with_relations(placements: QuerySet[Placement]) -> QuerySet[Placement]:
@@ -44,18 +44,18 @@ def with_relations(placements: QuerySet[Placement]) -> QuerySet[Placement]:
     )
 
 
-def source_of(placement: Placement) -> tuple[int, bool]:
+def clock_of(placement: Placement) -> tuple[int, bool]:
     """A relay's wave record and its ordinary one go by one name, but not always by one clock."""
     return (placement.recorder_input_id, placement.record.is_wave)
 
 
-def sighting_of(placement: Placement, *, is_new: bool = False) -> Sighting:
-    record, survey = placement.record, placement.survey
+def summary_of(placement: Placement, *, is_new: bool = False) -> RecordSummary:
+    record = placement.record
     start_s = record.occurred_at.timestamp() - record.trigger_s
-    return Sighting(
+    return RecordSummary(
         id=placement.pk or UNSAVED,
         terminal=placement.terminal_id,
-        source=source_of(placement),
+        recorder=clock_of(placement),
         time_s=placement.occurred_at.timestamp(),
         start_s=start_s,
         end_s=start_s + record.duration_s,
@@ -65,18 +65,15 @@ def sighting_of(placement: Placement, *, is_new: bool = False) -> Sighting:
         is_wave=record.is_wave,
         is_parallel=placement.recorder_input.is_parallel,
         is_new=is_new,
-        fault_type=survey.get("fault_type"),
-        first_current_a=survey.get("first_current_a"),
-        first_voltage_v=survey.get("first_voltage_v"),
-        peak_current_a=survey.get("peak_current_a"),
         event=placement.event_id,
-        pinned_shot=placement.shot if placement.basis == Placement.Basis.HAND else None,
+        fixed_shot=placement.shot if placement.basis == Placement.Basis.HAND else None,
+        **{name: value for name, value in placement.survey.items() if name not in ("version", "inception_s")},
     )
 
 
 def neighbourhood_of(centre: Placement) -> Neighbourhood:
-    glimpses = _glimpses(centre)
-    near = _could_pair_with(centre, glimpses)
+    nearby = _nearby(centre)
+    near = _could_pair_with(centre, nearby)
     events = {event for event in (centre.event_id, *(seen.event for seen in near)) if event}
     placements, questions = {}, []
     if events:
@@ -88,20 +85,20 @@ def neighbourhood_of(centre: Placement) -> Neighbourhood:
         placements = {row.pk: row for row in with_relations(Placement.objects.filter(wanted).order_by("pk"))}
     placements[centre.pk or UNSAVED] = centre
     new = {centre.pk or UNSAVED, *(pk for item in questions for pk in item.doubt["placements"])}
-    return Neighbourhood(placements, new, questions, _agreeing(glimpses))
+    return Neighbourhood(placements, new, questions, _agreeing(nearby))
 
 
-class _Glimpse(NamedTuple):
+class _Nearby(NamedTuple):
     """As little of a placement as it takes to tell whether it matters."""
 
     id: int
     event: int | None
-    source: tuple[int, bool]
+    recorder: tuple[int, bool]
     at: datetime
     is_dated: bool
 
 
-def _glimpses(centre: Placement) -> list[_Glimpse]:
+def _nearby(centre: Placement) -> list[_Nearby]:
     """Those of that day, and any with no date that have just come. For one with no date, the latest."""
     lately, day = timedelta(seconds=ARRIVAL_GAP_S), timedelta(seconds=WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
     rows = Placement.objects.values_list(
@@ -118,32 +115,32 @@ def _glimpses(centre: Placement) -> list[_Glimpse]:
             :MOST_RECENT
         ]
     return [
-        _Glimpse(pk, event, (recorder_input, wave), at, bool(clock))
+        _Nearby(pk, event, (recorder_input, wave), at, bool(clock))
         for pk, event, recorder_input, wave, at, clock in rows
     ]
 
 
-def _could_pair_with(centre: Placement, glimpses: list[_Glimpse]) -> list[_Glimpse]:
-    source = source_of(centre)
-    served = {seen.event for seen in glimpses if seen.source == source and seen.event}
+def _could_pair_with(centre: Placement, nearby: list[_Nearby]) -> list[_Nearby]:
+    recorder = clock_of(centre)
+    served = {seen.event for seen in nearby if seen.recorder == recorder and seen.event}
 
-    def is_possible(seen: _Glimpse) -> bool:
+    def is_possible(seen: _Nearby) -> bool:
         gap_s = (seen.at - centre.occurred_at).total_seconds()
         is_a_zone_away = abs(split_zone(gap_s)[1]) <= CLOCK_ERROR_S
         could_lack_it = (is_a_zone_away or not seen.is_dated) and seen.event not in served
         return abs(gap_s) <= DOUBTFUL_DRIFT_S or could_lack_it
 
-    return list(filter(is_possible, glimpses)) if centre.record.clock_time else glimpses
+    return list(filter(is_possible, nearby)) if centre.record.clock_time else nearby
 
 
-def _agreeing(glimpses: list[_Glimpse]) -> set[frozenset[Hashable]]:
-    """Sources whose clocks agreed that day. Other days say little: one may follow summer time."""
+def _agreeing(nearby: list[_Nearby]) -> set[frozenset[Hashable]]:
+    """Recorders whose clocks agreed that day. Other days say little: one may follow summer time."""
     by_event = defaultdict(list)
-    for seen in glimpses:
+    for seen in nearby:
         if seen.event and seen.is_dated:
             by_event[seen.event].append(seen)
     return {
-        frozenset((one.source, other.source))
+        frozenset((one.recorder, other.recorder))
         for together in by_event.values()
         for one, other in combinations(together, 2)
         if abs((one.at - other.at).total_seconds()) <= CLOCK_ERROR_S

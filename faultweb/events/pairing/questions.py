@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from faultweb.events.models import InboxItem, Placement
-from faultweb.events.pairing.grouping import Doubt
 from faultweb.events.pairing.neighbourhood import Neighbourhood
+from locator.pairing import Ambiguity
 
 _REASONS = {
     "zone": "Their clocks are about a time zone apart ({gap}), and the waveforms can't tell.",
@@ -16,7 +16,7 @@ _REASONS = {
 }
 
 
-def update_questions(doubts: Iterable[Doubt], around: Neighbourhood) -> None:
+def update_questions(doubts: Iterable[Ambiguity], around: Neighbourhood) -> None:
     """Ask each doubt once, and withdraw the questions that are no longer in doubt."""
     standing = {}
     for doubt in doubts:

@@ -7,9 +7,9 @@ from django.utils import timezone
 from faultweb.events import clocks
 from faultweb.events.models import Event, Placement, Record
 from faultweb.events.pairing.events import Pairing, event_time
-from faultweb.events.pairing.judge import WaveformJudge
+from faultweb.events.pairing.locks import lock_lines
 from faultweb.events.pairing.neighbourhood import with_relations
-from faultweb.events.pairing.turns import lock_lines
+from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.events.signals import event_changed
 from faultweb.network.models import Recorder
 
@@ -35,7 +35,7 @@ def pair_next() -> bool:
     waiting = with_relations(Placement.objects.filter(paired=False).order_by("placed_at"))
     if (placement := waiting.first()) is None:
         return False
-    pairing = Pairing(placement, WaveformJudge(placement.line))
+    pairing = Pairing(placement, WaveformComparer(placement.line))
     with transaction.atomic():
         pairing.save()
     return True

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from faultweb.accounts.roles import Role, check_role, require_role, user_of
 from faultweb.events import intake
-from faultweb.events.intake import inbox, offers
+from faultweb.events.intake import inbox, proposals
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
 from faultweb.events.paging import page_of
 from faultweb.events.pairing import by_hand
@@ -29,14 +29,14 @@ def questions_context(
     terminals = active_terminals()
     is_small = all_terminals or not terminals[MOST_TERMINALS_IN_A_LIST:].exists()
     likely = terminals.in_bulk({pk for item in items for pk in item.candidates})
-    made = offers.offers_for(items)
-    offered = {record.pk for offer in made for record in offer.records}
+    made = proposals.proposals_for(items)
+    proposed = {record.pk for proposal in made for record in proposal.records}
     return {
         "questions": [
             {"item": item, "likely": [likely[pk] for pk in item.candidates if pk in likely]} for item in items
         ],
-        "offers": made,
-        "is_all_offered": all(item.record_id in offered for item in items),
+        "proposals": made,
+        "is_all_proposed": all(item.record_id in proposed for item in items),
         "terminal_choices": terminal_choices(terminals) if is_small else None,
         "here": here,
     }
@@ -150,7 +150,7 @@ def make_line(request: HttpRequest) -> HttpResponse:
     ids = ids_in(request.POST.getlist("record"))
     records = sorted(Record.objects.filter(pk__in=ids), key=lambda record: ids.index(record.pk))
     with telling_why_not(request):
-        line = offers.make_line(records, user_of(request))
+        line = proposals.make_line(records, user_of(request))
         messages.success(request, f"{line} is made from the relays' settings.")
         if len(events := line.events.all()[:2]) == 1:
             return redirect(events[0])

@@ -10,6 +10,7 @@ from faultweb import __version__
 from faultweb.events import tasks
 from faultweb.events.analysis import claims
 from faultweb.events.analysis.running import analyse
+from faultweb.events.inputs import inputs_of_analysis
 from faultweb.events.models import Analysis, Event, StoredFile
 from faultweb.events.services import reanalyse_line, request_analysis
 from faultweb.events.signals import analysis_finished
@@ -52,7 +53,7 @@ def test_an_analysis_stores_its_inputs_and_never_changes(event, run_tasks):
     assert now(event).distance == pytest.approx(first.result["location"]["distance"] * 200 / 121.48, rel=0.02)
     first.refresh_from_db()
     assert (first.line_document, first.version) == (line_file(CLASSIC), __version__)
-    again = first.locator_inputs()
+    again = inputs_of_analysis(first)
     assert locator.locate(again.line, again.records).to_dict()["location"] == first.result["location"]
     with pytest.raises(TypeError):
         first.save()

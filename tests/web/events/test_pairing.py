@@ -6,6 +6,7 @@ from itertools import permutations
 import pytest
 
 import locator
+from faultweb.events.inputs import inputs_of_event
 from faultweb.events.models import Event, InboxItem, Placement
 from faultweb.events.pairing import by_hand
 from faultweb.events.services import standing_event
@@ -206,7 +207,7 @@ def test_wave_records_and_a_backup_relay_join_the_same_event(line, step):
     waves = [files(WAVE, "HILLCREST-wave"), files(WAVE, "IRONWOOD-wave")]
     send(*[near("near", 2), *waves, backup, far("far", 7)][::step])
     assert grouped() == [["HILLCREST-wave", "IRONWOOD-wave", "backup", "far", "near"]]
-    inputs = Event.objects.get().locator_inputs()
+    inputs = inputs_of_event(Event.objects.get())
     assert {name: len(records) for name, records in inputs.records.items()} == {"Hillcrest": 3, "Ironwood": 2}
 
 
@@ -216,7 +217,7 @@ def test_a_parallel_circuits_record_waits_for_the_lines_own(line):
     )
     assert not Event.objects.exists()
     (event,) = send(near("own", 2)).events
-    inputs = event.locator_inputs()
+    inputs = inputs_of_event(event)
     assert [record.name for record in inputs.records["Hillcrest"]] == ["own.cfg"]
     assert inputs.parallel["Hillcrest"].name == "other.cfg"
 

@@ -3,7 +3,7 @@
 import pytest
 
 from faultweb.events.examples import load_examples
-from faultweb.events.intake import assign, inbox, offers, withdraw
+from faultweb.events.intake import assign, inbox, proposals, withdraw
 from faultweb.events.models import Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, RecorderInput
 from faultweb.network.services import create_line
@@ -176,12 +176,12 @@ def test_an_event_that_loses_its_only_record_claims_no_location(run_tasks):
 
 def test_the_line_is_offered_from_the_reports_settings(run_tasks):
     send(files(CLASSIC), files("simulated-1989"))
-    made = offers.offers_for(InboxItem.objects.open())
+    made = proposals.proposals_for(InboxItem.objects.open())
     assert [[r.name for r in offer.records] for offer in made] == [
         ["CENTER.EVE", "JAMESTOWN.EVE"],
         ["R.END", "S.END"],
     ]
-    line = offers.make_line(made[0].records)
+    line = proposals.make_line(made[0].records)
     run_tasks()
     assert line.to_file()["sections"] == [
         {
@@ -196,12 +196,12 @@ def test_the_line_is_offered_from_the_reports_settings(run_tasks):
     ]
     assert Event.objects.get().distance == pytest.approx(110.6, abs=3)
     with pytest.raises(InputError, match="still waiting"):
-        offers.make_line(made[0].records)
+        proposals.make_line(made[0].records)
     assert Line.objects.count() == 1
 
 
 def test_the_second_end_finds_a_line_made_from_the_first():
-    offers.make_line(send(files(CLASSIC, "CENTER")).records)
+    proposals.make_line(send(files(CLASSIC, "CENTER")).records)
     send(files(CLASSIC, "JAMESTOWN"))
     assert grouped() == [["CENTER", "JAMESTOWN"]]
 

@@ -15,18 +15,18 @@ from locator.errors import InputError
 from locator.line.relay_settings import LineDraft, line_from_records, station_in
 from locator.records import RelaySettings
 
-MOST_OFFERS = 5
+MOST_PROPOSALS = 5
 # Two relays of one line are set from one study, and differ by little more than rounding.
 SAME_SETTINGS = 0.05
 
 
 @dataclass(frozen=True)
-class Offer:
+class LineProposal:
     records: list[Record]
     draft: LineDraft
 
 
-def offers_for(items: Iterable[InboxItem]) -> list[Offer]:
+def proposals_for(items: Iterable[InboxItem]) -> list[LineProposal]:
     """One for each line that the waiting records describe."""
     waiting = [item.record for item in items if item.kind == InboxItem.Kind.TERMINAL and item.record]
     groups: list[list[Record]] = []
@@ -37,13 +37,13 @@ def offers_for(items: Iterable[InboxItem]) -> list[Offer]:
                 groups.append([record])
             elif _station(record) not in map(_station, alike):
                 alike.append(record)
-    offers = []
-    for group in groups[:MOST_OFFERS]:
+    proposals = []
+    for group in groups[:MOST_PROPOSALS]:
         try:
-            offers.append(Offer(group, _draft(group)))
+            proposals.append(LineProposal(group, _draft(group)))
         except (InputError, FileNotFoundError):
             continue
-    return offers
+    return proposals
 
 
 def make_line(records: Sequence[Record], user: User | None = None) -> Line:

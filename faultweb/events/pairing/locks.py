@@ -1,4 +1,4 @@
-"""Changes to one line's placements take turns, so that two ends at the same instant make one event."""
+"""One change at a time to a line's placements, so that two ends at the same instant make one event."""
 
 from collections.abc import Iterable
 
@@ -7,13 +7,13 @@ from django.db.models import F
 from faultweb.events.models import PairingTurn
 
 
-def current_turn(line_id: int) -> int:
+def current_version(line_id: int) -> int:
     return PairingTurn.objects.get_or_create(line_id=line_id)[0].number
 
 
-def lock_if_unchanged(line_id: int, turn: int) -> bool:
-    """Lock the line until the transaction ends, unless someone has had a turn since `turn`."""
-    return bool(PairingTurn.objects.filter(line_id=line_id, number=turn).update(number=turn + 1))
+def lock_if_unchanged(line_id: int, version: int) -> bool:
+    """Lock the line until the transaction ends, unless its placements have changed since `version`."""
+    return bool(PairingTurn.objects.filter(line_id=line_id, number=version).update(number=version + 1))
 
 
 def lock_lines(ids: Iterable[int]) -> None:

@@ -1,29 +1,46 @@
-"""Asks the waveforms whether two records show the same fault, and keeps the verdict."""
+"""What pairing takes from waveforms. It is kept on the placement, so that no file need be read again."""
 
 import logging
-from functools import cached_property
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import locator
-import locator.line
-import locator.records
+import locator.pairing
 from faultweb.events.lines import parsed
 from faultweb.events.models import Placement
 from faultweb.network.models import Line
-from locator.errors import InputError
 
 logger = logging.getLogger(__name__)
 
 KEY_LENGTH = 16
+Answer = TypeVar("Answer")
+
+
+def measure(record: locator.Record, line: Line) -> dict[str, Any]:
+    return _if_possible(locator.pairing.measure, record, line.frequency_hz, line.voltage_kv) or {}
+
+
+def _if_possible(work: Callable[..., Answer], *arguments: Any) -> Answer | None:
+    """A flaw must not keep a record from its event: the analysis meets the same cause, and shows it."""
+    try:
+        return work(*arguments)
+    except (locator.InputError, FileNotFoundError):
+        return None
+    except OSError:
+        raise
+    except Exception:
+        logger.exception("Pairing could not use a record's waveforms.")
+        return None
 
 
 def _key(placement: Placement) -> str:
     return placement.record.fingerprint[:KEY_LENGTH]
 
 
-class WaveformJudge:
+class WaveformComparer:
     """It lasts for one arrival, so that what it worked out before the line was locked is not done again."""
 
-    def __init__(self, line: Line, at_hand: dict[str, locator.records.Record] | None = None) -> None:
+    def __init__(self, line: Line, at_hand: dict[str, locator.Record] | None = None) -> None:
         """`at_hand` holds records that are already read, by fingerprint."""
         self._row = line
         self._records = dict(at_hand or {})
@@ -37,26 +54,14 @@ class WaveformJudge:
                 return kept
         pair = frozenset((_key(one), _key(other)))
         if pair not in self._verdicts:
-            self._verdicts[pair] = self._compare(one, other)
+            self._verdicts[pair] = _if_possible(self._compare, one, other)
         one.verdicts = one.verdicts | {_key(other): self._verdicts[pair]}
         return self._verdicts[pair]
 
     def _compare(self, one: Placement, other: Placement) -> bool | None:
-        try:
-            return locator.same_fault(self._line, self._end(one), self._end(other))
-        except (InputError, FileNotFoundError):
-            return None
-        except OSError:
-            raise
-        except Exception:
-            logger.exception("%s and %s could not be compared.", one.record, other.record)
-            return None
+        return locator.same_fault(parsed(self._row).model, self._end(one), self._end(other))
 
-    @cached_property
-    def _line(self) -> locator.line.Line:
-        return parsed(self._row).model
-
-    def _end(self, placement: Placement) -> tuple[str, locator.records.Record]:
+    def _end(self, placement: Placement) -> tuple[str, locator.Record]:
         row = placement.record
         if row.fingerprint not in self._records:
             self._records[row.fingerprint] = row.load()

@@ -1,7 +1,14 @@
-"""What pairing knows of a record, and what follows from two records of one recorder."""
+"""The few facts of a record that pairing needs, and what follows from two records of one recorder."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+
+import numpy as np
+
+from locator.line.sequence import Real
+from locator.plain import plain
+from locator.records import Record, select_circuit
+from locator.signals import survey
 
 # Clocks that no one synchronises drift by seconds between visits.
 CLOCK_ERROR_S = 30.0
@@ -24,13 +31,13 @@ NOISE_SHARE_OF_PEAK = 0.005
 
 
 @dataclass(frozen=True)
-class Sighting:
+class RecordSummary:
     """One record at one terminal. Times are seconds since 1970 by its recorder's clock."""
 
     id: int
     terminal: int
-    source: Hashable
-    """Records of one source share a clock, and one source makes one record of a fault."""
+    recorder: Hashable
+    """Records of one recorder share a clock, and a recorder makes one record of a shot."""
     time_s: float
     start_s: float
     end_s: float
@@ -40,14 +47,16 @@ class Sighting:
     is_wave: bool = False
     is_parallel: bool = False
     is_new: bool = True
+    """False once its partners have been looked for, and a person has been asked where that was in doubt."""
     fault_type: str | None = None
     first_current_a: float | None = None
     """RMS over the first cycle, in the weakest phase."""
     first_voltage_v: float | None = None
     peak_current_a: float | None = None
     event: int | None = None
-    pinned_shot: int | None = None
-    """Set where a person put the record in `event`."""
+    """The event that it is in so far."""
+    fixed_shot: int | None = None
+    """Set where a person put the record in `event`, which pairing then never undoes."""
 
     @property
     def has_phasors(self) -> bool:
@@ -61,12 +70,34 @@ class Sighting:
         return self.first_current_a < NOISE_SHARE_OF_PEAK * self.peak_current_a
 
 
-def is_same_moment(one: Sighting, other: Sighting) -> bool:
+def measure(record: Record, frequency_hz: float, voltage_kv: float) -> dict[str, float | str]:
+    """What a summary takes from the waveforms, by field, and `inception_s` from the first sample.
+
+    What the record does not show is left out. Raises InputError if it has no three-phase circuit.
+    """
+    circuit = select_circuit(record, voltage_kv)
+    first_cycle = circuit.time_s < circuit.time_s[0] + 0.999 / frequency_hz
+    first_shot, currents_a = survey(record, frequency_hz, voltage_kv), circuit.currents_a
+
+    def weakest_rms(phases: Real | None) -> float | None:
+        return None if phases is None else float(np.sqrt(np.mean(phases[:, first_cycle] ** 2, axis=1)).min())
+
+    facts = {
+        "first_current_a": weakest_rms(currents_a),
+        "first_voltage_v": weakest_rms(circuit.voltages_v),
+        "peak_current_a": None if currents_a is None else float(np.abs(np.nan_to_num(currents_a)).max()),
+        "inception_s": first_shot.inception_s,
+        "fault_type": first_shot.fault_type,
+    }
+    return {name: value for name, value in plain(facts).items() if value is not None}
+
+
+def is_same_moment(one: RecordSummary, other: RecordSummary) -> bool:
     return one.is_dated and other.is_dated and abs(one.time_s - other.time_s) <= SAME_INSTANT_S
 
 
-def follows_on(first: Sighting, previous: Sighting, later: Sighting) -> bool:
-    """Whether `later` is a further shot of the trip that began with `first`. All are of one source.
+def follows_on(first: RecordSummary, previous: RecordSummary, later: RecordSummary) -> bool:
+    """Whether `later` is a further shot of the trip that began with `first`. All are of one recorder.
 
     A reclose starts with an open pole. A new fault starts on a line that is back in service.
     """

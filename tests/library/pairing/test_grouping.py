@@ -5,18 +5,18 @@ from itertools import combinations
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from faultweb.events.pairing.grouping import group
-from faultweb.events.pairing.sightings import Sighting, is_same_moment
+from locator.pairing import group
+from locator.pairing.summary import RecordSummary, is_same_moment
 
 gaps_s = st.lists(st.floats(0.5, 200), min_size=1, max_size=6)
 clock_errors_s = st.lists(st.floats(-8, 8), min_size=2, max_size=3)
 
 
 def storm(gaps, errors):
-    """A sighting's id is ten times its fault's number, plus its terminal's."""
+    """A record's id is ten times its fault's number, plus its terminal's."""
     times = [sum(gaps[: fault + 1]) for fault in range(len(gaps))]
     return [
-        Sighting(10 * fault + end, end, end, time + error, time + error - 0.1, time + error + 0.2)
+        RecordSummary(10 * fault + end, end, end, time + error, time + error - 0.1, time + error + 0.2)
         for fault, time in enumerate(times)
         for end, error in enumerate(errors)
     ]
@@ -28,15 +28,15 @@ def faults_by_event(grouping):
 
 @given(gaps_s, clock_errors_s, st.randoms())
 def test_with_every_record_there_the_clocks_alone_sort_a_storm(gaps, errors, random):
-    sightings = storm(gaps, errors)
-    random.shuffle(sightings)
-    assert faults_by_event(group(sightings, lambda *_: None)) == [[fault] for fault in range(len(gaps))]
+    records = storm(gaps, errors)
+    random.shuffle(records)
+    assert faults_by_event(group(records, lambda *_: None)) == [[fault] for fault in range(len(gaps))]
 
 
 @given(gaps_s, clock_errors_s, st.randoms())
 def test_with_records_missing_the_waveforms_keep_the_faults_apart(gaps, errors, random):
-    sightings = [sighting for sighting in storm(gaps, errors) if random.random() < 0.7]
+    records = [record for record in storm(gaps, errors) if random.random() < 0.7]
     # Records of the very same instant are put together whatever they show.
-    assume(not any(is_same_moment(a, b) and a.id // 10 != b.id // 10 for a, b in combinations(sightings, 2)))
-    grouping = group(sightings, lambda one, other: one.id // 10 == other.id // 10)
-    assert faults_by_event(grouping) == [[fault] for fault in sorted({s.id // 10 for s in sightings})]
+    assume(not any(is_same_moment(a, b) and a.id // 10 != b.id // 10 for a, b in combinations(records, 2)))
+    grouping = group(records, lambda one, other: one.id // 10 == other.id // 10)
+    assert faults_by_event(grouping) == [[fault] for fault in sorted({s.id // 10 for s in records})]

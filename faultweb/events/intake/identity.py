@@ -1,4 +1,4 @@
-"""What a record shows of its line, apart from its station."""
+"""What a record says of the line that it is from: its names, voltage, frequency and relay settings."""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -17,7 +17,7 @@ from locator.records import RelaySettings
 VOLTAGE_RATIO = 1.3
 
 
-class Clues:
+class RecordIdentity:
     def __init__(self, arrival: Arrival, delivery: Delivery) -> None:
         self.arrival, self.delivery, self.row = arrival, delivery, arrival.row
         self.file_keys = file_keys(self.row.name, delivery.folder)

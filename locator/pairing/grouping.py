@@ -1,0 +1,189 @@
+"""Sorts the records near one moment on one line into events.
+
+They are sorted afresh whenever a record arrives, so the outcome does not depend on the order of
+arrival, and an early guess gives way to a better partner. In turn:
+
+1. records whose clocks nearly agree are matched into shots, one from each recorder;
+2. shots left apart are joined across a time zone, or by arrival where one has no date;
+3. a reclose is tied to its trip.
+"""
+
+from collections.abc import Collection, Hashable, Sequence
+from functools import cmp_to_key
+from itertools import combinations
+
+import numpy as np
+
+from locator.pairing import matching, summary
+from locator.pairing.matching import Ambiguity, Grouping, SameFault, ShotGroup, waveforms_agree
+from locator.pairing.summary import CLOCK_ERROR_S, RecordSummary, split_zone
+
+# Unrelated faults fall this close to a whole zone once in 450 times.
+EXACT_ZONE_S = 1.0
+MOST_DISTANT_CANDIDATES = 4
+
+
+def group(
+    records: Sequence[RecordSummary], same_fault: SameFault, same_zone: Collection[frozenset[Hashable]] = ()
+) -> Grouping:
+    """`same_zone` holds pairs of recorders whose clocks were lately seen to agree."""
+    grouping = Grouping()
+    shots = _fixed_shots(records)
+    free = [record for record in records if not record.fixed_shot]
+    for moments in matching.moments_by_recorder(free):
+        matching.match_by_clock(moments, shots, same_fault, grouping)
+    _note_competing_faults(shots, same_fault, grouping)
+    _join_across_zones(shots, same_fault, same_zone, grouping)
+    _join_undated(shots, same_fault, grouping)
+    _note_near_misses(shots, same_zone, grouping)
+    grouping.events = [sorted(event, key=cmp_to_key(_order)) for event in _tie_recloses(shots)]
+    return grouping
+
+
+def _fixed_shots(records: Sequence[RecordSummary]) -> list[ShotGroup]:
+    shots: dict[tuple[int | None, int], ShotGroup] = {}
+    for record in records:
+        if record.fixed_shot:
+            shots.setdefault((record.event, record.fixed_shot), ShotGroup([])).members.append(record)
+    return list(shots.values())
+
+
+def _note_competing_faults(shots: list[ShotGroup], same_fault: SameFault, grouping: Grouping) -> None:
+    """A record that only an inexact clock put with one fault may belong to another that lacks it."""
+    for shot in shots:
+        for member in shot.members:
+            is_guess = grouping.bases.get(member.id) == "clock" and member.has_phasors
+            if not is_guess or any(
+                summary.is_same_moment(member, m) for m in shot.members if m is not member
+            ):
+                continue
+            for lone in (m for m in shot.members if m.has_phasors):
+                alone = ShotGroup([lone])
+                for other in shots:
+                    fits = other.terminals and lone.terminal not in other.terminals
+                    fits = fits and matching.is_near(alone, other) and not matching.start_cost(alone, other)
+                    if fits and waveforms_agree(alone, other, same_fault) is not False:
+                        grouping.ambiguities.append(Ambiguity("rival", lone, other.members[0]))
+
+
+def _open_pairs(shots: list[ShotGroup]) -> list[tuple[ShotGroup, ShotGroup]]:
+    """Pairs that could be one, and that earlier arrivals have not already left apart."""
+    return [
+        (one, other)
+        for one, other in combinations(shots, 2)
+        if one.can_join(other)
+        and (one.was_with(other) or any(member.is_new for member in one.members + other.members))
+    ]
+
+
+def _clocks_agreed(one: ShotGroup, other: ShotGroup, same_zone: Collection[frozenset[Hashable]]) -> bool:
+    return any(frozenset((a, b)) in same_zone for a in one.recorders for b in other.recorders)
+
+
+def _join_across_zones(
+    shots: list[ShotGroup],
+    same_fault: SameFault,
+    same_zone: Collection[frozenset[Hashable]],
+    grouping: Grouping,
+) -> None:
+    candidates = []
+    for one, other in _open_pairs(shots):
+        if (pair := matching.closest_pair(one, other)) is None or all(record.zone_is_set for record in pair):
+            continue
+        zone_s, rest_s = split_zone(pair[0].time_s - pair[1].time_s)
+        agree = _clocks_agreed(one, other, same_zone)
+        if 0 < abs(zone_s) <= summary.WIDEST_ZONE_GAP_S and abs(rest_s) <= CLOCK_ERROR_S and not agree:
+            rank = (matching.start_cost(one, other), abs(rest_s), not one.was_with(other), abs(zone_s))
+            candidates.append((rank, one, other, pair))
+    tried = 0
+    for (_, rest_s, is_fresh, _), one, other, pair in sorted(candidates, key=lambda entry: entry[0]):
+        if one not in shots or other not in shots or not one.can_join(other):
+            continue
+        if is_fresh and (tried := tried + 1) > MOST_DISTANT_CANDIDATES:
+            continue
+        verdict = waveforms_agree(one, other, same_fault)
+        if verdict or (verdict is None and rest_s <= EXACT_ZONE_S):
+            matching.join(one, other, "zone" if verdict else "zone_alone", grouping)
+            shots.remove(other)
+        elif verdict is None and one.terminals and other.terminals:
+            grouping.ambiguities.append(Ambiguity("zone", *pair))
+
+
+def _join_undated(shots: list[ShotGroup], same_fault: SameFault, grouping: Grouping) -> None:
+    for undated in [shot for shot in shots if not shot.dated]:
+        lone = undated.members[0]
+        gaps = {
+            shot: min(abs(lone.arrived_s - member.arrived_s) for member in shot.members) for shot in shots
+        }
+        wanting = [
+            shot
+            for shot in sorted(shots, key=lambda shot: (not shot.was_with(undated), gaps[shot]))
+            if shot.can_join(undated)
+            and shot.terminals - undated.terminals
+            and gaps[shot] <= summary.ARRIVAL_GAP_S
+        ]
+        verdicts = {
+            shot: waveforms_agree(undated, shot, same_fault) for shot in wanting[:MOST_DISTANT_CANDIDATES]
+        }
+        possible = [shot for shot in verdicts if verdicts[shot]] or [
+            s for s in verdicts if verdicts[s] is None
+        ]
+        if len(possible) == 1 or (possible and possible[0].was_with(undated)):
+            if not verdicts[possible[0]]:
+                grouping.ambiguities.append(Ambiguity("arrival", lone, possible[0].members[0]))
+            matching.join(possible[0], undated, "waveform" if verdicts[possible[0]] else "arrival", grouping)
+            shots.remove(undated)
+        else:
+            grouping.ambiguities += [Ambiguity("undated", lone, shot.members[0]) for shot in possible]
+
+
+def _note_near_misses(
+    shots: list[ShotGroup], same_zone: Collection[frozenset[Hashable]], grouping: Grouping
+) -> None:
+    """Opposite ends left apart: by their waveforms alone, or by clocks that are only minutes wrong."""
+    for one, other in _open_pairs(shots):
+        pair, compared = matching.closest_pair(one, other), matching.comparable_pair(one, other)
+        if pair is None or compared is None or one.terminals & other.terminals:
+            continue
+        gap_s = abs(pair[0].time_s - pair[1].time_s)
+        is_alike = compared[0].fault_type == compared[1].fault_type
+        if gap_s <= CLOCK_ERROR_S:
+            grouping.ambiguities.append(Ambiguity("conflict", *pair))
+        elif is_alike and gap_s <= summary.DOUBTFUL_DRIFT_S and not _clocks_agreed(one, other, same_zone):
+            grouping.ambiguities.append(Ambiguity("drift", *pair))
+
+
+def _order(one: ShotGroup, other: ShotGroup) -> int:
+    """Which of an event's shots came first, timed on one clock where there is one."""
+    pairs = [(a, b) for a in one.members for b in other.members]
+    a, b = next((pair for pair in pairs if pair[0].recorder == pair[1].recorder), pairs[0])
+    gap_s = a.time_s - b.time_s
+    return int(np.sign(gap_s if a.recorder == b.recorder else split_zone(gap_s)[1]))
+
+
+def _tie_recloses(shots: list[ShotGroup]) -> list[list[ShotGroup]]:
+    event_of = {shot: [shot] for shot in shots}
+    shot_of = {member.id: shot for shot in shots for member in shot.members}
+
+    def tie(earlier: ShotGroup, later: ShotGroup) -> None:
+        kept, moved = event_of[earlier], event_of[later]
+        if kept is not moved and len({shot.fixed_event for shot in kept + moved} - {None}) <= 1:
+            kept += moved
+            event_of.update(dict.fromkeys(moved, kept))
+
+    fixed = sorted(
+        (shot for shot in shots if shot.fixed_event), key=lambda shot: shot.members[0].fixed_shot or 0
+    )
+    for earlier, later in combinations(fixed, 2):
+        tie(earlier, later)
+    for moments in matching.moments_by_recorder(
+        m for shot in shots for m in shot.members if not m.is_parallel
+    ):
+        first = previous = moments[0].members[0]
+        for later_one in (moment.members[0] for moment in moments[1:]):
+            if summary.follows_on(first, previous, later_one):
+                tie(shot_of[previous.id], shot_of[later_one.id])
+            else:
+                first = later_one
+            previous = later_one
+    return list({id(event): event for event in event_of.values()}.values())
