@@ -1,5 +1,8 @@
 """From samples to phasors: shots, windows, fault type and alignment."""
 
-from locator.signals.surveying import Survey, survey
+from locator.signals.summary import RecordSummary, summarise
 
-__all__ = ["Survey", "survey"]
+# The names of 1.0.0.
+Survey, survey = RecordSummary, summarise
+
+__all__ = ["RecordSummary", "Survey", "summarise", "survey"]

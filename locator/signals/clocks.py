@@ -1,4 +1,9 @@
-"""Records with clocks of their own, put on one: by inception to the cycle, and by the prefault within it."""
+"""Puts records with clocks of their own on one time axis.
+
+The fault starts at the same instant everywhere, which fixes the offset to a fraction of a cycle. The angle
+a between the two prefault voltages, carried to one point of the line, gives the rest: a / (360 f) seconds.
+The recorders' time stamps are not used, since few are good to the 50 us that a degree takes.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +13,7 @@ from locator.line import Line
 from locator.line.sequence import POSITIVE, Complex, Real, to_sequence
 from locator.signals.alignment import alignment_angle_deg
 from locator.signals.fault_data import End
-from locator.signals.recording import Reading, ShotRecording
+from locator.signals.recording import PhasorEstimate, ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 # Inception is known to a quarter cycle at worst. A larger shift would be a wiring error, not a clock's.
@@ -18,18 +23,21 @@ SAME_FREQUENCY_HZ = 0.05
 
 @dataclass(frozen=True)
 class Clock:
-    """`origin_s` is the record's time at inception. `twist_deg` is what that shift leaves unaligned."""
+    """How one record's time maps onto the shot's."""
 
     recording: ShotRecording
     frequency_hz: float
     origin_s: float
-    twist_deg: float | None = 0.0
-    slip_cycles: float = 0.0
+    """The record's own time at the shot's inception."""
+    leftover_deg: float | None = 0.0
+    """An angle too large to be a shift in time, taken off the phasors. None: no prefault gives it."""
+    inception_lag_cycles: float = 0.0
+    """How much later on its voltage wave this record saw the inception than the first record did."""
 
     def turn(self, phasors: Complex) -> Complex:
-        return np.asarray(phasors * np.exp(-1j * np.radians(self.twist_deg or 0)))
+        return np.asarray(phasors * np.exp(-1j * np.radians(self.leftover_deg or 0)))
 
-    def phasors(self, reading: Reading) -> Complex:
+    def phasors(self, reading: PhasorEstimate) -> Complex:
         return self.turn(reading.at(self.origin_s, self.frequency_hz))
 
     def prefault(self) -> Complex | None:
@@ -37,6 +45,7 @@ class Clock:
 
 
 def common_clocks(line: Line, recordings: list[ShotRecording]) -> list[Clock]:
+    """A clock for each recording of one shot. The first is the reference."""
     frequencies_hz = np.array([recording.frequency_hz for recording in recordings])
     # One frequency for all, so that its error cancels; but a relay that tracks it has a time scale of its
     # own.
@@ -61,34 +70,34 @@ def _at_same_step(reference: Clock, other: Clock) -> Clock:
         return other
     lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
     times_s = np.linspace(-12 * reference.recording.trace.cycle_s, lasts_s, 100)
-    growth = _growth(reference.recording, reference.origin_s + times_s)
+    rise = _current_rise(reference.recording, reference.origin_s + times_s)
     origin_s = min(
-        origins_s, key=lambda at_s: np.abs(_growth(other.recording, at_s + times_s) - growth).sum()
+        origins_s, key=lambda at_s: np.abs(_current_rise(other.recording, at_s + times_s) - rise).sum()
     )
     return replace(other, origin_s=origin_s)
 
 
-def _growth(recording: ShotRecording, times_s: Real) -> Real:
+def _current_rise(recording: ShotRecording, times_s: Real) -> Real:
     """How far the currents have moved from the prefault at these times, over the furthest."""
     rows, before = recording.rows, recording.prefault
     steady = recording.turned_to(before.time_s if before else 0, recording.frequency_hz)
     moved_a = np.linalg.norm(np.nan_to_num(steady - (before.phasors if before else 0))[:, CURRENTS], axis=1)
-    growth = np.interp(times_s, rows.closes_s, moved_a)
-    return np.asarray(growth / (growth.max() + 1e-9))
+    rise = np.interp(times_s, rows.closes_s, moved_a)
+    return np.asarray(rise / (rise.max() + 1e-9))
 
 
 def _aligned(line: Line, reference: Clock, other: Clock) -> Clock:
     """Inception gives the cycle, and the prefault voltage the instant within it."""
     ends = [_prefault_end(clock) for clock in (reference, other)]
     if ends[0] is None or ends[1] is None:
-        return replace(other, twist_deg=None)
+        return replace(other, leftover_deg=None)
     angle_deg = None if ends[0].terminal == ends[1].terminal else alignment_angle_deg(line, ends[0], ends[1])
     if angle_deg is None:
         near, far = (to_sequence(end.voltages_v)[POSITIVE] for end in ends if end)
         angle_deg = float(np.angle(far * np.conj(near), deg=True))
-    other = replace(other, slip_cycles=angle_deg / 360)
+    other = replace(other, inception_lag_cycles=angle_deg / 360)
     if abs(angle_deg) > 360 * LARGEST_SHIFT_CYCLES:
-        return replace(other, twist_deg=angle_deg)
+        return replace(other, leftover_deg=angle_deg)
     return replace(other, origin_s=other.origin_s - angle_deg / 360 / other.frequency_hz)
 
 

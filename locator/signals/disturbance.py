@@ -14,13 +14,18 @@ LEAST_FAULT_A = 20.0
 
 
 def is_fault(before: Complex | None, during: Complex, nominal_v: float | None = None) -> bool:
-    """Switching treats the phases alike and leaves the voltage healthy. A fault breaks one or the other."""
+    """Whether the change between two sets of phasors (volts, then amperes) is a short circuit.
+
+    Switching treats the phases alike and leaves the voltage healthy. A fault dips a voltage by a tenth, or
+    adds a current with |I0| + |I2| > 0.35 |I1|, or adds more than any load would. With no `before`, the
+    same is asked of `during` itself, against `nominal_v` (RMS, phase to ground).
+    """
     voltages_v, currents_a = np.abs(during[VOLTAGES]), np.abs(during[CURRENTS])
     load_step_a = max(voltages_v.max() / LEAST_LOAD_OHM, LARGEST_FEEDER_STEP_A)
     if before is None:
         low = voltages_v.min() < 0.85 * (nominal_v or voltages_v.max())
         return bool(
-            low or _is_lopsided(during[CURRENTS], load_step_a / 2) or currents_a.min() > 3 * load_step_a
+            low or _is_unbalanced(during[CURRENTS], load_step_a / 2) or currents_a.min() > 3 * load_step_a
         )
     loads_a, healthy_v = np.abs(before[CURRENTS]), np.abs(before[VOLTAGES])
     change = during - before
@@ -31,10 +36,10 @@ def is_fault(before: Complex | None, during: Complex, nominal_v: float | None = 
     opened = (currents_a < (0.1 if dipped else 0.35) * loads_a).any()
     if opened and not rose:
         return False
-    lopsided = _is_lopsided(change[CURRENTS], LEAST_FAULT_A + 0.1 * loads_a.max())
-    return bool(dipped or lopsided or np.abs(change[CURRENTS]).min() > load_step_a)
+    unbalanced = _is_unbalanced(change[CURRENTS], LEAST_FAULT_A + 0.1 * loads_a.max())
+    return bool(dipped or unbalanced or np.abs(change[CURRENTS]).min() > load_step_a)
 
 
-def _is_lopsided(currents_a: Complex, least_a: float) -> bool:
+def _is_unbalanced(currents_a: Complex, least_a: float) -> bool:
     zero, positive, negative = np.abs(to_sequence(currents_a))
     return bool(zero + negative > 0.35 * positive and np.abs(currents_a).max() > least_a)

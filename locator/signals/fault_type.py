@@ -1,47 +1,72 @@
-"""The fault's type, from the change that it makes.
+"""The fault's type, from the sequence components of the change that it makes.
 
-Seen from phase A, the negative sequence of the change equals the positive for AG and is its opposite for BC
-and BCG; other phases turn that ratio in steps of 60 degrees. This holds for the change of current and of
-voltage alike, so their sum still tells the type where a weak source gives little but zero-sequence current.
+With X0, X1 and X2 those of the change, referred to phase A, X2 / X1 is 1 for AG, and real and negative for BC
+and BCG. The other phases turn that ratio in steps of 60 degrees. A three-phase fault has neither X2 nor X0,
+and one clear of the ground has no X0. This holds for the current in the fault, and for the change of current
+or voltage anywhere, as long as the network's positive- and negative-sequence impedances are alike.
 """
 
 import numpy as np
 
-from locator.line.sequence import Complex, to_sequence
+from locator.line.sequence import Complex, Real, to_sequence
+from locator.signals.trace import CURRENTS, VOLTAGES
 
 BY_SECTOR = ("AG", "AB", "BG", "BC", "CG", "CA")
 # An untransposed line turns up to a tenth of one sequence into another.
 BALANCED_BELOW = 0.17
 UNGROUNDED_BELOW = 0.07
+# Stands in for the line, to weigh voltage against current: 3 kA at nominal voltage.
+TYPICAL_FAULT_A = 3000.0
 
 
-def fault_signal(voltage_change_v: Complex, current_change_a: Complex, impedance_ohm: complex) -> Complex:
-    """A current that is large whether the source is strong or weak, and whichever way it flows."""
-    as_current = voltage_change_v / impedance_ohm
-    facing = np.where((as_current * current_change_a.conj()).real.sum(axis=-1, keepdims=True) > 0, 1, -1)
-    return np.asarray(current_change_a + facing * as_current)
+def classify(change: Complex | Real, ungrounded_below: float = UNGROUNDED_BELOW) -> str:
+    """The type, with A, B and C standing for the columns of `change`, which are in their order of rotation.
 
-
-def classify(change: Complex) -> str:
-    """`change` has the phases in their order of rotation."""
-    zero, positive, negative = to_sequence(change)
-    if abs(negative) < BALANCED_BELOW * abs(positive) and abs(zero) < BALANCED_BELOW * abs(positive):
+    `change` is in any unit: three phasors, or rows of phasors or of samples, whose products are averaged.
+    `ungrounded_below` is the largest |X0 / X1| that is put down to the instruments and the line's asymmetry.
+    """
+    zero, positive, negative = to_sequence(np.atleast_2d(change)).T
+    size = np.linalg.norm(positive) + 1e-12
+    ground, ratio = np.linalg.norm(zero) / size, np.vdot(positive, negative) / size**2
+    if max(ground, abs(ratio)) < BALANCED_BELOW:
         return "ABC"
-    sector = BY_SECTOR[round(float(np.angle(negative * np.conj(positive), deg=True)) / 60) % 6]
-    if "G" not in sector and abs(zero) > UNGROUNDED_BELOW * abs(positive):
-        return sector + "G"
-    return sector
+    sector = BY_SECTOR[round(float(np.angle(ratio, deg=True)) / 60) % 6]
+    return sector + "G" if "G" not in sector and ground > ungrounded_below else sector
 
 
-def classify_inflow(inflow_a: Complex) -> str:
-    """From the current into the fault itself, where a sound phase carries only the CTs' errors."""
-    size = np.abs(inflow_a)
-    phases = "".join(letter for letter, phase in zip("ABC", size, strict=True) if phase > 0.15 * size.max())
-    if len(phases) == 3:
-        return "ABC"
-    grounded = len(phases) == 1 or abs(inflow_a.sum()) > UNGROUNDED_BELOW * size.max()
-    return phases.replace("AC", "CA") + "G" * int(grounded)
+def type_at_terminal(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:
+    """The type by column, from one terminal's phasors (volts, then amperes) before the fault and in it.
+
+    A strong source shows a fault in its current and a weak one in its voltage. So dI + dV / Z is
+    classified, with the sign that makes the two add. Z is `impedance_ohm`, best the line's Z1.
+    """
+    if before is None:
+        return _type_without_prefault(during, impedance_ohm)
+    voltage_v = float(np.abs(before[VOLTAGES]).max()) or 1.0
+    change = during - before
+    scale_ohm = impedance_ohm or 1j * voltage_v / TYPICAL_FAULT_A
+    as_current = change[VOLTAGES] / scale_ohm
+    sign = 1 if np.vdot(change[CURRENTS], as_current).real > 0 else -1
+    return classify(change[CURRENTS] + sign * as_current)
+
+
+def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> str:
+    """The soundest phase's voltage stands in for the prefault, and the load is taken as nothing."""
+    soundest = int(np.argmax(np.abs(during[VOLTAGES])))
+    before = np.zeros_like(during)
+    before[VOLTAGES] = during[soundest] * np.exp(-2j * np.pi / 3 * (np.arange(3) - soundest))
+    guess = type_at_terminal(before, during, impedance_ohm)
+    # Load can make one phase look like two. It has no zero or negative sequence, and those two are in phase
+    # as seen from the one faulted phase, or from the one sound phase.
+    zero, _, negative = to_sequence(during[CURRENTS])
+    turns = float(np.angle(negative * np.conj(zero), deg=True)) / 120
+    odd_phase = "ACB"[round(turns) % 3]
+    single = len(guess) == 3 and "G" in guess and odd_phase in guess and abs(turns - round(turns)) < 0.2
+    return odd_phase + "G" if single else guess
 
 
 def faulted_phases(fault_type: str) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type if letter != "G"]
+
+
+classify_inflow = classify

@@ -19,26 +19,33 @@ ROWS_BEFORE, ROWS_AFTER, MOST_FAULT_ROWS = 20, 10, 120
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """Phasors of the trace's seven channels, on the clock of the first measurement."""
+    """One record's RMS phasors: VA, VB, VC in volts, then IA, IB, IC, parallel 3 I0 in amperes."""
 
     recording: ShotRecording
     fault: Complex
     fault_noise: Real
+    """The standard error of each phasor's real part, and of its imaginary part."""
     prefault: Complex | None
     prefault_noise: Real
-    wander: Complex
-    """(fault rows, 7) How the rows stray from `fault`. Their squares sum to the variance."""
+    row_deviations: Complex
+    """(fault rows, 7) Each row less their mean, times the root of its weight. Squares sum to the variance."""
     rows: Complex
+    """(rows, 7) A phasor every quarter cycle, from before inception to after clearing."""
     row_numbers: np.ndarray
     row_times_s: Real
     fault_s: Span
+    """The fault window, in the record's own time."""
     alignment_deg: float
     """Already subtracted from the record's own rows."""
     aligned: bool
     """False where there is no prefault to align by, so that only inception has set the angle."""
-    slip_cycles: float = 0.0
+    inception_lag_cycles: float = 0.0
     """How much later on its voltage wave this end saw the inception than the first end did."""
     saturated: tuple[int, ...] = ()
+    """The phases whose CT saturated, and whose current was rebuilt."""
+
+    wander = property(lambda self: self.row_deviations)
+    slip_cycles = property(lambda self: self.inception_lag_cycles)
 
     @property
     def terminal(self) -> str:
@@ -63,7 +70,7 @@ class Measurement:
             self,
             fault=turn * self.fault,
             prefault=None if self.prefault is None else turn * self.prefault,
-            wander=turn * self.wander,
+            row_deviations=turn * self.row_deviations,
             rows=turn * self.rows,
             alignment_deg=self.alignment_deg + angle_deg,
         )
@@ -80,7 +87,7 @@ class Measurement:
             prefault_currents_a=None if before is None else before[CURRENTS],
             parallel_residual_a=parallel if np.nan_to_num(parallel).any() else None,
             delta=self.delta,
-            alignment_deg=self.alignment_deg,
+            alignment_deg=self.alignment_deg if self.aligned else None,
             record=self.record_name,
         )
 
@@ -88,7 +95,11 @@ class Measurement:
 def measure(
     line: Line, recordings: list[ShotRecording], overrides: Overrides
 ) -> tuple[list[Measurement], Real]:
-    """A measurement for each recording, and each row's weight. The first one's clock is the reference."""
+    """Each recording's phasors before the fault and in it, and each row's weight in the fault window.
+
+    The recordings are of one shot, and the first one's clock is the reference. All are read through the
+    same window, so that whatever the fault does meanwhile, the ends' phasors obey the line's equations.
+    """
     clocks = common_clocks(line, recordings)
     reference = clocks[0]
     cycle_s = reference.recording.trace.cycle_s
@@ -156,13 +167,13 @@ def _measurement(
         fault_noise=noise,
         prefault=clock.prefault(),
         prefault_noise=np.zeros(7) if before is None else before.noise,
-        wander=(rows[used] - weights[used] @ rows[used]) * np.sqrt(weights[used])[:, None],
+        row_deviations=(rows[used] - weights[used] @ rows[used]) * np.sqrt(weights[used])[:, None],
         rows=rows,
         row_numbers=indices + 1,
         row_times_s=times_s,
         fault_s=(span_s[0] + trace.filter_s, span_s[1]),
-        alignment_deg=(clock.twist_deg or 0) + 360 * clock.frequency_hz * row_lag_s,
-        aligned=clock.twist_deg is not None,
-        slip_cycles=clock.slip_cycles,
+        alignment_deg=(clock.leftover_deg or 0) + 360 * clock.frequency_hz * row_lag_s,
+        aligned=clock.leftover_deg is not None,
+        inception_lag_cycles=clock.inception_lag_cycles,
         saturated=saturated,
     )

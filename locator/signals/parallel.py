@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from locator.line.sequence import Real
+from locator.signals.interpolation import along_sine
 from locator.signals.recording import ShotRecording, shots_recorded_in
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES, Trace
 
@@ -17,10 +17,10 @@ def with_parallel(trace: Trace, other: Trace) -> Trace | None:
     if shift_s is None or not other.has_currents:
         return None
     samples = trace.samples.copy()
-    times_s = (
-        trace.start_s + trace.step_s * np.arange(samples.shape[1]) + shift_s - other.skews_s[CURRENTS].mean()
-    )
-    samples[PARALLEL] = _along_sine(other, other.samples[CURRENTS].sum(axis=0), times_s)
+    times_s = trace.time_s + shift_s - other.skews_s[CURRENTS].mean()
+    residual_a = along_sine(other.time_s, other.samples[CURRENTS].sum(axis=0), times_s, other.frequency_hz)
+    recorded = (times_s > other.time_at(-0.5)) & (times_s < other.end_s + other.step_s / 2)
+    samples[PARALLEL] = np.where(recorded, residual_a, 0)
     return replace(trace, samples=samples)
 
 
@@ -45,14 +45,3 @@ def _lead_s(ours: ShotRecording, theirs: ShotRecording) -> float | None:
     own = ours.prefault.at(ours.span.inception_s, ours.frequency_hz)[VOLTAGES]
     other = theirs.prefault.at(theirs.span.inception_s, theirs.frequency_hz)[VOLTAGES]
     return float(np.angle(other @ own.conj()) / (2 * np.pi * ours.frequency_hz))
-
-
-def _along_sine(trace: Trace, values: Real, times_s: Real) -> Real:
-    """Between samples along a sine, which is exact for the fundamental. Outside the record, 0."""
-    place = (times_s - trace.start_s) / trace.step_s
-    before = np.clip(np.floor(place).astype(int), 0, len(values) - 2)
-    part, turn = place - before, 2 * np.pi / trace.per_cycle
-    between = (
-        values[before] * np.sin(turn * (1 - part)) + values[before + 1] * np.sin(turn * part)
-    ) / np.sin(turn)
-    return np.where((part > -0.5) & (part < 1.5), between, 0)

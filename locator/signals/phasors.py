@@ -1,6 +1,9 @@
 """RMS phasors from samples, by least squares, with the decaying offset removed.
 
-A phasor here has the angle that its wave has at the middle of its window, so it turns with time.
+    x(t) = sqrt(2) Re(X exp(j w t)) + c + d exp(-t / tau) + odd harmonics
+
+is fitted to each channel, in volts or amperes, with t from the middle of the window. So X has the angle
+that its wave has there, and turns with time. The fit assumes that X and w hold still through the window.
 """
 
 from dataclasses import dataclass
@@ -51,14 +54,15 @@ def quarter_cycle_rows(trace: Trace) -> Rows:
     stride = trace.count(0.25) if filtered else trace.per_cycle / 4
     starts = np.round(np.arange(0, trace.samples.shape[1] - length + 0.01, stride)).astype(int)
     windows = sliding_window_view(trace.samples, length, axis=1)[:, starts]
-    phasors = (windows @ kernel.real + 1j * (windows @ kernel.imag)).T * _deskew(trace)
+    phasors = (windows @ kernel.real + 1j * (windows @ kernel.imag)).T * deskew(trace)
     if trace.missing.any():
         phasors[sliding_window_view(trace.missing, length)[starts].any(axis=1)] = np.nan
     first_s = trace.start_s + starts * trace.step_s
     return Rows(first_s + (length - 1) / 2 * trace.step_s, first_s - trace.filter_s, phasors, trace.cycle_s)
 
 
-def _deskew(trace: Trace) -> Complex:
+def deskew(trace: Trace) -> Complex:
+    """For each channel, exp(-j w skew): turns a phasor back to the time of its row of samples."""
     return np.exp(-2j * np.pi * trace.frequency_hz * trace.skews_s)
 
 
@@ -115,7 +119,11 @@ class SineFit:
         return cls(indices, basis, np.cos(np.pi / 2 * across) + 1e-3)
 
     def solve(self, trace: Trace, *, despiked: bool = False) -> tuple[Complex, Real]:
-        """Each channel's phasor, and its standard error if what is left over were noise."""
+        """Each channel's phasor, and its standard error if what is left over were white noise.
+
+        With W the taper and B the basis, the terms are pinv(W B) W x. `despiked` replaces wild samples by
+        the fit.
+        """
         weighted = self.basis * self.taper[:, None]
         solver = np.linalg.pinv(weighted)
         samples = trace.samples[:, self.indices].T * self.taper[:, None]
@@ -129,4 +137,4 @@ class SineFit:
             terms = solver @ samples
         spare = max(len(self.indices) - self.basis.shape[1], 1)
         scatter = np.sqrt(((samples - weighted @ terms) ** 2).sum(axis=0) / spare)
-        return (terms[0] + 1j * terms[1]) * _deskew(trace), scatter * np.sqrt((solver[:2] ** 2).sum() / 2)
+        return (terms[0] + 1j * terms[1]) * deskew(trace), scatter * np.sqrt((solver[:2] ** 2).sum() / 2)

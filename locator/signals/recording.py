@@ -20,7 +20,7 @@ LONGEST_PREFAULT_CYCLES = 3.5
 GUARD_CYCLES = 0.2
 
 
-class Reading(NamedTuple):
+class PhasorEstimate(NamedTuple):
     """Each channel's phasor at the middle of a span, and its standard error."""
 
     phasors: Complex
@@ -33,6 +33,8 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ShotRecording:
+    """A record's trace and rows, with the times of one shot in it. `prefault_s` is None on a dead line."""
+
     terminal: str
     trace: Trace
     rows: Rows
@@ -40,7 +42,7 @@ class ShotRecording:
     prefault_s: Span | None
 
     @cached_property
-    def prefault(self) -> Reading | None:
+    def prefault(self) -> PhasorEstimate | None:
         if self.prefault_s is None:
             return None
         if not self.trace.record.filtered:
@@ -49,10 +51,10 @@ class ShotRecording:
         time_s = sum(self.prefault_s) / 2
         steady = self.turned_to(time_s, self.frequency_hz)[self.rows_in(self.prefault_s)]
         middle = np.median(steady.real, axis=0) + 1j * np.median(steady.imag, axis=0)
-        return Reading(middle, np.median(np.abs(steady - middle), axis=0) / 2, time_s)
+        return PhasorEstimate(middle, np.median(np.abs(steady - middle), axis=0) / 2, time_s)
 
     @cached_property
-    def early(self) -> Reading:
+    def early(self) -> PhasorEstimate:
         """The fault's first cycles, read with no regard to other ends."""
         cycle_s = self.trace.cycle_s
         start_s = max(
@@ -68,7 +70,10 @@ class ShotRecording:
 
     @cached_property
     def frequency_hz(self) -> float:
-        """From how far the prefault turns in a cycle, which a phase's own errors do not change."""
+        """The system's frequency, from how far the prefault phasors turn: f = f0 + d(angle) / (2 pi dt).
+
+        A phase's own gain and angle errors do not change it.
+        """
         trace = self.trace
         used = self.rows_in(self.prefault_s) if self.prefault_s else np.arange(0)
         if len(used) < 5:
@@ -86,7 +91,7 @@ class ShotRecording:
         return self.trace.record.start_ns / 1e9 + self.span.inception_s
 
     def rewired(self, matrix: Real) -> "ShotRecording":
-        """With the seven channels taken through a matrix, which mends a polarity, a ratio or a swap."""
+        """With the seven channels taken through a matrix, which corrects a polarity, a ratio or a swap."""
         trace = replace(self.trace, samples=matrix @ self.trace.samples)
         return replace(self, trace=trace, rows=replace(self.rows, phasors=self.rows.phasors @ matrix.T))
 
@@ -122,14 +127,17 @@ class ShotRecording:
         away_s = np.abs(self.rows.opens_s + self.rows.closes_s - sum(span_s))
         return np.array([np.argmin(np.where(np.isfinite(self.rows.phasors[:, 0]), away_s, np.inf))])
 
-    def read(self, span_s: Span, *, despiked: bool = False) -> Reading:
+    def read(self, span_s: Span, *, despiked: bool = False) -> PhasorEstimate:
+        """The phasors over a span of primary signal: one fit to raw samples, or else the mean of its rows."""
         time_s = sum(span_s) / 2
         if not self.trace.record.filtered and self.trace.per_cycle >= 7:
-            return Reading(*SineFit.over(self.trace, *span_s).solve(self.trace, despiked=despiked), time_s)
+            return PhasorEstimate(
+                *SineFit.over(self.trace, *span_s).solve(self.trace, despiked=despiked), time_s
+            )
         used = self.rows_in(span_s)
         steady = self.turned_to(time_s, self.frequency_hz)[used]
         middle = taper(len(used)) @ steady
-        return Reading(middle, np.abs(steady - middle).mean(axis=0) / 2, time_s)
+        return PhasorEstimate(middle, np.abs(steady - middle).mean(axis=0) / 2, time_s)
 
 
 def taper(count: int) -> Real:

@@ -25,7 +25,11 @@ def rotation(traces: Iterable[Trace]) -> str:
 
 
 def _turning(phases: Real, quarter: int) -> float:
-    """1 for a balanced ABC set and -1 for ACB."""
+    """1 for a balanced ABC set and -1 for ACB.
+
+    The space vector v = a + b exp(j 120) + c exp(j 240) turns a right angle in `quarter` samples, forwards
+    or back. This is Im(v(t + T/4) conj(v(t))) / |v|^2.
+    """
     vector = np.exp(2j * np.pi / 3 * np.arange(3)) @ phases
     power = float(np.mean(np.abs(vector) ** 2))
     return float(np.mean(vector[quarter:] * vector[:-quarter].conj()).imag) / power if power else 0.0

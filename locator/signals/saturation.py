@@ -1,14 +1,18 @@
 """The primary current behind a saturated CT.
 
-A core takes current only while its flux, the integral of what it passes on, is beyond the knee. The samples
-at lower flux are true, so the sine and its offset are fitted with the core's share as a function of flux.
+A core takes current only while its flux, the integral of what it passes on, is beyond the knee:
+
+    i_recorded(t) = sine + offset + sum over knees k of a_k max(flux(t) - k, 0)^2
+
+The samples at lower flux are true, and set the sine. The burden is taken as resistive, and the flux is
+scaled to run from 0 to 1 over the window, so neither the CT's class nor its remanence need be known.
 """
 
 import numpy as np
 
 from locator.line.sequence import Real
-from locator.signals.phasors import SineFit
-from locator.signals.recording import Reading, ShotRecording, Span
+from locator.signals.phasors import SineFit, deskew
+from locator.signals.recording import PhasorEstimate, ShotRecording, Span
 from locator.signals.trace import CURRENTS
 
 # The line's own ringing leaves less than this in a fault current.
@@ -19,7 +23,7 @@ KNEES = np.array([0.55, 0.7, 0.8, 0.88, 0.95])
 FEWEST_SAMPLES_PER_CYCLE = 12
 
 
-def read_through_saturation(recording: ShotRecording, span_s: Span) -> tuple[Reading, tuple[int, ...]]:
+def read_through_saturation(recording: ShotRecording, span_s: Span) -> tuple[PhasorEstimate, tuple[int, ...]]:
     """The phasors over a span, and the phases whose current had to be rebuilt."""
     reading, trace = recording.read(span_s), recording.trace
     if trace.per_cycle < FEWEST_SAMPLES_PER_CYCLE:
@@ -39,11 +43,11 @@ def read_through_saturation(recording: ShotRecording, span_s: Span) -> tuple[Rea
             key=lambda fitted: fitted[1],
         )
         if left_a < EXPLAINED_BELOW * distortion_a:
-            rebuilt *= np.exp(-2j * np.pi * trace.frequency_hz * trace.skews_s[channel])
+            rebuilt *= deskew(trace)[channel]
             noise[channel] = left_a + 0.15 * abs(rebuilt - phasors[channel])
             phasors[channel] = rebuilt
             saturated.append(phase)
-    return Reading(phasors, noise, reading.time_s), tuple(saturated)
+    return PhasorEstimate(phasors, noise, reading.time_s), tuple(saturated)
 
 
 def _core_shares(current_a: Real) -> list[Real]:

@@ -1,4 +1,9 @@
-"""When fault current flowed in a record: each shot's inception, first pole to open, and clearing."""
+"""When fault current flowed in a record: each shot's inception, first pole to open, and clearing.
+
+A shot is a stretch of rows whose largest phase current is well above the load at the record's start. Its
+inception is then timed on the samples, by the superimposed current |i(t) - i(t - T)|, which is zero in any
+steady state. A pole has opened when its current's swing falls to an eighth within a cycle.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from locator.line.sequence import Real
+from locator.signals.interpolation import along_sine
 from locator.signals.phasors import Rows
 from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
@@ -57,15 +63,9 @@ def find_shots(trace: Trace, rows: Rows) -> list[ShotSpan]:
 
 def change_per_cycle(trace: Trace, channels: slice) -> Real:
     """The largest phase's departure from its value a cycle before; 0 through the first cycle."""
-    whole, part = divmod(trace.per_cycle, 1)
-    lag, turn = int(whole), 2 * np.pi / trace.per_cycle
-    # These two weights delay the fundamental exactly, even at four samples a cycle.
-    near, far = np.sin(turn * (1 - part)) / np.sin(turn), np.sin(turn * part) / np.sin(turn)
-    samples = trace.samples[channels]
-    change = np.zeros(samples.shape[1])
-    change[lag + 1 :] = np.abs(
-        samples[:, lag + 1 :] - near * samples[:, 1:-lag] - far * samples[:, : -lag - 1]
-    ).max(0)
+    samples, time_s, lag = trace.samples[channels], trace.time_s, int(trace.per_cycle)
+    change = np.abs(samples - along_sine(time_s, samples, time_s - trace.cycle_s, trace.frequency_hz)).max(0)
+    change[: lag + 1] = 0
     if trace.missing.any():
         change[maximum_filter1d(trace.missing, 2 * lag + 3)] = 0
     return change
@@ -106,9 +106,9 @@ def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
     peak, noise = float(change[first : last + 1].max()), _noise(trace, change, first)
     risen = first + int(np.argmax(change[first : last + 1] >= max(0.2 * peak, min(2 * noise, peak))))
     earliest = max(risen - trace.count(0.5 if trace.record.filtered else 0.35), 0)
-    stirred = change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak)
+    disturbed = change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak)
     # A filtered wave may pass through zero as it builds up. In a raw one, a lone earlier sample is noise.
-    stretches = runs(stirred, trace.count(0.5) if trace.record.filtered else 2)
+    stretches = runs(disturbed, trace.count(0.5) if trace.record.filtered else 2)
     return max((earliest + stretches[-1][0] if stretches else risen) - 1, 0)
 
 
@@ -116,17 +116,17 @@ def _onset(trace: Trace, change: Real, inception: int) -> int:
     """An earlier, smaller step that the fault grew from, if a clean prefault lies before it."""
     first = max(inception - trace.count(LONGEST_LEAK_CYCLES), trace.count(1.5))
     peak = change[inception : inception + trace.count(1)].max()
-    stirred = np.flatnonzero(
+    disturbed = np.flatnonzero(
         change[first:inception] > max(NOISE_MARGIN * _noise(trace, change, inception), 0.03 * peak)
     )
-    if len(stirred) < max(2, trace.count(0.15)):
+    if len(disturbed) < max(2, trace.count(0.15)):
         return inception
-    onset = first + int(stirred[0]) - 1
+    onset = first + int(disturbed[0]) - 1
     before, after = (
         trace.samples[CURRENTS, at - trace.count(1) : at].std(axis=1).max() for at in (onset, inception)
     )
     # Current that fell, or that came from nothing, was switched and did not leak.
-    return onset if stirred[0] > 0 and 0.05 * after < before < after else inception
+    return onset if disturbed[0] > 0 and 0.05 * after < before < after else inception
 
 
 def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
@@ -136,12 +136,12 @@ def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
     opening = np.median(size[:3], axis=0)
     healthy_v = max(float(opening[VOLTAGES].max()), float(np.median(size[:, VOLTAGES], axis=1).max()))
     current_a = opening[CURRENTS]
-    lopsided = current_a.min() < 0.5 * current_a.max() and opening[VOLTAGES].min() < 0.95 * healthy_v
+    unbalanced = current_a.min() < 0.5 * current_a.max() and opening[VOLTAGES].min() < 0.95 * healthy_v
     # VTs on the line side never show a healthy voltage again.
     interrupted = size[-1, CURRENTS].max() < 0.1 * current_a.max()
     depressed = opening[VOLTAGES].min() < 0.85 * max(healthy_v, (trace.nominal_v or 0) * interrupted)
-    lively = current_a.max() > 0.2 * size[:, CURRENTS].max()
-    return bool((lopsided or depressed) and lively and opening[VOLTAGES].max() > 0)
+    substantial = current_a.max() > 0.2 * size[:, CURRENTS].max()
+    return bool((unbalanced or depressed) and substantial and opening[VOLTAGES].max() > 0)
 
 
 def _fault_gone_s(rows: Rows, size: Real) -> float:

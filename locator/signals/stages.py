@@ -4,9 +4,9 @@ from itertools import groupby
 
 import numpy as np
 
+from locator.signals.fault_type import type_at_terminal
 from locator.signals.measurement import Measurement
 from locator.signals.phasors import ROW_CYCLES
-from locator.signals.surveying import type_of_change
 from locator.signals.trace import CURRENTS
 
 # A row that straddles a change can show any type, but not for long.
@@ -25,7 +25,7 @@ def find_stages(
         (middles_s > 0.45 * cycle_s) & (middles_s < steady_s - 0.55 * cycle_s) & np.isfinite(end.rows[:, 0])
     )
     window_s = sum(end.fault_s) / 2 - recording.trace.filter_s / 2 - recording.span.inception_s
-    types = [type_of_change(end.prefault, row, line_ohm) for row in end.rows[inside]]
+    types = [type_at_terminal(end.prefault, row, line_ohm) for row in end.rows[inside]]
     stretches = [
         (kind, [time for _, time in run])
         for kind, run in groupby(zip(types, middles_s[inside], strict=True), lambda pair: pair[0])

@@ -17,7 +17,7 @@ MOST_SAMPLES_PER_CYCLE = 128
 FEWEST_SAMPLES_PER_CYCLE = 3.5
 FEWEST_CYCLES = 1.75
 # A straight line across a gap this short stays within 8% of the peak, for a few samples.
-LONGEST_MENDED_GAP_CYCLES = 1 / 8
+LONGEST_BRIDGED_GAP_CYCLES = 1 / 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,10 @@ class Trace:
     @property
     def end_s(self) -> float:
         return self.time_at(self.samples.shape[1] - 1)
+
+    @property
+    def time_s(self) -> Real:
+        return self.start_s + self.step_s * np.arange(self.samples.shape[1])
 
     @property
     def skews_s(self) -> Real:
@@ -114,7 +118,7 @@ def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = N
     if circuit.delta:
         # VA - V0 = (VAB - VCA) / 3, and so on round.
         samples[VOLTAGES] = (samples[VOLTAGES] - np.roll(samples[VOLTAGES], 1, axis=0)) / 3
-    missing = _mend_gaps(samples, int(LONGEST_MENDED_GAP_CYCLES / (nominal_hz * step_s)))
+    missing = _bridge_gaps(samples, int(LONGEST_BRIDGED_GAP_CYCLES / (nominal_hz * step_s)))
     nominal_v = voltage_kv * 1e3 / 3**0.5 if voltage_kv and circuit.primary else None
     return Trace(
         circuit,
@@ -162,7 +166,7 @@ def _resample(
     return grid, resampled
 
 
-def _mend_gaps(samples: Real, longest: int) -> NDArray[np.bool_]:
+def _bridge_gaps(samples: Real, longest: int) -> NDArray[np.bool_]:
     """Bridges every gap in place, and marks those too long to trust."""
     lost = ~np.isfinite(samples)
     missing = np.zeros(samples.shape[1], bool)

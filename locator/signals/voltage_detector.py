@@ -16,6 +16,8 @@ import numpy as np
 
 from locator.line.sequence import A, Complex, Real, to_sequence
 from locator.signals.fault_data import rename_phases
+from locator.signals.fault_type import classify
+from locator.signals.interpolation import along_sine
 
 TICKS = 12
 TICK = np.arange(TICKS)
@@ -38,9 +40,6 @@ START_FREQUENCY = 0.06
 # A spike shows as a difference between the two half cycles.
 START_SPIKE = 0.04
 
-# In the negative-sequence change over the positive.
-BALANCED = 0.15
-ONE_PHASE = 0.4
 # In the zero-sequence change over the positive.
 TO_GROUND = 0.03
 UNGROUNDED_SYSTEM = 10.0
@@ -89,12 +88,8 @@ class _Waves:
     frequency_hz: float
 
     def at(self, times_s: Real) -> Real:
-        """Between samples along a sine, which is exact for the fundamental even at four samples a cycle."""
-        after = np.clip(np.searchsorted(self.time_s, times_s), 1, len(self.time_s) - 1)
-        turn = 2 * np.pi * self.frequency_hz
-        since, until = turn * (times_s - self.time_s[after - 1]), turn * (self.time_s[after] - times_s)
-        blend = self.voltages_v[:, after - 1] * np.sin(until) + self.voltages_v[:, after] * np.sin(since)
-        return np.where(times_s <= self.time_s[-1], blend / np.sin(since + until), np.nan)
+        between = along_sine(self.time_s, self.voltages_v, times_s, self.frequency_hz)
+        return np.where(times_s <= self.time_s[-1], between, np.nan)
 
 
 def watch_voltages(
@@ -210,14 +205,8 @@ def _fault_type(waves: _Waves, clock: _Clock, normal: Real, inception_s: float) 
 
 def type_from_voltage_change(before: Complex, change: Complex) -> str:
     """The fault type from the three voltage phasors and their change, both in the order of rotation."""
-    zero, positive, negative = to_sequence(change)
-    if abs(zero) > UNGROUNDED_SYSTEM * abs(positive):
+    zero, positive, _ = np.abs(to_sequence(change))
+    if zero > UNGROUNDED_SYSTEM * positive:
+        # No current flows to ground there: the neutral shifts, and the faulted phase is the lowest.
         return "ABC"[int(np.argmin(np.abs(before + change)))] + "G"
-    if abs(negative) <= BALANCED * abs(positive):
-        return "ABC"
-    # Referred to the one phase that is unlike the others, the ratio is 1 if it is faulted, and else negative.
-    ratios = negative / positive / A ** np.arange(3)
-    if np.abs(ratios - 1).min() < ONE_PHASE:
-        return "ABC"[int(np.argmin(np.abs(ratios - 1)))] + "G"
-    pair = ("BC", "CA", "AB")[int(np.argmin(ratios.real))]
-    return pair + "G" * bool(abs(zero) > TO_GROUND * abs(positive))
+    return classify(change, TO_GROUND)

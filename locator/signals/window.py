@@ -52,6 +52,11 @@ def chosen_window(
 
 
 def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_s: float) -> Span:
+    """The fault window, in seconds from inception, in which the phasors should be most exact.
+
+    `rows` has each clock's rows, whose windows open at `opens_s`. `steady_s` is when the first pole opens
+    at any end.
+    """
     cycle_s = clocks[0].recording.trace.cycle_s
     changes = np.hstack(
         [
@@ -88,7 +93,7 @@ def _steadiest_rows(changes_a: Complex, opens_cycles: Real) -> tuple[int, int]:
     """The first and last of the rows whose joint phasor should be most exact.
 
     `changes_a` is (rows, channels): each row's departure from prefault, at every end. A run of rows scores
-    by how much it wanders for its size and length, so a new phase joining, a remote breaker opening or a
+    by how much it varies for its size and length, so a new phase joining, a remote breaker opening or a
     saturated CT all push the window aside, while a steady oscillation lengthens it.
     """
     changes_a, opens_cycles = changes_a[:LATEST_ROW], opens_cycles[:LATEST_ROW]
@@ -106,9 +111,9 @@ def _steadiest_rows(changes_a: Complex, opens_cycles: Real) -> tuple[int, int]:
     # A single row has no spread, so its neighbours speak for it.
     drift = mean((np.abs(np.gradient(changes_a, axis=0)) ** 2).sum(axis=1))
     cycles = ROW_CYCLES + (count - 1) / 4
-    wander = (spread + 2 * drift) / np.maximum(power, 1e-12)
+    variance = (spread + 2 * drift) / np.maximum(power, 1e-12)
     early = EARLY_ERROR * np.exp(-np.maximum(opens_cycles[first], 0) / EARLY_DECAY_CYCLES)
     # Rows that hold only a faint part of the disturbance say little, however still they are.
-    faintness = power.max() / np.maximum(power, 1e-12)
-    best = int(np.argmin((wander + early**2 + ONE_CYCLE_ERROR**2 * faintness) / cycles**3))
+    weakness = power.max() / np.maximum(power, 1e-12)
+    best = int(np.argmin((variance + early**2 + ONE_CYCLE_ERROR**2 * weakness) / cycles**3))
     return int(first[best]), int(last[best])

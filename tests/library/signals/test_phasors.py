@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from locator.records import AnalogChannel, Record
-from locator.signals import survey
-from locator.signals.gathering import read_trace
+from locator.signals import summarise
+from locator.signals.event_records import read_trace
 from locator.signals.phasors import SineFit, quarter_cycle_rows
 from tests.library.synthetic import FAULT_TYPES, Recorder, altered, line_of, states
 
@@ -70,7 +70,7 @@ def test_a_survey_gives_inception_type_and_duration(
     record = Recorder(per_cycle, lead_cycles=lead_cycles).fault(
         states(LINE, distance, fault_type, resistance_ohm)["S"]
     )
-    seen = survey(record)
+    seen = summarise(record)
     assert (seen.fault_type, seen.shots) == (fault_type, 1)
     assert seen.inception_s * 60 == pytest.approx(lead_cycles + 0.13, abs=0.12)
     assert 3.7 < seen.duration_s * 60 < 4.6
@@ -81,5 +81,7 @@ def test_the_type_holds_at_a_weak_source_and_from_voltages_alone(fault_type):
     """A grounded transformer with next to no generation behind it gives nearly pure zero-sequence current."""
     weak = line_of(extras={"S": {"source": {"r1": 400, "x1": 3000, "r0": 2, "x0": 30}}})
     record = Recorder().fault(states(weak, 30, fault_type, load_deg=0)["S"])
-    assert survey(record).fault_type == fault_type
-    assert survey(altered(record, lambda samples: samples[:3], ("VA", "VB", "VC"))).fault_type == fault_type
+    assert summarise(record).fault_type == fault_type
+    assert (
+        summarise(altered(record, lambda samples: samples[:3], ("VA", "VB", "VC"))).fault_type == fault_type
+    )

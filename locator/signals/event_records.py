@@ -1,0 +1,164 @@
+"""From the records of an event to its shots, each with every record that saw it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from locator.errors import InputError
+from locator.line import Line
+from locator.notices import Notice
+from locator.records import Record, select_circuit
+from locator.signals.parallel import with_parallel
+from locator.signals.phasors import quarter_cycle_rows
+from locator.signals.recording import ShotRecording, shots_recorded_in
+from locator.signals.rotation import rotation
+from locator.signals.trace import Trace, make_trace
+from locator.signals.usability import is_usable
+
+# Relay clocks drift little over a reclose sequence, and each end's breaker closes in its own time.
+SAME_SHOT_CYCLES = 4.0
+MOST_SHOTS = 8
+FREQUENCY_TOLERANCE = 0.08
+
+
+@dataclass
+class EventRecords:
+    """An event's records as traces, and grouped by shot."""
+
+    phases: str = "ABC"
+    """The order of rotation, which every trace has been put in."""
+    traces: list[tuple[str, Trace]] = field(default_factory=list)
+    shots: list[list[ShotRecording]] = field(default_factory=list)
+    """Within a shot, terminals are in the line's order, and each one's best record comes first."""
+    starts_s: list[float] = field(default_factory=list)
+    """Each shot's inception, from the first one's."""
+    notices: list[Notice] = field(default_factory=list)
+
+
+def read_event(
+    line: Line,
+    records: Mapping[str, Sequence[Record]],
+    fast_records: Mapping[str, Sequence[Record]],
+    parallel: Mapping[str, Record],
+) -> EventRecords:
+    """Finds the shots in each terminal's records, and matches them across terminals.
+
+    `fast_records` are wave records, which stand in where a terminal has no other. `parallel` has the
+    coupled circuit's record at any terminal. A record that can't be read is left out, with a notice.
+    """
+    event = EventRecords()
+    for terminal in line.terminal_names:
+        traces = list(_traces(line, terminal, records.get(terminal, ()), event.notices))
+        traces = traces or list(
+            filter(_holds_power_frequency, _traces(line, terminal, fast_records.get(terminal, ()), []))
+        )
+        if terminal in parallel:
+            traces = _with_parallel(line, terminal, traces, parallel[terminal], event.notices)
+        event.traces += [(terminal, trace) for trace in traces]
+    event.phases = rotation(trace for _, trace in event.traces)
+    event.traces = [(terminal, trace.in_rotation(event.phases)) for terminal, trace in event.traces]
+    _group_shots(event, line)
+    return event
+
+
+def _traces(line: Line, terminal: str, records: Sequence[Record], notices: list[Notice]) -> Iterator[Trace]:
+    def note(code: str, record: Record, message: str) -> None:
+        notices.append(Notice(code, f"{record.name}: {message}", terminal, record.name))
+
+    setup = line.terminal(terminal).setup
+    for record in records:
+        if setup and not (record.setup.channels or record.setup.corrections):
+            record = record.with_setup(setup)
+        try:
+            trace = read_trace(record, line.frequency_hz, line.voltage_kv)
+        except InputError as error:
+            note("unusable_record", record, f"{error.cause}.")
+            continue
+        for warning in record.warnings:
+            note("record", record, warning)
+        # A record that lacks either is named for that when its shot is analysed.
+        for warning in trace.circuit.warnings if trace.has_voltages and trace.has_currents else ():
+            note("channels", record, warning)
+        if abs(trace.frequency_hz / line.frequency_hz - 1) > FREQUENCY_TOLERANCE:
+            cause = (
+                f"it was taken at {trace.frequency_hz:.0f} Hz and the line is set to {line.frequency_hz:g} Hz"
+            )
+            note("wrong_frequency", record, f"{cause}, so it is left out. Is it from this line?")
+        else:
+            yield trace
+
+
+def read_trace(record: Record, frequency_hz: float | None, voltage_kv: float | None) -> Trace:
+    record = record.at_frequency(frequency_hz)
+    circuit = select_circuit(record, voltage_kv)
+    if circuit.voltages_v is None and circuit.currents_a is None:
+        raise InputError("it has no three phases of current or of voltage", file=record.name)
+    return make_trace(circuit, frequency_hz or record.frequency_hz or 60, voltage_kv)
+
+
+def _holds_power_frequency(trace: Trace) -> bool:
+    """Many wave recorders filter it out."""
+    fundamental = np.nanmean(np.abs(quarter_cycle_rows(trace).phasors[:, :6]) ** 2, axis=0)
+    return bool((fundamental >= 0.4 * trace.samples[:6].var(axis=1)).all())
+
+
+def _with_parallel(
+    line: Line, terminal: str, traces: list[Trace], record: Record, notices: list[Notice]
+) -> list[Trace]:
+    others = list(_traces(line, terminal, [record], notices))
+    joined = [with_parallel(trace, other) for trace in traces for other in others]
+    if not joined or any(trace is None for trace in joined):
+        message = (
+            f"{record.name}: the parallel circuit's currents could not be matched with this fault, and are "
+            "left out."
+        )
+        notices.append(Notice("parallel_unused", message, terminal, record.name))
+        return traces
+    return [trace for trace in joined if trace]
+
+
+def _group_shots(event: EventRecords, line: Line) -> None:
+    """Each recorder's shots are timed on its own clock from its first, and then matched with the others'."""
+    by_recorder: dict[tuple[str, str, str], list[ShotRecording]] = defaultdict(list)
+    for terminal, trace in event.traces:
+        by_recorder[terminal, trace.record.station, trace.record.device] += shots_recorded_in(terminal, trace)
+    sequences = [
+        sorted(seen, key=lambda recording: recording.clock_s) for seen in by_recorder.values() if seen
+    ]
+    tolerance_s = SAME_SHOT_CYCLES / line.frequency_hz
+    shots: dict[float, list[ShotRecording]] = {}
+    for sequence in sorted(sequences, key=lambda seen: seen[0].prefault_s is None):
+        origin_s = sequence[0].clock_s - _first_start_s(sequence[0], shots)
+        for recording in sequence:
+            elapsed_s = recording.clock_s - origin_s
+            start_s = next((start for start in shots if abs(start - elapsed_s) < tolerance_s), elapsed_s)
+            shots.setdefault(start_s, []).append(recording)
+    for start_s in sorted(shots)[:MOST_SHOTS]:
+        event.starts_s.append(start_s)
+        event.shots.append(
+            sorted(
+                shots[start_s],
+                key=lambda seen: (line.terminal_names.index(seen.terminal), *_preference(seen)),
+            )
+        )
+
+
+def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]) -> float:
+    """A recorder whose first record shows a dead line being closed has missed the first shot."""
+    closed_onto_fault = first.prefault_s is None and first.span.onset_s is not None
+    later = sorted(start for start in shots if start > 0)
+    return later[0] if closed_onto_fault and later and not first.trace.record.prefault_assumed else 0.0
+
+
+def _preference(recording: ShotRecording) -> tuple[bool, ...]:
+    """Sorts a terminal's recordings of one shot, with the best first."""
+    trace = recording.trace
+    return (
+        not is_usable(recording),
+        recording.prefault_s is None,
+        trace.circuit.delta,
+        recording.span.clearing_s is None,
+        trace.record.filtered,
+    )
