@@ -6,32 +6,46 @@ and one clear of the ground has no X0. This holds for the current in the fault, 
 or voltage anywhere, as long as the network's positive- and negative-sequence impedances are alike.
 """
 
+from functools import partial
+from itertools import compress
+
 import numpy as np
 
 from locator.line.sequence import Complex, Real, to_sequence
 from locator.signals.trace import CURRENTS, VOLTAGES
 
-BY_SECTOR = ("AG", "AB", "BG", "BC", "CG", "CA")
+BY_SECTOR = ("A", "AB", "B", "BC", "C", "CA")
 # An untransposed line turns up to a tenth of one sequence into another.
 BALANCED_BELOW = 0.17
 UNGROUNDED_BELOW = 0.07
+# In the sum of the ends' currents, the CTs' errors leave this much of the largest phase in a sound one.
+SOUND_PHASE_BELOW = 0.15
 # Stands in for the line, to weigh voltage against current: 3 kA at nominal voltage.
 TYPICAL_FAULT_A = 3000.0
 
 
-def classify(change: Complex | Real, ungrounded_below: float = UNGROUNDED_BELOW) -> str:
+def classify(
+    change: Complex | Real, *, in_fault: bool = False, ungrounded_below: float = UNGROUNDED_BELOW
+) -> str:
     """The type, with A, B and C standing for the columns of `change`, which are in their order of rotation.
 
     `change` is in any unit: three phasors, or rows of phasors or of samples, whose products are averaged.
-    `ungrounded_below` is the largest |X0 / X1| that is put down to the instruments and the line's asymmetry.
+    `in_fault` says that it is the current in the fault itself. A sound phase then carries nothing, so even a
+    phase that joins weakly is seen. `ungrounded_below` is the share of X0 that is put down to errors.
     """
-    zero, positive, negative = to_sequence(np.atleast_2d(change)).T
+    rows = np.atleast_2d(change)
+    zero, positive, negative = to_sequence(rows).T
     size = np.linalg.norm(positive) + 1e-12
     ground, ratio = np.linalg.norm(zero) / size, np.vdot(positive, negative) / size**2
-    if max(ground, abs(ratio)) < BALANCED_BELOW:
-        return "ABC"
-    sector = BY_SECTOR[round(float(np.angle(ratio, deg=True)) / 60) % 6]
-    return sector + "G" if "G" not in sector and ground > ungrounded_below else sector
+    if in_fault:
+        sizes = np.linalg.norm(rows, axis=0)
+        phases = "".join(compress("ABC", sizes > SOUND_PHASE_BELOW * sizes.max())).replace("AC", "CA")
+        ground = 3 * np.linalg.norm(zero) / sizes.max()
+    elif max(ground, abs(ratio)) < BALANCED_BELOW:
+        phases = "ABC"
+    else:
+        phases = BY_SECTOR[round(float(np.angle(ratio, deg=True)) / 60) % 6]
+    return phases + "G" if len(phases) == 1 or (len(phases) == 2 and ground > ungrounded_below) else phases
 
 
 def type_at_terminal(before: Complex | None, during: Complex, impedance_ohm: complex | None = None) -> str:
@@ -69,4 +83,4 @@ def faulted_phases(fault_type: str) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type if letter != "G"]
 
 
-classify_inflow = classify
+classify_inflow = partial(classify, in_fault=True)

@@ -209,4 +209,4 @@ def type_from_voltage_change(before: Complex, change: Complex) -> str:
     if zero > UNGROUNDED_SYSTEM * positive:
         # No current flows to ground there: the neutral shifts, and the faulted phase is the lowest.
         return "ABC"[int(np.argmin(np.abs(before + change)))] + "G"
-    return classify(change, TO_GROUND)
+    return classify(change, ungrounded_below=TO_GROUND)
