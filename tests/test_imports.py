@@ -1,8 +1,9 @@
-"""The library stands without the application, and imports point one way."""
+"""The library stands without the application, and imports point one way and never in a circle."""
 
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
@@ -51,10 +52,25 @@ def imports_of(source, package):
             yield from (".".join(filter(None, (*base, node.module, alias.name))) for alias in node.names)
 
 
-def modules_in(top):
-    for path in sorted((ROOT / top).rglob("*.py")):
-        name = path.relative_to(ROOT).with_suffix("")
+def modules_in(top, root=ROOT):
+    for path in sorted((root / top).rglob("*.py")):
+        name = path.relative_to(root).with_suffix("")
         yield name, set(imports_of(path.read_text(encoding="utf-8"), name.parts[:-1]))
+
+
+def a_circle_in(top, root=ROOT):
+    """Modules that each import the next, the last being the first again. Empty if there is no circle."""
+    modules = {".".join(name.parts).removesuffix(".__init__"): found for name, found in modules_in(top, root)}
+    # `from a import b` needs the module a.b if there is one, and else the module a.
+    needs = {
+        module: sorted({name if name in modules else name.rpartition(".")[0] for name in imports})
+        for module, imports in modules.items()
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return []
 
 
 def test_imports_are_found_wherever_they_stand():
@@ -75,6 +91,29 @@ def test_imports_point_one_way(top):
         and height.get(parts[1], height["__init__"]) > height[name.parts[1]]
     ]
     assert upward == []
+
+
+@pytest.mark.parametrize("top", LAYERS)
+def test_no_modules_import_each_other(top):
+    assert a_circle_in(top) == []
+
+
+@pytest.mark.parametrize(
+    ("last_module", "circle"),
+    [
+        ("import os", set()),
+        ("from top.a import thing", {"top.a", "top.sub", "top.sub.b"}),
+        ("def f():\n    import top.a", {"top.a", "top.sub", "top.sub.b"}),
+        ("if TYPE_CHECKING:\n    from .. import a", {"top.a", "top.sub", "top.sub.b"}),
+        ("from top.sub import thing", {"top.sub", "top.sub.b"}),
+    ],
+)
+def test_a_circle_is_found_however_it_is_written(tmp_path, last_module, circle):
+    sources = {"a": "from top.sub import thing", "sub/__init__": "from . import b", "sub/b": last_module}
+    (tmp_path / "top/sub").mkdir(parents=True)
+    for name, source in sources.items():
+        (tmp_path / f"top/{name}.py").write_text(source)
+    assert set(a_circle_in("top", tmp_path)) == circle
 
 
 def test_the_library_names_no_web_package():

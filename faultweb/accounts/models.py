@@ -1,4 +1,4 @@
-"""Users, their API tokens, and the log of who changed what."""
+"""Roles, users, their API tokens, and the log of who changed what."""
 
 from typing import Any, ClassVar
 
@@ -8,8 +8,20 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
-from faultweb.accounts.roles import Role, rank
 from faultweb.accounts.zones import validate_zone
+
+
+class Role(models.TextChoices):
+    """In rising order: each role may do all that the ones before it may."""
+
+    VIEWER = "viewer"
+    DISPATCHER = "dispatcher"
+    ENGINEER = "engineer"
+    ADMINISTRATOR = "administrator"
+
+
+def rank(role: str) -> int:
+    return Role.values.index(role)
 
 
 class UserManager(DjangoUserManager["User"]):

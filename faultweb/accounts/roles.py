@@ -1,31 +1,18 @@
-"""The four roles, and the decorator that holds a page to one of them."""
+"""Holding a page to one of the four roles."""
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
-from django.db import models
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-if TYPE_CHECKING:
-    from faultweb.accounts.models import User
+from faultweb.accounts.models import Role, User, rank
+
+__all__ = ["Role", "check_role", "refusal", "require_role", "roles_up_to", "user_of"]
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
-
-
-class Role(models.TextChoices):
-    """In rising order: each role may do all that the ones before it may."""
-
-    VIEWER = "viewer"
-    DISPATCHER = "dispatcher"
-    ENGINEER = "engineer"
-    ADMINISTRATOR = "administrator"
-
-
-def rank(role: str) -> int:
-    return Role.values.index(role)
 
 
 def roles_up_to(role: str) -> list[str]:
@@ -42,9 +29,9 @@ def check_role(request: HttpRequest, role: str) -> None:
         raise PermissionDenied(refusal(role))
 
 
-def user_of(request: HttpRequest) -> "User":
+def user_of(request: HttpRequest) -> User:
     """The signed-in user, for views that strangers never reach."""
-    return cast("User", request.user)
+    return cast(User, request.user)
 
 
 def require_role(role: str) -> Callable[[View], View]:

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
-from faultweb.accounts.models import Token, User
-from faultweb.accounts.roles import Role, rank, refusal, roles_up_to
+from faultweb.accounts.models import Token, User, rank
+from faultweb.accounts.roles import Role, refusal, roles_up_to
 
 # Noting every use would turn each read of the API into a write.
 LAST_USED_RESOLUTION = timedelta(minutes=10)

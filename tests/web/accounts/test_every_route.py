@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 
-from faultweb.accounts.roles import Role, rank
+from faultweb.accounts.models import Role, rank
 from faultweb.accounts.tokens import create_token
 from faultweb.dispatch.findings import save_finding
 from faultweb.dispatch.lightning.importing import import_strikes
