@@ -1,7 +1,7 @@
 """How a line's answers compare with where its crews found the faults, and where its faults cluster.
 
-A location is a result's `location`, as JSON. Errors are in the line's unit, along the conductors, and positive
-where the estimate lies farther from the first terminal than the fault.
+A location is a result's `location`, as JSON. Errors are in the line's unit, along the conductors, and
+positive where the estimate lies farther from the first terminal than the fault.
 """
 
 from collections import Counter, defaultdict
@@ -30,36 +30,29 @@ WIDEST_INTERVAL_IN_RADII = 6
 Document = Mapping[str, Any]
 
 
-class LocationError(NamedTuple):
+class Miss(NamedTuple):
+    """How far an answer was from the fault, and whether its 95% interval held the fault."""
+
     error: float
     interval_held: bool
 
 
 @dataclass(frozen=True)
 class MethodScore:
-    """The signed errors of one method, from one terminal and in one of its forms, over past faults."""
+    """One method's errors, from one terminal and in one of its forms. `bias` is the median signed error."""
 
-    errors: Sequence[float]
+    count: int
+    median_error: float
+    largest_error: float
+    bias: float
     method: str
     terminal: str | None = None
     sequence: str | None = None
     variant: str | None = None
 
-    @property
-    def median_error(self) -> float:
-        return median(map(abs, self.errors))
-
-    @property
-    def largest_error(self) -> float:
-        return max(map(abs, self.errors))
-
-    @property
-    def bias(self) -> float:
-        return median(self.errors)
-
-    @property
-    def count(self) -> int:
-        return len(self.errors)
+    @classmethod
+    def of(cls, errors: Sequence[float], *names: Any) -> "MethodScore":
+        return cls(len(errors), median(map(abs, errors)), max(map(abs, errors)), median(errors), *names)
 
     @property
     def label(self) -> str:
@@ -90,14 +83,14 @@ class Cluster(NamedTuple):
     last_at: datetime
 
 
-def location_error(line: Line, answer: Document | None, found: Document) -> LocationError | None:
+def location_error(line: Line, answer: Document | None, found: Document) -> Miss | None:
     """None where there was no answer, or the line has changed so that one of them no longer lies on it."""
     stretch, truth = find_stretch(line, answer) if answer else None, find_stretch(line, found)
     if stretch is None or truth is None:
         return None
     nearest = (Point(p.section.key, min(max(truth.point.distance, p.low), p.high)) for p in stretch.pieces)
     held = any(line.separation(truth.point, point) <= TOLERANCE for point in nearest)
-    return LocationError(_signed_error(line, stretch.point, truth.point), held)
+    return Miss(_signed_error(line, stretch.point, truth.point), held)
 
 
 def _signed_error(line: Line, estimate: Point, truth: Point) -> float:
@@ -115,7 +108,7 @@ def score_methods(line: Line, faults: Iterable[tuple[Document, Document, Documen
             if truth and (point := _estimated_point(line, analysed, estimate, truth.point)):
                 key = tuple(estimate.get(name) for name in ("method", "terminal", "sequence", "variant"))
                 errors[key].append(_signed_error(line, point, truth.point))
-    return sorted((MethodScore(each, *key) for key, each in errors.items()), key=lambda s: s.median_error)
+    return sorted((MethodScore.of(each, *key) for key, each in errors.items()), key=lambda s: s.median_error)
 
 
 def _estimated_point(line: Line, analysed: Document, estimate: Document, truth: Point) -> Point | None:

@@ -30,12 +30,12 @@ def check_role(request: HttpRequest, role: str) -> None:
 
 
 def user_of(request: HttpRequest) -> User:
-    """The signed-in user, for views that strangers never reach."""
+    """The signed-in user, for views that need a sign-in."""
     return cast(User, request.user)
 
 
 def require_role(role: str) -> Callable[[View], View]:
-    """Answer 403 to a user below `role`. The middleware has already sent strangers to sign in."""
+    """Answer 403 to a user below `role`. The middleware has already sent anonymous visitors to sign in."""
 
     def decorate(view: View) -> View:
         @wraps(view)

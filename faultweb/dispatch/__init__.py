@@ -1,1 +1,1 @@
-"""The dispatcher's desk: the board, working events, findings, lightning and telling people."""
+"""What dispatchers use: the board, working events, findings, lightning and telling people."""

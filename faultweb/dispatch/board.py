@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from faultweb.dispatch.notifications.delivering import in_trouble
+from faultweb.dispatch.notifications.delivering import undelivered
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events.models import Event, InboxItem
 
@@ -16,27 +16,14 @@ OPEN_STATES = (Workflow.NEW, Workflow.ACKNOWLEDGED, Workflow.CREW_SENT)
 
 
 @dataclass(frozen=True)
-class Tally:
-    count: int
-
-    @property
-    def text(self) -> str:
-        return f"{MOST_COUNTED}+" if self.count > MOST_COUNTED else str(self.count)
-
-
-@dataclass(frozen=True)
 class Board:
     open: list[Event]
     has_older: bool
     closed: list[Event]
-    tallies: list[tuple[Workflow, Tally]]
-    """Of all open events, whatever the filters hide."""
-    inbox: Tally
-    undelivered: Tally
-
-    @property
-    def unseen(self) -> Tally:
-        return dict(self.tallies)[Workflow.NEW]
+    counts: dict[str, str]
+    """Open events by state, whatever the filters hide. A count reads "7" or "99+", and is empty for none."""
+    inbox: str
+    undelivered: str
 
     @property
     def new(self) -> list[Event]:
@@ -59,11 +46,12 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
         open=shown[:OPEN_SHOWN],
         has_older=len(shown) > OPEN_SHOWN,
         closed=list(events.filter(workflow=Workflow.CLOSED)[:CLOSED_SHOWN]),
-        tallies=[(state, _tally(Event.objects.filter(workflow=state))) for state in OPEN_STATES],
-        inbox=_tally(InboxItem.objects.open()),
-        undelivered=_tally(in_trouble()),
+        counts={state: _count(Event.objects.filter(workflow=state)) for state in OPEN_STATES},
+        inbox=_count(InboxItem.objects.open()),
+        undelivered=_count(undelivered()),
     )
 
 
-def _tally(rows: QuerySet[Any]) -> Tally:
-    return Tally(rows.order_by()[: MOST_COUNTED + 1].count())
+def _count(rows: QuerySet[Any]) -> str:
+    count = rows.order_by()[: MOST_COUNTED + 1].count()
+    return f"{MOST_COUNTED}+" if count > MOST_COUNTED else str(count or "")

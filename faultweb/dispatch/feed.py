@@ -15,7 +15,7 @@ from faultweb.dispatch.models import FeedCounter, FeedEntry
 from locator.errors import InputError
 
 
-def note_change(changed: Model) -> None:
+def add_to_feed(changed: Model) -> None:
     """Call it in the transaction that makes, changes or deletes an event, line, finding or note."""
     FeedEntry.objects.create(kind=FeedEntry.Kind(str(changed._meta.model_name)), object_id=changed.pk)
 

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
-from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.workflow import lock
 from faultweb.events.models import Analysis, Event
@@ -102,7 +102,7 @@ def _facts(finding: Finding) -> dict[str, Any]:
     return place | {"cause": finding.cause, "details": finding.details}
 
 
-def _put(finding: Finding, line: LocatorLine, point: Point) -> None:
+def _set_place(finding: Finding, line: LocatorLine, point: Point) -> None:
     finding.section_from, finding.section_to = point.section
     finding.origin, finding.unit, finding.distance = line.root, line.length_unit, point.distance
 
@@ -119,7 +119,7 @@ def note_first_answer(event: Event, analysis: Analysis) -> None:
     if finding and analysis.result["location"]:
         finding.answer = analysis.result["location"]
         finding.save(update_fields=["answer"])
-        note_change(finding)
+        add_to_feed(finding)
 
 
 @transaction.atomic
@@ -132,21 +132,21 @@ def save_finding(event: Event, user: User | None, *, cause: str, details: str = 
     if place or not stored:
         line = event.line.to_locator()
         point, finding.tower = find_place(line, **place)
-        _put(finding, line, point)
+        _set_place(finding, line, point)
     finding.cause, finding.details = cause, details
     if _facts(finding) != before:
         finding.recorded_by = finding.recorded_by or (user.username if user else "")
         finding.save()
         action = "corrected the finding" if stored else "recorded the finding"
         log_change(user, event, action, before, _facts(finding))
-        note_change(finding)
+        add_to_feed(finding)
     return finding
 
 
 @transaction.atomic
 def delete_finding(finding: Finding, user: User | None) -> None:
     log_change(user, finding.event, "removed the finding", _facts(finding), None)
-    note_change(finding)
+    add_to_feed(finding)
     finding.delete()
 
 
@@ -160,11 +160,11 @@ def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, 
     for finding in findings:
         was = finding.location
         if point := towers.get(finding.tower) or _carried(finding, old, new, renames):
-            _put(finding, new, point)
+            _set_place(finding, new, point)
         if finding.location != was:
             finding.save()
             log_change(None, finding.event, "moved the finding with its line", was, finding.location)
-            note_change(finding)
+            add_to_feed(finding)
 
 
 def _carried(

@@ -45,7 +45,7 @@ class BoardFilter(EventFilter):
     def shown_fields(self) -> list[forms.BoundField]:
         return [self.form[name] for name in self.SHOWN]
 
-    def offer_choices(self) -> None:
+    def fill_choices(self) -> None:
         fields = self.form.fields
         stations = Terminal.objects.order_by("name").values_list("name", "name").distinct()
         fields["line"].widget = forms.Select(choices=[("", "Any"), *Line.objects.values_list("pk", "name")])
@@ -60,7 +60,7 @@ class WorkflowForm(forms.Form):
     expected = forms.ChoiceField(choices=Workflow.choices, required=False)
 
 
-class StepForm(WorkflowForm):
+class BoardWorkflowForm(WorkflowForm):
     event = RowsField(Event.with_merged.all())
 
 
@@ -84,8 +84,8 @@ class FindingForm(forms.Form):
         self._sections = {section.end: section.key for section in line.sections}
         super().__init__(data, initial=_written(finding) if finding else None, auto_id="finding-%s")
         self.fields["distance"].label = f"{'Or distance' if line.towers else 'Distance'}, {line.length_unit}"
-        self._offer("measured_from", [(name, name) for name in line.terminal_names])
-        self._offer(
+        self._set_choices("measured_from", [(name, name) for name in line.terminal_names])
+        self._set_choices(
             "section", [("", "Any"), *((end, " to ".join(key)) for end, key in self._sections.items())]
         )
         if not line.towers:
@@ -93,7 +93,7 @@ class FindingForm(forms.Form):
         if len(line.leaves) == 1:
             del self.fields["section"]
 
-    def _offer(self, name: str, choices: list[tuple[str, str]]) -> None:
+    def _set_choices(self, name: str, choices: list[tuple[str, str]]) -> None:
         self.fields[name].choices = choices  # type: ignore[attr-defined]
 
     def clean_section(self) -> tuple[str, str] | None:

@@ -1,6 +1,6 @@
 """When two events become one, nothing that people added to either is lost."""
 
-from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.findings import delete_finding
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.notifications.announcing import merge_announcements
@@ -8,12 +8,12 @@ from faultweb.dispatch.workflow import Workflow, add_note, set_workflow
 from faultweb.events.models import Event
 
 
-def carry_over(source: Event, target: Event) -> None:
-    note_change(source)
+def merge_work(source: Event, target: Event) -> None:
+    add_to_feed(source)
     for note in source.notes.all():
         note.event = target
         note.save()
-        note_change(note)
+        add_to_feed(note)
     _move_finding(source, target)
     merge_announcements(source, target)
     target.workflow = set_workflow(target, _joint_workflow(source, target), None).workflow
@@ -32,7 +32,7 @@ def _move_finding(source: Event, target: Event) -> None:
     else:
         finding.event = target
         finding.save()
-        note_change(finding)
+        add_to_feed(finding)
 
 
 def _joint_workflow(source: Event, target: Event) -> str:

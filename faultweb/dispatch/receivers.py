@@ -1,4 +1,4 @@
-"""What the desk does when lines and events change. All of it runs in the change's own transaction."""
+"""What follows when lines and events change. All of it runs in the change's own transaction."""
 
 import logging
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from django.db import transaction
 from django.dispatch import receiver
 
-from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.findings import carry_findings, note_first_answer
-from faultweb.dispatch.merging import carry_over
+from faultweb.dispatch.merging import merge_work
 from faultweb.dispatch.notifications.announcing import announce
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed, events_merged
@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 @receiver(event_changed)
 def on_event_changed(event: Event, **_: Any) -> None:
-    note_change(event)
+    add_to_feed(event)
 
 
 @receiver(analysis_finished)
@@ -36,11 +36,11 @@ def on_analysis_finished(event: Event, analysis: Analysis, previous: Analysis | 
 
 @receiver(events_merged)
 def on_events_merged(source: Event, target: Event, **_: Any) -> None:
-    carry_over(source, target)
+    merge_work(source, target)
 
 
 @receiver([line_created, line_changed])
 def on_line_changed(line: Line, **edit: Any) -> None:
-    note_change(line)
+    add_to_feed(line)
     if edit.get("before"):
         carry_findings(line, edit["before"], edit["renames"])

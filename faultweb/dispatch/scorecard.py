@@ -31,7 +31,7 @@ def scorecard(stored: Line) -> dict[str, Any]:
         "findings": len(findings),
         "intervals_tested": len(tested),
         "intervals_held": sum(each.interval_held for each in tested),
-        "answer": MethodScore([each.error for each in tested], "answer") if tested else None,
+        "answer": MethodScore.of([each.error for each in tested], "answer") if tested else None,
         "methods": score_methods(line, ((findings[pk].location, r, doc) for pk, r, doc in analyses)),
         "repeats": list(find_clusters(line, faults)),
     }

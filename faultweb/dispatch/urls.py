@@ -5,7 +5,7 @@ from faultweb.dispatch.views import board, event, exports, lightning, line, noti
 app_name = "dispatch"
 
 
-def _list_pages(folder: str, kind: notifications.Kind) -> list[URLPattern]:
+def _list_pages(folder: str, kind: notifications.EditedList) -> list[URLPattern]:
     base, given = f"notifications/{folder}", {"kind": kind}
     pages = [
         path(f"{base}/new/", notifications.edit, given, f"new_{kind.name}"),

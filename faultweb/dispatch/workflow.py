@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
-from faultweb.dispatch.feed import note_change
+from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.models import Announcement, Note
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
@@ -48,5 +48,5 @@ def set_workflow(event: Event, state: str, user: User | None, *, expected: str =
 def add_note(event: Event, text: str, user: User | None) -> Note:
     note = Note.objects.create(event=lock(event), text=text, author=user.username if user else "")
     log_change(user, event, "added a note", None, {"note": text})
-    note_change(note)
+    add_to_feed(note)
     return note

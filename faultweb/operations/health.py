@@ -16,11 +16,11 @@ from faultweb.queue import BrokerDown, Queue, waiting_in_broker
 
 SLOW_QUEUE_S = 60
 MISSED_BEATS = 4
-SOUND = frozenset({"ok", "embedded"})
+HEALTHY = frozenset({"ok", "embedded"})
 
 
 @dataclass(frozen=True)
-class Work:
+class QueueHealth:
     """The state of background work, as the database shows it. Bulk requests are left out: they may wait."""
 
     waiting: int
@@ -44,7 +44,7 @@ class Work:
         return (age_s(self.oldest_at) or 0) > SLOW_QUEUE_S
 
 
-def read_work() -> Work:
+def read_queue_health() -> QueueHealth:
     """Three queries, whatever the size of the database, and no wait for the broker."""
     waiting = Event.objects.filter(state=Event.State.PENDING, bulk=False).aggregate(
         count=Count("id"), oldest=Min("requested_at")
@@ -52,7 +52,7 @@ def read_work() -> Work:
     beats = dict(Heartbeat.objects.values_list("kind", "at"))
     analysed_at = Analysis.objects.aggregate(at=Max("created_at"))["at"]
     worked_at = max(filter(None, (beats.get(Heartbeat.Kind.WORKER), analysed_at)), default=None)
-    return Work(
+    return QueueHealth(
         waiting=waiting["count"],
         oldest_at=waiting["oldest"],
         worker_silent_s=age_s(worked_at),
@@ -87,7 +87,7 @@ def report() -> dict[str, Any]:
     """What /healthz says. Anyone may read it, so it holds states and no details."""
     parts = {"database": "ok", "broker": broker_state(), "disk": "low" if disk_is_low() else "ok"}
     try:
-        work = read_work()
+        work = read_queue_health()
     except DatabaseError:
         unknown = dict.fromkeys(("workers", "scheduler", "queue"), "unknown")
         return {"status": "down"} | parts | {"database": "down"} | unknown
@@ -96,4 +96,4 @@ def report() -> dict[str, Any]:
         "scheduler": "ok" if work.scheduler_up else "down",
         "queue": "slow" if work.slow else "ok",
     }
-    return {"status": "ok" if set(parts.values()) <= SOUND else "degraded"} | parts
+    return {"status": "ok" if set(parts.values()) <= HEALTHY else "degraded"} | parts

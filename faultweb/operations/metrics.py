@@ -11,7 +11,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from faultweb.events.models import Analysis, Event, InboxItem, Record
-from faultweb.operations.health import age_s, broker_state, free_disk_bytes, read_work
+from faultweb.operations.health import age_s, broker_state, free_disk_bytes, read_queue_health
 
 RECENT = timedelta(minutes=15)
 QUANTILES = (0.5, 0.95, 1.0)
@@ -41,7 +41,7 @@ def _gauge(name: str, meaning: str, label: str, values: dict[str, float]) -> Met
 
 
 def _parts() -> Iterator[Metric]:
-    work = read_work()
+    work = read_queue_health()
     states = {"broker": broker_state() != "down", "workers": work.workers_up, "scheduler": work.scheduler_up}
     yield _gauge("up", "Whether a part works.", "part", {part: float(up) for part, up in states.items()})
     yield GaugeMetricFamily("faultweb_disk_free_bytes", "Room in the data folder.", free_disk_bytes())

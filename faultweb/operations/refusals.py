@@ -17,15 +17,15 @@ RETRY_AFTER_S = 5
 _NO_SPACE = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 
-def _is_program(request: HttpRequest) -> bool:
+def _wants_json(request: HttpRequest) -> bool:
     return (
         request.path_info.startswith("/api/")
         or request.get_preferred_type(["text/html", "application/json"]) == "application/json"
     )
 
 
-def _refuse(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
-    if _is_program(request):
+def _error(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
+    if _wants_json(request):
         return JsonResponse({"detail": f"{title}. {detail}"}, status=status)
     page = render_to_string("operations/refusal.html", {"title": title, "detail": detail})
     return HttpResponse(page, status=status)
@@ -34,34 +34,34 @@ def _refuse(request: HttpRequest, status: int, title: str, detail: str) -> HttpR
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, DisallowedHost):
         detail = "Whoever runs Faultweb can add the name to FAULTWEB_ALLOWED_HOSTS."
-        return _refuse(request, 400, "This server does not answer to that name", detail)
+        return _error(request, 400, "This server does not answer to that name", detail)
     if isinstance(exception, RequestDataTooBig):
         limit_mb = settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 2**20
-        return _refuse(
+        return _error(
             request, 413, "The request is too large", f"Apart from files, it may hold {limit_mb} MB."
         )
     if isinstance(exception, TooManyFilesSent):
         detail = f"One upload may hold {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files. Send them in parts."
-        return _refuse(request, 413, "There are too many files", detail)
-    if _is_program(request):
-        return _refuse(request, 400, "The request can't be read", "Check its headers and its body.")
+        return _error(request, 413, "There are too many files", detail)
+    if _wants_json(request):
+        return _error(request, 400, "The request can't be read", "Check its headers and its body.")
     return defaults.bad_request(request, exception)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if _is_program(request):
-        return _refuse(request, 404, "There is no such route", "/api/v1/docs/ lists them.")
+    if _wants_json(request):
+        return _error(request, 404, "There is no such route", "/api/v1/docs/ lists them.")
     return defaults.page_not_found(request, exception)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Tells an outage, which is worth another try, from a defect."""
     if outage := _outage(sys.exception()):
-        response = _refuse(request, *outage, "Send this again later. Sending a file twice does no harm.")
+        response = _error(request, *outage, "Send this again later. Sending a file twice does no harm.")
         response["Retry-After"] = RETRY_AFTER_S
         return response
-    if _is_program(request):
-        return _refuse(request, 500, "Faultweb failed", "The server's log has the cause.")
+    if _wants_json(request):
+        return _error(request, 500, "Faultweb failed", "The server's log has the cause.")
     return defaults.server_error(request)
 
 
@@ -86,7 +86,7 @@ def _is_full_disk(error: BaseException | None) -> bool:
 def locked_out(request: HttpRequest, *_: Any) -> HttpResponse:
     wait_s = int(settings.AXES_COOLOFF_TIME.total_seconds())
     detail = f"Wait {wait_s // 60} minutes, then sign in again."
-    response = _refuse(request, 429, "Too many wrong passwords", detail)
+    response = _error(request, 429, "Too many wrong passwords", detail)
     response["Retry-After"] = wait_s
     return response
 
@@ -102,5 +102,5 @@ class UploadLimitMiddleware:
         if length.isdecimal() and int(length) > settings.FAULTWEB_MAX_UPLOAD_BYTES:
             limit_mb = settings.FAULTWEB_MAX_UPLOAD_BYTES / 2**20
             detail = f"One upload may hold {limit_mb:g} MB. Send the files in parts."
-            return _refuse(request, 413, "The upload is too large", detail)
+            return _error(request, 413, "The upload is too large", detail)
         return self.get_response(request)

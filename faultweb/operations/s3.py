@@ -24,8 +24,8 @@ class BucketStorage(S3Storage):
     """Fails soon, and with OSError as a disk does, so that callers need not know which store they have."""
 
     def __init__(self, **options: Any) -> None:
-        patience = Config(connect_timeout=3, read_timeout=10, retries={"total_max_attempts": 2})
-        super().__init__(client_config=patience, file_overwrite=True, **options)
+        timeouts = Config(connect_timeout=3, read_timeout=10, retries={"total_max_attempts": 2})
+        super().__init__(client_config=timeouts, file_overwrite=True, **options)
 
     def _open(self, name: str, mode: str = "rb") -> File[bytes]:
         with _as_os_error(), super()._open(name, mode) as remote:

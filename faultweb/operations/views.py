@@ -36,7 +36,7 @@ class MetricsView(APIView):
         return super().perform_content_negotiation(request, force=True)
 
 
-class _OnceGenerator(SchemaGenerator):
+class _CachedSchemaGenerator(SchemaGenerator):
     """Making the schema takes a second, and it is the same for every reader."""
 
     _schema: ClassVar[dict[str, Any]] = {}
@@ -48,7 +48,7 @@ class _OnceGenerator(SchemaGenerator):
 
 
 class SchemaView(SpectacularAPIView):
-    generator_class = _OnceGenerator
+    generator_class = _CachedSchemaGenerator
 
 
 class ReferenceView(TemplateView):

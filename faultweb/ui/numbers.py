@@ -1,6 +1,8 @@
 """Numbers as people read them: with a unit, and only the digits that they deserve."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 MISSING = "–"
 NO_BREAK_SPACE = "\u00a0"
@@ -58,6 +60,13 @@ def decimals_for(uncertainty: float) -> int:
     if not is_number(uncertainty) or uncertainty <= 0:
         return 2
     return sum(uncertainty < least for least in (10, 0.3, 0.01, 0.001, 0.0001))
+
+
+def place_words(location: Mapping[str, Any]) -> str:
+    """Such as "110.2 mi from Center (108.9 to 111.5)"."""
+    decimals = decimals_for((location["high"] - location["low"]) / 2)
+    distance, low, high = (fixed(location[key], decimals) for key in ("distance", "low", "high"))
+    return f"{distance} {location['unit']} from {location['from']} ({low} to {high})"
 
 
 def duration(seconds: float | None) -> str:

@@ -1,1 +1,1 @@
-"""The desk's REST routes."""
+"""The dispatcher's REST routes."""

@@ -1,4 +1,4 @@
-"""What the desk works out: where to go, a line's record, and lists of events as files."""
+"""Where to go, a line's record, and lists of events as files."""
 
 from typing import Any
 

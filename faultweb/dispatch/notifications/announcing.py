@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from faultweb.accounts.audit import log_change
 from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscription, Webhook
-from faultweb.dispatch.notifications.messages import News, mail_for, payload_for
+from faultweb.dispatch.notifications.messages import Notification, mail_for, payload_for
 from faultweb.dispatch.notifications.outbox import queue_message
 from faultweb.events.models import Analysis, Event
 from locator.line import METRES_PER_UNIT
@@ -20,7 +20,7 @@ Answer = Mapping[str, Any]
 R = TypeVar("R", bound=Recipient)
 
 
-def really_changed(told: Answer, now: Answer) -> bool:
+def differs_enough(told: Answer, now: Answer) -> bool:
     """`told` is the last answer announced, not the last one computed, so small steps add up."""
     old, new = told.get("location"), now.get("location")
     if not (old and new):
@@ -54,33 +54,35 @@ def announce(event: Event, analysis: Analysis) -> None:
     answer = {key: analysis.result.get(key) for key in ("status", "fault_type", "location")}
     answer |= {"branch": event.branch, "caution": event.caution}
     told = Announcement.objects.filter(event=event).first()
-    if not (really_changed(told.answer, answer) if told else answer["location"]):
+    if not (differs_enough(told.answer, answer) if told else answer["location"]):
         return
-    news = News(
+    notification = Notification(
         event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1
     )
     told = told or Announcement(event=event)
     # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
     is_history = analysis.bulk and event.workflow == Event.Workflow.CLOSED
-    told.answer, told.revision = answer, news.revision
+    told.answer, told.revision = answer, notification.revision
     told.is_unseen = event.workflow != Event.Workflow.NEW and not is_history
     told.save()
-    if news.previous is not None:
-        log_change(None, event, "announced a changed answer", news.previous, answer)
+    if notification.previous is not None:
+        log_change(None, event, "announced a changed answer", notification.previous, answer)
     for webhook in subscribed(Webhook.objects.all(), event.line_id):
-        queue_message(webhook, news.topic, payload_for(news), event)
+        queue_message(webhook, notification.topic, payload_for(notification), event)
     if not is_history:
         for subscription in subscribed(Subscription.objects.all(), event.line_id):
-            queue_message(subscription, news.topic, mail_for(news, subscription.time_zone), event)
+            queue_message(
+                subscription, notification.topic, mail_for(notification, subscription.time_zone), event
+            )
 
 
 def merge_announcements(source: Event, target: Event) -> None:
-    """The merged event is not news again, unless people were told two different things."""
+    """The merged event is not notification again, unless people were told two different things."""
     Delivery.objects.filter(event=source).update(event=target)
     of_source, of_target = (Announcement.objects.filter(event=event).first() for event in (source, target))
     if of_source and not of_target:
         of_source.event = target
         of_source.save()
-    elif of_source and of_target and really_changed(of_source.answer, of_target.answer):
+    elif of_source and of_target and differs_enough(of_source.answer, of_target.answer):
         of_target.answer = {}
         of_target.save()

@@ -28,7 +28,7 @@ def due() -> QuerySet[Delivery]:
     return Delivery.objects.filter(outcome=Outcome.WAITING, next_attempt_at__lte=timezone.now())
 
 
-def in_trouble() -> QuerySet[Delivery]:
+def undelivered() -> QuerySet[Delivery]:
     """Recent messages about events that someone is counting on and has not got."""
     newer = Delivery.objects.filter(
         event=OuterRef("event"), recipient=OuterRef("recipient"), pk__gt=OuterRef("pk")
@@ -77,7 +77,7 @@ def _send_and_note(delivery: Delivery) -> None:
         exhausted = error.final or delivery.attempts > len(RETRY_AFTER_S)
         _note(delivery, Outcome.FAILED if exhausted else Outcome.WAITING, str(error))
         if not error.final:
-            _rest_recipient(delivery)
+            _back_off(delivery)
     else:
         _note(delivery, Outcome.SENT, result)
 
@@ -101,7 +101,7 @@ def _note(delivery: Delivery, outcome: str, result: str) -> None:
     delivery.save(update_fields=["outcome", "next_attempt_at", "log"])
 
 
-def _rest_recipient(delivery: Delivery) -> None:
+def _back_off(delivery: Delivery) -> None:
     """In a storm, one dead recipient's backlog must not hold every sender while the others wait."""
     later = timezone.now() + timedelta(seconds=RETRY_AFTER_S[0])
     (due() & _to_same_recipient(delivery)).update(next_attempt_at=later)

@@ -10,15 +10,15 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.urls import reverse
 
-from faultweb.dispatch.wording import place_words, reclose_words
+from faultweb.dispatch.wording import reclose_words
 from faultweb.events.models import Analysis, Event
 from faultweb.events.wording import answer_sentence, distance_words, margin_words
 from faultweb.network.services import where_to_go
-from faultweb.ui.numbers import quantity
+from faultweb.ui.numbers import place_words, quantity
 
 
 @dataclass
-class News:
+class Notification:
     event: Event
     analysis: Analysis
     previous: Mapping[str, Any] | None
@@ -42,10 +42,10 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def payload_for(news: News) -> dict[str, Any]:
-    event = news.event
+def payload_for(notification: Notification) -> dict[str, Any]:
+    event = notification.event
     return {
-        "revision": news.revision,
+        "revision": notification.revision,
         "text": answer_sentence(event),
         "event": {
             "id": event.pk,
@@ -54,24 +54,24 @@ def payload_for(news: News) -> dict[str, Any]:
             "line_name": event.line.name,
             "occurred_at": event.occurred_at.astimezone(UTC).isoformat().replace("+00:00", "Z"),
             "workflow": event.workflow,
-            "analysis": news.analysis.pk,
-            "result": news.analysis.result,
-            "where_to_go": news.directions,
+            "analysis": notification.analysis.pk,
+            "result": notification.analysis.result,
+            "where_to_go": notification.directions,
         },
-        "previous": news.previous or None,
+        "previous": notification.previous or None,
     }
 
 
-def mail_for(news: News, zone: str) -> dict[str, str]:
+def mail_for(notification: Notification, zone: str) -> dict[str, str]:
     """Plain text with the answer in the subject, so that it serves a pager too."""
-    event = news.event
+    event = notification.event
     headline = _headline(event) if event.location else answer_sentence(event)
-    subject = headline if news.previous is None else f"Changed: {headline}"
+    subject = headline if notification.previous is None else f"Changed: {headline}"
     paragraphs = [
         answer_sentence(event),
-        _correction(news.previous),
-        "\n".join(f"{label}: {value}" for label, value in _facts(news, zone) if value),
-        *(f"Warning: {warning['message']}" for warning in news.analysis.result.get("warnings", [])),
+        _correction(notification.previous),
+        "\n".join(f"{label}: {value}" for label, value in _facts(notification, zone) if value),
+        *(f"Warning: {warning['message']}" for warning in notification.analysis.result.get("warnings", [])),
         f"Event: {_link(event.get_absolute_url())}\n"
         f"Patrol sheet: {_link(reverse('dispatch:patrol_sheet', args=[event.pk]))}",
     ]
@@ -94,15 +94,15 @@ def _correction(previous: Mapping[str, Any] | None) -> str:
     return words + "."
 
 
-def _facts(news: News, zone: str) -> Iterator[tuple[str, str]]:
-    event, directions = news.event, news.directions
+def _facts(notification: Notification, zone: str) -> Iterator[tuple[str, str]]:
+    event, directions = notification.event, notification.directions
     moment = event.occurred_at.astimezone(ZoneInfo(zone or settings.TIME_ZONE))
     yield "Time", f"{moment:%Y-%m-%d %H:%M:%S %Z}"
     if not event.location:
         return
-    if len(news.analysis.line_document["sections"]) > 1:
+    if len(notification.analysis.line_document["sections"]) > 1:
         yield "Section", f"{event.section_from} to {event.section_to}"
-    for other in news.analysis.result.get("alternatives", []):
+    for other in notification.analysis.result.get("alternatives", []):
         yield "Also possible", f"{place_words(other)}, on {' to '.join(other['section'])}"
     if directions["latitude"] is not None:
         yield "Position", f"{directions['latitude']:.5f}, {directions['longitude']:.5f}"

@@ -1,1 +1,1 @@
-"""The desk's pages."""
+"""The dispatcher's pages."""

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.dispatch.board import read_board
-from faultweb.dispatch.forms import BoardFilter, StepForm
+from faultweb.dispatch.forms import BoardFilter, BoardWorkflowForm
 from faultweb.dispatch.workflow import set_workflow
 from faultweb.events.models import Event
 from faultweb.network.models import Line
@@ -31,7 +31,7 @@ def _live_part(request: HttpRequest, search: BoardFilter) -> dict[str, Any]:
 @require_safe
 def board(request: HttpRequest) -> HttpResponse:
     search = BoardFilter(request.GET, Event.objects.all())
-    search.offer_choices()
+    search.fill_choices()
     context = _live_part(request, search) | {"search": search, "wall": "wall" in request.GET}
     return render(request, "dispatch/board.html", context)
 
@@ -54,7 +54,7 @@ def rows(request: HttpRequest) -> HttpResponse:
 @require_POST
 @require_role(Role.DISPATCHER)
 def step(request: HttpRequest) -> HttpResponse:
-    form = StepForm(request.POST)
+    form = BoardWorkflowForm(request.POST)
     if not form.is_valid():
         return HttpResponse(form.errors.as_text(), status=400, content_type="text/plain")
     asked = form.cleaned_data

@@ -14,12 +14,13 @@ from faultweb.dispatch.forms import FindingForm, NoteForm, WorkflowForm
 from faultweb.dispatch.lightning.matching import match_event
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.patrol import places_to_go, towers_for_paper
-from faultweb.dispatch.scorecard import judge
 from faultweb.dispatch.workflow import Workflow, add_note, set_workflow
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
+from faultweb.ui.templatetags.ui import as_sentence
 from locator.errors import InputError
 from locator.line import Line as LocatorLine
+from locator.scorecard import location_error
 
 HISTORY_SHOWN = 30
 NOTES_ON_PAPER = 2
@@ -29,7 +30,7 @@ def _finding_of(event: Event) -> Finding | None:
     return Finding.objects.filter(event=event).first()
 
 
-def _way_there(event: Event, line: LocatorLine) -> dict[str, Any]:
+def _directions_part(event: Event, line: LocatorLine) -> dict[str, Any]:
     return {
         "event": event,
         "line": line,
@@ -48,7 +49,7 @@ def _finding_part(event: Event, line: LocatorLine, form: FindingForm | None = No
         "event": event,
         "line": line,
         "finding": finding,
-        "verdict": finding and judge(line, finding.answer, finding),
+        "miss": finding and location_error(line, finding.answer, finding.location),
         "finding_form": form or FindingForm(None, line, finding),
         "causes": USUAL_CAUSES,
     }
@@ -58,7 +59,7 @@ def _notes_part(event: Event, form: NoteForm | None = None) -> dict[str, Any]:
     return {"event": event, "notes": event.notes.all(), "note_form": form or NoteForm(auto_id="note-%s")}
 
 
-def _worked(request: HttpRequest, part: str, context: dict[str, Any]) -> HttpResponse:
+def _redraw(request: HttpRequest, part: str, context: dict[str, Any]) -> HttpResponse:
     """Only the part that was used is drawn again, so that text typed into the others stays."""
     response = render(request, f"dispatch/_{part}.html", context)
     response["HX-Trigger"] = "event-worked"
@@ -70,7 +71,10 @@ def panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
     line = event.line.to_locator()
     context = (
-        _way_there(event, line) | _workflow_part(event) | _finding_part(event, line) | _notes_part(event)
+        _directions_part(event, line)
+        | _workflow_part(event)
+        | _finding_part(event, line)
+        | _notes_part(event)
     )
     return render(request, "dispatch/_event_panel.html", context)
 
@@ -78,7 +82,7 @@ def panel(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def history(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
-        request, "accounts/_history.html", {"changes": _workflow_part(standing_event(pk))["history"]}
+        request, "accounts/_history.html", {"changes": changes_to(standing_event(pk))[:HISTORY_SHOWN]}
     )
 
 
@@ -92,7 +96,7 @@ def workflow(request: HttpRequest, pk: int) -> HttpResponse:
             set_workflow(standing_event(pk), asked["workflow"], user_of(request), expected=asked["expected"])
         except InputError as error:
             refusal = str(error)
-    return _worked(request, "workflow", _workflow_part(standing_event(pk)) | {"refusal": refusal})
+    return _redraw(request, "workflow", _workflow_part(standing_event(pk)) | {"refusal": refusal})
 
 
 @require_POST
@@ -100,9 +104,9 @@ def workflow(request: HttpRequest, pk: int) -> HttpResponse:
 def note(request: HttpRequest, pk: int) -> HttpResponse:
     event, form = standing_event(pk), NoteForm(request.POST, auto_id="note-%s")
     if not form.is_valid():
-        return _worked(request, "notes", _notes_part(event, form))
+        return _redraw(request, "notes", _notes_part(event, form))
     add_note(event, form.cleaned_data["text"], user_of(request))
-    return _worked(request, "notes", _notes_part(event))
+    return _redraw(request, "notes", _notes_part(event))
 
 
 @require_POST
@@ -115,12 +119,8 @@ def finding(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             save_finding(event, user_of(request), **form.cleaned_data)
         except InputError as error:
-            form.add_error(error.place if error.place in form.fields else None, _sentence(error.cause))
-    return _worked(request, "finding", _finding_part(event, line, form if form.errors else None))
-
-
-def _sentence(cause: str) -> str:
-    return f"{cause[0].upper()}{cause[1:]}."
+            form.add_error(error.place if error.place in form.fields else None, as_sentence(error.cause))
+    return _redraw(request, "finding", _finding_part(event, line, form if form.errors else None))
 
 
 @require_POST
@@ -128,13 +128,13 @@ def _sentence(cause: str) -> str:
 def remove_finding(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
     delete_finding(get_object_or_404(Finding, event=event), user_of(request))
-    return _worked(request, "finding", _finding_part(event, event.line.to_locator()))
+    return _redraw(request, "finding", _finding_part(event, event.line.to_locator()))
 
 
 @require_safe
 def patrol_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    context = _way_there(event, event.line.to_locator())
+    context = _directions_part(event, event.line.to_locator())
     context |= {
         "towers": towers_for_paper(context["places"][0]) if context["places"] else None,
         "notes": event.notes.all()[:NOTES_ON_PAPER],

@@ -25,7 +25,7 @@ DELIVERIES_PER_PAGE = 50
 
 
 @dataclass(frozen=True)
-class Kind:
+class EditedList:
     """One of the three lists, which are edited alike."""
 
     name: str
@@ -35,9 +35,9 @@ class Kind:
     role: Role
 
 
-MAIL = Kind("subscription", "mail address", Subscription, SubscriptionForm, Role.DISPATCHER)
-WEBHOOK = Kind("webhook", "webhook", Webhook, WebhookForm, Role.ENGINEER)
-NETWORK = Kind("network", "private address", AllowedNetwork, AllowedNetworkForm, Role.ADMINISTRATOR)
+MAIL = EditedList("subscription", "mail address", Subscription, SubscriptionForm, Role.DISPATCHER)
+WEBHOOK = EditedList("webhook", "webhook", Webhook, WebhookForm, Role.ENGINEER)
+NETWORK = EditedList("network", "private address", AllowedNetwork, AllowedNetworkForm, Role.ADMINISTRATOR)
 
 
 @require_safe
@@ -53,7 +53,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 
 @never_cache
-def edit(request: HttpRequest, kind: Kind, pk: int | None = None) -> HttpResponse:
+def edit(request: HttpRequest, kind: EditedList, pk: int | None = None) -> HttpResponse:
     check_role(request, kind.role)
     entry = kind.model() if pk is None else get_object_or_404(kind.model, pk=pk)
     heading = f"New {kind.noun}" if pk is None else str(entry)
@@ -72,7 +72,7 @@ def edit(request: HttpRequest, kind: Kind, pk: int | None = None) -> HttpRespons
 
 
 @require_POST
-def remove(request: HttpRequest, kind: Kind, pk: int) -> HttpResponse:
+def remove(request: HttpRequest, kind: EditedList, pk: int) -> HttpResponse:
     check_role(request, kind.role)
     entry = get_object_or_404(kind.model, pk=pk)
     messages.success(request, f"{entry} is removed.")
@@ -81,7 +81,7 @@ def remove(request: HttpRequest, kind: Kind, pk: int) -> HttpResponse:
 
 
 @require_POST
-def send_test(request: HttpRequest, kind: Kind, pk: int) -> HttpResponse:
+def send_test(request: HttpRequest, kind: EditedList, pk: int) -> HttpResponse:
     check_role(request, kind.role)
     queue_test(get_object_or_404(kind.model, pk=pk))
     return redirect("dispatch:deliveries")

@@ -17,7 +17,7 @@ from faultweb.operations.backup import tables
 from faultweb.operations.backup.layout import FILES, MANIFEST, BackupError, Manifest, table_member
 from faultweb.operations.startup import prepare_database, setup_lock, wait_for_database
 
-_WORTH_KEEPING = ("network.line", "events.storedfile")
+_USER_DATA = ("network.line", "events.storedfile")
 
 
 def restore_backup(path: Path, *, replace: bool = False) -> Manifest:
@@ -28,7 +28,7 @@ def restore_backup(path: Path, *, replace: bool = False) -> Manifest:
             _migrate_to(manifest)
             every = tables.models_after(manifest.migrations)
             if not replace and any(
-                m._base_manager.exists() for m in every if m._meta.label_lower in _WORTH_KEEPING
+                m._base_manager.exists() for m in every if m._meta.label_lower in _USER_DATA
             ):
                 raise BackupError("This installation has lines or records. Add --replace to discard them.")
             _restore_files(archive)

@@ -43,16 +43,16 @@ def _fill(archive: zipfile.ZipFile, with_files: bool) -> tuple[Manifest, list[st
         saved = {model._meta.label_lower: _save_table(archive, model) for model in kept}
         hashes = list(StoredFile.objects.values_list("sha256", flat=True)) if with_files else []
     # A file is written before its row and never deleted, so those of the snapshot can be read afterwards.
-    unsound = [file.path for file in map(StoredFile, hashes) if not _save_file(archive, file)]
+    damaged = [file.path for file in map(StoredFile, hashes) if not _save_file(archive, file)]
     manifest = Manifest(
         version=__version__,
         made_at=timezone.now().isoformat(timespec="seconds"),
         migrations=migrations,
         tables=saved,
-        files=len(hashes) - len(unsound),
+        files=len(hashes) - len(damaged),
     )
     archive.writestr(MANIFEST, manifest.model_dump_json(indent=1))
-    return manifest, unsound
+    return manifest, damaged
 
 
 @contextmanager

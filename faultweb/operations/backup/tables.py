@@ -17,7 +17,7 @@ from django.utils.duration import duration_string
 
 ROWS_AT_ONCE = 200
 # These tell of the moment, and would mislead after a restore.
-_PASSING = ("sessions.", "axes.", "operations.heartbeat")
+_TRANSIENT = ("sessions.", "axes.", "operations.heartbeat")
 
 Model = type[models.Model]
 
@@ -35,7 +35,7 @@ def models_after(migrations: list[tuple[str, str]]) -> list[Model]:
 
 
 def is_kept(model: Model) -> bool:
-    return not model._meta.label_lower.startswith(_PASSING)
+    return not model._meta.label_lower.startswith(_TRANSIENT)
 
 
 def columns_of(model: Model) -> list[str]:

@@ -15,7 +15,7 @@ WRITERS, WRITES, CLIENTS = 4, 25, 3
 def race():
     from django.db import connection, transaction
 
-    from faultweb.dispatch.feed import changes_since, note_change
+    from faultweb.dispatch.feed import add_to_feed, changes_since
     from faultweb.events.models import Event
 
     written = threading.Event()
@@ -24,7 +24,7 @@ def race():
         pauses = random.Random(writer)
         for number in range(WRITES):
             with transaction.atomic():
-                note_change(Event(pk=writer * WRITES + number))
+                add_to_feed(Event(pk=writer * WRITES + number))
                 time.sleep(pauses.random() / 50)
         connection.close()
 

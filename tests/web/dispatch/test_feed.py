@@ -16,7 +16,7 @@ from tests.web.dispatch.made_up import fault, merge
 
 
 @pytest.fixture
-def news(api_as):
+def notification(api_as):
     """Call it for what has changed since the call before."""
     api, page = api_as("viewer"), {"cursor": 0}
 
@@ -27,38 +27,43 @@ def news(api_as):
     return follow
 
 
-def test_each_kind_of_change_is_told_once_with_the_object_as_it_is(line, news):
+def test_each_kind_of_change_is_told_once_with_the_object_as_it_is(line, notification):
     event = fault(line)
-    assert [(each["kind"], each["id"]) for each in news(1)] == [("line", line.pk), ("event", event.pk)]
-    assert news() == []
+    assert [(each["kind"], each["id"]) for each in notification(1)] == [
+        ("line", line.pk),
+        ("event", event.pk),
+    ]
+    assert notification() == []
     set_workflow(event, "acknowledged", None)
     set_workflow(event, "closed", None, note="Done")
     finding = save_finding(event, None, cause="Ice", tower="140")
     set_archived(line, True)
-    told = [each["object"] for each in news()]
+    told = [each["object"] for each in notification()]
     assert (told[0]["workflow"], told[1]["text"], told[2]["cause"]) == ("closed", "Done", "Ice")
     assert len(told) == 4 and told[3]["archived_at"]
     delete_finding(finding, None)
-    assert [(each["kind"], each["removed"], each["object"]) for each in news()] == [("finding", True, None)]
+    assert [(each["kind"], each["removed"], each["object"]) for each in notification()] == [
+        ("finding", True, None)
+    ]
 
 
-def test_a_merged_event_names_its_successor(line, news):
+def test_a_merged_event_names_its_successor(line, notification):
     source, target = fault(line), fault(line)
-    news()
+    notification()
     merge(source, target)
-    assert [(each["id"], each["removed"], each["merged_into"]) for each in news()] == [
+    assert [(each["id"], each["removed"], each["merged_into"]) for each in notification()] == [
         (source.pk, True, target.pk)
     ]
 
 
-def test_a_copy_kept_from_the_feed_stays_equal_to_the_events(news, api_as, classic, run_tasks):
+def test_a_copy_kept_from_the_feed_stays_equal_to_the_events(notification, api_as, classic, run_tasks):
     api, case, copy = api_as("engineer"), classic / "center-jamestown-1985", {}
 
     def events_after(method, path, body, format="json"):
         assert getattr(api, method)(f"/api/v1/{path}", body, format=format).status_code < 300
         for catch_up in (lambda: None, run_tasks):
             catch_up()
-            copy.update({each["id"]: each["object"] for each in news() if each["kind"] == "event"})
+            copy.update({each["id"]: each["object"] for each in notification() if each["kind"] == "event"})
             events = api.get("/api/v1/events/").json()["results"]
             assert {pk: event for pk, event in copy.items() if event} == {
                 event["id"]: event for event in events
@@ -79,11 +84,11 @@ def test_a_copy_kept_from_the_feed_stays_equal_to_the_events(news, api_as, class
     events_after("post", f"records/{record}/withdraw/", {"line": event["line"]})
 
 
-def test_a_change_that_commits_after_a_later_one_is_not_missed(db, news):
+def test_a_change_that_commits_after_a_later_one_is_not_missed(db, notification):
     FeedEntry.objects.create(id=9000, kind="event", object_id=2)
-    assert [each["id"] for each in news()] == [2]
+    assert [each["id"] for each in notification()] == [2]
     FeedEntry.objects.create(id=8000, kind="event", object_id=1)
-    assert [each["id"] for each in news()] == [1]
+    assert [each["id"] for each in notification()] == [1]
 
 
 @pytest.mark.parametrize(("since", "cause"), [("99", "start again from 0"), ("yesterday", "valid integer")])

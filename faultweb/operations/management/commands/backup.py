@@ -27,10 +27,10 @@ class Command(BaseCommand):
             raise CommandError(f"{file} exists already. Choose another name.")
         wait_for_database()
         try:
-            manifest, unsound = save_backup(file, with_files=not no_files)
+            manifest, damaged = save_backup(file, with_files=not no_files)
         except BackupError as error:
             raise CommandError(error) from error
         self.stdout.write(f"Saved {manifest.summary} in {file}")
-        if unsound:
-            names = "\n".join(unsound)
+        if damaged:
+            names = "\n".join(damaged)
             raise CommandError(f"The backup lacks these files, which are missing or damaged:\n{names}")

@@ -20,5 +20,5 @@ class Command(BaseCommand):
         for name, state in report.items():
             self.stdout.write(f"{name}: {state}")
         part = part or "status"
-        if report[part] not in health.SOUND:
+        if report[part] not in health.HEALTHY:
             raise CommandError(f"{part}: {report[part]}")

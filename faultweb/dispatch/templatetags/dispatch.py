@@ -1,4 +1,4 @@
-"""`{% load desk %}`: an event's headline in the words that the desk's pages use."""
+"""`{% load dispatch %}`: an event's headline in the words that the dispatcher's pages use."""
 
 from datetime import datetime, timedelta
 
@@ -6,11 +6,11 @@ from django import template
 from django.utils import timezone
 from django.utils.timesince import timesince
 
-from faultweb.dispatch.wording import place_words, reclose_words
+from faultweb.dispatch.wording import reclose_words
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events import wording
 from faultweb.events.models import Event
-from faultweb.ui.numbers import decimals_for
+from faultweb.ui.numbers import decimals_for, place_words
 
 register = template.Library()
 register.filter("fault_words", wording.fault_words)
