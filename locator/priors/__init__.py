@@ -1,7 +1,9 @@
 """How wrong each input usually is. One immutable value is passed in, so a line can have its own."""
 
 from dataclasses import dataclass
+from math import prod, sqrt
 
+from locator.priors.findings import FindingPriors
 from locator.priors.mistakes import MistakePriors
 from locator.priors.mixture import ERROR_MIXTURE, ErrorKind, ErrorScale
 from locator.priors.network import FaultPriors, LinePriors, LoadPriors, SourcePriors
@@ -21,7 +23,13 @@ class Priors:
     load: LoadPriors = LoadPriors()
     mistakes: MistakePriors = MistakePriors()
     waves: WavePriors = WavePriors()
+    findings: FindingPriors = FindingPriors()
     mixture: tuple[tuple[ErrorScale, ...], ...] = ERROR_MIXTURE
+
+    def overall_factor(self, kind: ErrorKind) -> float:
+        """A kind's standard deviation over the whole mixture, in its usual ones: sqrt(E[factor^2])."""
+        means = (sum(chance * dict(factors).get(kind, 1) ** 2 for chance, factors in g) for g in self.mixture)
+        return sqrt(prod(means))
 
 
 DEFAULT_PRIORS = Priors()
@@ -31,6 +39,7 @@ __all__ = [
     "ErrorKind",
     "ErrorScale",
     "FaultPriors",
+    "FindingPriors",
     "InstrumentPriors",
     "LinePriors",
     "LoadPriors",

@@ -10,6 +10,7 @@ Source: Bartz and Schweitzer 1986, whose own equation is `apparent_z0`.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from locator.methods.delta_vt import measured_phasors
 from locator.methods.estimate import CannotLocate
 from locator.methods.loops import has_ground_current, is_balanced, loop_weights
 from locator.methods.resistance import aligned_at_fault, fault_path
+from locator.priors import ErrorKind, Priors
 from locator.signals.fault_data import FaultData
 from locator.signals.fault_type import faulted_phases
 from locator.studies.revising import scaled, with_matrix
@@ -31,22 +33,9 @@ Ends = Mapping[str, Phasors]
 Condition = Callable[[Line, Ends, Point], Real]
 """For each row, how far the condition is from holding."""
 
-# Standard deviations of what is taken as known.
-RATIO_ERROR = 0.012
-ANGLE_ERROR = np.radians(0.6)
-PLACE_ERROR_M = 150.0
-X1_ERROR = 0.01
-SOIL_VARIATION = 0.10
-# Of the fault current's angle, where some of that current is not recorded.
-INFEED_ERROR = np.radians(5.0)
-# Of the nominal voltage: what transients leave in a single row.
-TRANSIENT_ERROR = 0.01
-# Of the voltage between two faulted phases: what their unlike resistances add to the ground loop.
-UNEQUAL_ARCS = 0.5
-# The mutual reactances of a flat tower less their mean, in X1 (Schweitzer 1990, appendix II). Phase A is the
-# middle one here. Each of the three arrangements counts a third of the variance.
-FLAT_TOWER = 0.035 * np.array([[0, 1, 1], [1, 0, -2], [1, -2, 0]])
-ASYMMETRY = 3**-0.5
+# How a flat tower's mutual reactances differ from their mean, with phase A in the middle (Schweitzer 1990,
+# appendix II). Scaled so that the three arrangements together give each of them unit variance.
+FLAT_TOWER = np.array([[0, 1, 1], [1, 0, -2], [1, -2, 0]]) / np.sqrt(6)
 
 TELLS_NOTHING = 0.5
 # In deviations. X1 follows from the towers and is seldom wrong, so it takes more to doubt it.
@@ -73,7 +62,7 @@ class Factor(NamedTuple):
     is_significant: bool
 
 
-def combine(line: Line, point: Point, measurements: Sequence[Measurement]) -> Factor | None:
+def combine(line: Line, point: Point, measurements: Sequence[Measurement], priors: Priors) -> Factor | None:
     """One factor for all the sections measured, made less certain if the measurements disagree.
 
     The soil changes along a line, so an end's X0 counts for less, the less of those sections it has seen.
@@ -85,7 +74,11 @@ def combine(line: Line, point: Point, measurements: Sequence[Measurement]) -> Fa
     sections = sections_between(line, [name for each in known for name in each.terminals], point)
     seen = np.array([line.distance_from(each.terminals[0], point) for each in known])
     seen /= max(seen.sum(), sum(section.length for section in sections))
-    soil = SOIL_VARIATION if known[0].constant == "x0" else 0.0
+    soil = (
+        priors.line.z0_along_line * priors.overall_factor(ErrorKind.LOCAL_Z0)
+        if known[0].constant == "x0"
+        else 0.0
+    )
     precisions = 1 / (deviations**2 + 2 * (soil * (1 - seen)) ** 2)
     weights = precisions / precisions.sum()
     mean = weights @ factors
@@ -119,8 +112,8 @@ def apparent_z0(data: FaultData, terminal: str, z1: complex, share: float) -> co
 class KnownFault:
     """A fault's phasors in its window, with its true place."""
 
-    def __init__(self, data: FaultData, point: Point) -> None:
-        self.data, self.point = data, point
+    def __init__(self, data: FaultData, point: Point, priors: Priors) -> None:
+        self.data, self.point, self.priors = data, point, priors
         self.line = data.line.in_phase_order(data.phases)
         self.line.section_holding(point)
         used = data.weights > 0
@@ -167,12 +160,14 @@ class KnownFault:
 
         resistive_v = float(across_fault(self.line, self._ends, self.point).real @ self._weights)
         recorded = len(self._ends) == len(self.line.terminals)
+        priors = self.priors
         errors_v = [
-            resistive_v * (ANGLE_ERROR if recorded else INFEED_ERROR),
-            TRANSIENT_ERROR * self.line.voltage_kv * 1e3 / np.sqrt(3 * len(self._weights)),
+            resistive_v * (priors.fault.arc_angle_rad if recorded else priors.sources.zero_angle_spread_rad),
+            priors.findings.row_transient * self.line.phase_voltage_v / np.sqrt(len(self._weights)),
         ]
         if constant == "x0" and len(faulted_phases(self.data.fault_type)) == 2:
-            errors_v.append(UNEQUAL_ARCS * abs(self._path.voltages_v @ loop_weights(self.data.fault_type)))
+            between_v = abs(self._path.voltages_v @ loop_weights(self.data.fault_type))
+            errors_v.append(priors.findings.unequal_arcs * between_v)
         other_error = float(np.linalg.norm(errors_v))
         return self._solve(constant, [name], lambda *trial: across_fault(*trial).imag, other_error)
 
@@ -223,18 +218,15 @@ class KnownFault:
             high, low = (scaled(self.line, sections, constant, factor + nudge) for nudge in (NUDGE, -NUDGE))
             return (miss(high) - miss(low)) / (2 * NUDGE)
 
-        line, point = self.line, self.point
+        line, point, priors = self.line, self.point, self.priors
+        moved = point._replace(distance=point.distance + priors.findings.place_m / line.metres_per_unit)
         trials = [
             *((line, ends, point) for ends in self._with_instrument_errors()),
-            *((uneven, self._ends, point) for uneven in _untransposed(line, sections)),
-            (
-                line,
-                self._ends,
-                point._replace(distance=point.distance + PLACE_ERROR_M / line.metres_per_unit),
-            ),
+            *((uneven, self._ends, point) for uneven in _untransposed(line, sections, priors)),
+            (line, self._ends, moved),
         ]
         if constant == "x0":
-            trials.append((scaled(line, sections, "x1", 1 + X1_ERROR), self._ends, point))
+            trials.append((scaled(line, sections, "x1", 1 + priors.line.x1), self._ends, point))
         base, per_factor = miss(line), slope(1.0)
         variance = sum((miss(*trial) - base) ** 2 for trial in trials) + other_error**2
         variance += (condition(line, self._ends, point) - base) ** 2 @ self._weights
@@ -252,18 +244,23 @@ class KnownFault:
 
     def _with_instrument_errors(self) -> Iterator[Ends]:
         """One VT or CT at a time, off by its standard deviation."""
-        for name, at in self._ends.items():
-            for error in (RATIO_ERROR, 1j * ANGLE_ERROR):
-                for gain in 1 + error * np.eye(3):
-                    yield {**self._ends, name: at._replace(voltage=at.voltage * gain)}
-                    yield {**self._ends, name: at._replace(current=at.current * gain)}
+        sizes, factor = self.priors.instruments, self.priors.overall_factor
+        for vt, ct in ((sizes.vt_ratio, sizes.ct_ratio), (1j * sizes.vt_angle_rad, 1j * sizes.ct_angle_rad)):
+            for (name, at), phase in product(self._ends.items(), np.eye(3)):
+                vt_gain, ct_gain = (
+                    1 + vt * factor(ErrorKind.VT) * phase,
+                    1 + ct * factor(ErrorKind.CT) * phase,
+                )
+                yield {**self._ends, name: at._replace(voltage=at.voltage * vt_gain)}
+                yield {**self._ends, name: at._replace(current=at.current * ct_gain)}
 
 
-def _untransposed(line: Line, sections: Sequence[Section]) -> Iterator[Line]:
+def _untransposed(line: Line, sections: Sequence[Section], priors: Priors) -> Iterator[Line]:
     """With each phase in turn between the other two, on those of these sections that have no matrix."""
     keys = {section.key for section in sections if section.x_matrix is None}
+    size = priors.line.mutual_asymmetry * priors.overall_factor(ErrorKind.ASYMMETRY)
     for middle in range(3):
-        unevenness = ASYMMETRY * np.roll(FLAT_TOWER, (middle, middle), axis=(0, 1))
+        unevenness = size * np.roll(FLAT_TOWER, (middle, middle), axis=(0, 1))
         revised = tuple(
             with_matrix(section, section.z_matrix + 1j * section.x1 * unevenness)
             if section.key in keys

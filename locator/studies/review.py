@@ -8,6 +8,7 @@ from locator.line import Line, Point
 from locator.methods import MethodEstimate, fault_path, run_methods
 from locator.methods.route import routes_from
 from locator.plain import plain
+from locator.priors import DEFAULT_PRIORS, Priors
 from locator.signals.fault_data import FaultData
 from locator.studies.constants import Factor, KnownFault, Measurement, apparent_z0, combine, sections_between
 from locator.studies.relay import PlainRelay
@@ -95,15 +96,16 @@ def review_constants(
     point: Point,
     relays: Mapping[str, PlainRelay] | None = None,
     zone_1_percent: float = DEFAULT_ZONE_1_PERCENT,
+    priors: Priors = DEFAULT_PRIORS,
 ) -> ConstantsReview:
     """`relays` holds each terminal's settings; one that is missing is taken as set to the line file."""
     line, measured = data.line, data.line
-    of_x1 = tuple(KnownFault(data, point).measure_x1())
-    x1 = _useful(combine(line, point, of_x1))
+    of_x1 = tuple(KnownFault(data, point, priors).measure_x1())
+    x1 = _useful(combine(line, point, of_x1, priors))
     if x1 and x1.is_significant:
         measured = _applied(measured, point, of_x1, x1)
-    of_x0 = tuple(KnownFault(replace(data, line=measured), point).measure_x0())
-    x0 = _useful(combine(line, point, of_x0))
+    of_x0 = tuple(KnownFault(replace(data, line=measured), point, priors).measure_x0())
+    x0 = _useful(combine(line, point, of_x0, priors))
     if x0:
         measured = _applied(measured, point, of_x0, x0)
     checks = []
