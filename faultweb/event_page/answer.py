@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.utils.html import format_html, format_html_join
 
 from faultweb.event_page.corrections import cautions
-from faultweb.event_page.evidence import Document, Evidence
+from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.inputs import override_words
 from faultweb.event_page.tables.methods import STATUS_WORDS, AnswerPlace, answer_place
 from faultweb.events.headline import as_of
@@ -13,6 +13,7 @@ from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
 from faultweb.ui.numbers import decimals_for, fixed, quantity, significant
 from locator.line import METRES_PER_UNIT
+from locator.result import Location, Result, Shot
 
 
 class Fact(NamedTuple):
@@ -32,8 +33,8 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
         "overrides": override_words(evidence.analysis.overrides),
         "cautions": sorted(cautions(evidence), key=lambda caution: caution.tone == "info"),
-        "alternatives": [(place, place_words(evidence, place)) for place in result.get("alternatives", [])],
-        "shots": [(shot, outcome_words(evidence, shot)) for shot in result.get("shots", [])],
+        "alternatives": [(place, place_words(evidence, place)) for place in result.alternatives],
+        "shots": [(shot, outcome_words(evidence, shot)) for shot in result.shots],
     }
 
 
@@ -50,12 +51,12 @@ def _stressed_sentence(event: Event) -> str:
     return format_html("{}{}{}", format_html_join("", "{}<b>{}</b>", parts), rest, caution)
 
 
-def outcome_words(evidence: Evidence, outcome: Document) -> str:
+def outcome_words(evidence: Evidence, outcome: Result | Shot) -> str:
     """Where a result or a shot puts the fault, or why it names no place."""
-    return place_words(evidence, outcome.get("location")) or STATUS_WORDS.get(outcome["status"], "")
+    return place_words(evidence, outcome.location) or STATUS_WORDS.get(outcome.status, "")
 
 
-def place_words(evidence: Evidence, location: Document | None) -> str:
+def place_words(evidence: Evidence, location: Location | None) -> str:
     """Such as "110.2 mi from Center (108.9 to 111.5)"."""
     place = answer_place(evidence, location) if location else None
     if place is None:
@@ -104,21 +105,21 @@ def _place_facts(evidence: Evidence) -> list[Fact]:
 
 def _fault_facts(evidence: Evidence) -> list[Fact]:
     result, facts = evidence.result, []
-    if (current_a := result.get("fault_current_a")) is not None:
-        every_end = evidence.has_phasors and len(evidence.data.ends) == len(evidence.line.terminals)
+    if result.fault_current_a is not None:
+        every_end = len(evidence.ends) == len(evidence.line.terminals)
         meaning = (
             "RMS, in the fault itself." if every_end and evidence.location else "RMS, the largest recorded."
         )
-        facts.append(Fact("Fault current", quantity(current_a, "A"), meaning))
-    if (ohm := result.get("fault_resistance_ohm")) is not None:
+        facts.append(Fact("Fault current", quantity(result.fault_current_a, "A"), meaning))
+    if (ohm := result.fault_resistance_ohm) is not None:
         shown = fixed(ohm, 1) if abs(ohm) < 10 else significant(ohm, 2)
         facts.append(Fact("Fault resistance", f"{shown} Ω", "Arc, footing and whatever it touched."))
-    if (clearing_ms := result.get("clearing_time_ms")) is not None:
+    if (clearing_ms := result.clearing_time_ms) is not None:
         cycles = fixed(clearing_ms * evidence.line.frequency_hz / 1000, 1)
         facts.append(
             Fact("Cleared in", f"{fixed(clearing_ms, 0)} ms", f"{cycles} cycles, until the last end opened.")
         )
-    if reclose := result.get("reclose"):
+    if reclose := result.reclose:
         meaning = "The fault was gone." if reclose == "held" else "The fault was still there."
         facts.append(Fact("Reclose", reclose.title(), meaning))
     return facts

@@ -12,6 +12,7 @@ from faultweb.network.models import RecorderInput
 from faultweb.network.services import save_setup
 from faultweb.ui.notices import INFORMATIVE
 from locator.errors import InputError
+from locator.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -48,19 +49,19 @@ def cautions(evidence: Evidence) -> list[Caution]:
     return [
         Caution(
             index,
-            each["code"],
-            each["message"],
-            each.get("correction", {}),
+            each.code,
+            each.message,
+            each.correction or {},
             _input_to_correct(evidence, each),
         )
-        for index, each in enumerate(evidence.result.get("warnings", []))
+        for index, each in enumerate(evidence.result.warnings)
     ]
 
 
-def _input_to_correct(evidence: Evidence, warning: Document) -> RecorderInput | None:
+def _input_to_correct(evidence: Evidence, warning: Notice) -> RecorderInput | None:
     """None also where the recorder's channels have been chosen anew, so that the correction may not fit."""
-    entry = evidence.entry_of(warning.get("terminal"), warning.get("record"))
-    if entry is None or not warning.get("correction"):
+    entry = evidence.entry_of(warning.terminal, warning.record)
+    if entry is None or not warning.correction:
         return None
     recorder_input = (
         RecorderInput.objects.select_related("recorder", "terminal__line").filter(pk=entry["feed"]).first()

@@ -1,16 +1,19 @@
 """One stored analysis, read back for its tables and figures."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultweb.event_page.ruler import Ruler
 from faultweb.events.models import Analysis
+from faultweb.ui.numbers import decimals_for
 from locator.errors import InputError
 from locator.line import Line, Point
+from locator.result import Location, RecordWindows, Result
+from locator.ruler import Ruler
 from locator.signals.fault_data import End, FaultData
 
 Document = dict[str, Any]
@@ -27,55 +30,56 @@ class Evidence:
 
     @classmethod
     def of(cls, analysis: Analysis, unit: str | None = None, origin: str | None = None) -> Self:
-        ruler = Ruler.of(Line.from_dict(analysis.line_document), unit, origin)
-        if place := analysis.result.get("location"):
-            ruler = replace(ruler, margin=(place["high"] - place["low"]) / 2)
-        return cls(analysis, ruler)
+        return cls(analysis, Ruler.of(Line.from_dict(analysis.line_document), unit, origin))
 
     @property
     def line(self) -> Line:
         """The line as it was analysed, which later edits leave alone."""
         return self.ruler.line
 
-    @property
-    def result(self) -> Document:
-        return dict(self.analysis.result)
+    @cached_property
+    def answer(self) -> Result:
+        """The result without its evidence, which lists of analyses do not load."""
+        return Result.from_dict(self.analysis.result)
+
+    @cached_property
+    def result(self) -> Result:
+        return Result.from_dict(self.analysis.result, self.analysis.evidence, self.line)
 
     @property
-    def location(self) -> Document | None:
-        return self.result.get("location")
+    def location(self) -> Location | None:
+        return self.answer.location
 
     @property
     def point(self) -> Point | None:
-        place = self.location
-        return Point(tuple(place["section"]), place["distance"]) if place else None
+        return self.location.point if self.location else None
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell apart methods that differ by a thousandth of the line, or by a narrow interval."""
+        margin = (self.location.high - self.location.low) / 2 if self.location else math.inf
+        return decimals_for(min(self.line.total_length * 0.005, margin) * self.ruler.scale)
 
     @property
     def shot(self) -> int | None:
         """The number of the shot that gave the answer."""
-        same = (
-            shot["number"]
-            for shot in self.result.get("shots", [])
-            if all(shot[key] == self.result[key] for key in ("status", "fault_type"))
-        )
+        outcome = self.answer.status, self.answer.fault_type
+        same = (shot.number for shot in self.answer.shots if (shot.status, shot.fault_type) == outcome)
         return self.analysis.overrides.get("shot") or next(same, None)
 
-    @property
-    def windows(self) -> list[Document]:
-        return list(self.analysis.evidence.get("windows") or [])
-
-    def main_windows(self, terminal: str) -> Document | None:
-        return next((each for each in self.windows if each["terminal"] == terminal and each["main"]), None)
+    def main_windows(self, terminal: str) -> RecordWindows | None:
+        return next((each for each in self.result.windows if each.terminal == terminal and each.main), None)
 
     @property
-    def has_phasors(self) -> bool:
-        return bool((self.analysis.evidence.get("data") or {}).get("ends"))
+    def ends(self) -> dict[str, End]:
+        """Those that have phasors."""
+        return self.result.data.ends if self.result.data else {}
 
-    @cached_property
+    @property
     def data(self) -> FaultData:
-        if not self.has_phasors:
+        if not (self.result.data and self.ends):
             raise NoEvidenceError("This needs a record that shows a fault in both voltages and currents.")
-        return FaultData.from_dict(self.analysis.evidence["data"], self.line)
+        return self.result.data
 
     @property
     def first_end(self) -> End:
@@ -89,13 +93,12 @@ class Evidence:
     @property
     def row_times_ms(self) -> NDArray[np.float64]:
         """From inception to the middle of each row's window."""
-        end = self.first_end
-        inception_s = (self.main_windows(end.terminal) or {}).get("inception_s") or 0.0
-        return (end.time_s - inception_s) * 1000
+        windows = self.main_windows(self.first_end.terminal)
+        return (self.first_end.time_s - ((windows and windows.inception_s) or 0.0)) * 1000
 
     @property
     def fault_rows(self) -> tuple[int, int] | None:
-        if not self.has_phasors:
+        if not self.ends:
             return None
         used = self.rows[self.data.weights > 0]
         return (int(used[0]), int(used[-1])) if len(used) else None

@@ -95,7 +95,7 @@ def _convergence(evidence: Evidence, table: ConvergenceTable, query: Query) -> C
 
 def _profile(evidence: Evidence, table: ProfileTable, query: Query) -> Context:
     field, letter = ("current_a", "I") if query.get("plot") == "current" else ("voltage_v", "V")
-    faulted = (evidence.result.get("fault_type") or "").removesuffix("G")
+    faulted = (evidence.result.fault_type or "").removesuffix("G")
     phases = sorted("ABC", key=lambda phase: phase not in faulted)
     titles = {phase: f"phase {phase}" + (", faulted" if phase in faulted else "") for phase in phases}
     titles |= {sequence: f"{sequence} sequence" for sequence in SEQUENCES}
@@ -108,13 +108,11 @@ def _profile(evidence: Evidence, table: ProfileTable, query: Query) -> Context:
 
 
 def _loops(evidence: Evidence, table: LoopsTable, query: Query) -> Context:
-    stages = evidence.result.get("stages", [])
+    stages = evidence.result.stages
 
     def stage_of(row: EvidenceRow) -> str:
         time_ms = row.time_ms or 0.0
-        return next(
-            (each["fault_type"] for each in stages if each["start_ms"] <= time_ms < each["end_ms"]), ""
-        )
+        return next((each.fault_type for each in stages if each.start_ms <= time_ms < each.end_ms), "")
 
     rows = _by_row(table.rows, list(table.loops.values()))
     return {"rows": [(row, stage_of(row), distances) for row, distances in rows], "stages": stages}
@@ -139,6 +137,6 @@ PANELS = {
 
 def panels_for(evidence: Evidence) -> list[Panel]:
     """Those that the analysis holds anything for."""
-    if evidence.has_phasors:
+    if evidence.ends:
         return list(PANELS.values())
-    return [PANELS["waveforms"]] if evidence.windows else []
+    return [PANELS["waveforms"]] if evidence.result.windows else []

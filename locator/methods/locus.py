@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from locator.line import Line, Point
 from locator.line.sequence import Complex
 from locator.methods.delta_vt import require_zero_sequence_voltage
 from locator.methods.loops import loop_weights
@@ -39,3 +40,11 @@ def line_impedances(data: FaultData, terminal: str) -> list[list[tuple[str, comp
             path.append((leg.exit, path[-1][1] + leg.section.z1))
         paths.append(path)
     return paths
+
+
+def impedance_to(line: Line, terminal: str, point: Point) -> complex:
+    """The positive-sequence impedance from a terminal's bus to a point, in primary ohms."""
+    *whole, last = line.path_to(terminal, point)
+    share = abs(point.distance - line.node_distance(last.entry)) / last.section.length
+    series = line.terminal(terminal).series
+    return (series.z1 if series else 0j) + sum(leg.section.z1 for leg in whole) + share * last.section.z1

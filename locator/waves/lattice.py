@@ -1,17 +1,19 @@
 """The paths of a wave and its reflections between two ends of a line, for a Bewley diagram."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from locator.line import Line, Point
-from locator.waves.travel import crossing, time_to_s
+from locator.waves.travel import crossing, time_to_s, travel_s
 
 # Typical figures, which only decide how boldly each path is drawn.
 BUS_REFLECTS = -0.75
 FAULT_REFLECTS = -0.55
 FAINTEST_RAY = 0.06
 MAX_RAYS = 80
+ROUND_TRIPS_DRAWN = 1.1
 
 
 class Ray(NamedTuple):
@@ -50,3 +52,35 @@ def lattice(line: Line, start: str, end: str, fault: Point | None, until_us: flo
             key = (round(float(times_us[-1]), 6), stop + way, new_way)
             waves[key] = waves.get(key, 0.0) + size * share
     return rays
+
+
+def routes_through(line: Line, fault: Point, recorded: list[str]) -> list[tuple[str, ...]]:
+    """From each recorded terminal, through the fault, to the end beyond it. A recorded end is preferred."""
+    routes: list[tuple[str, ...]] = []
+    for start in recorded:
+        beyond = [
+            end
+            for end in (*recorded, *line.terminal_names, *line.leaves)
+            if any(leg.section.key == fault.section for leg in line.path(start, end))
+        ]
+        if beyond and not any(start in route for route in routes):
+            routes.append((start, beyond[0]))
+    return routes
+
+
+def first_arrivals_us(
+    line: Line, start: str, end: str, fault: Point | None, measured_us: Mapping[str, float | None]
+) -> tuple[dict[str, float], float]:
+    """When the first front reached each measured end, from the launch; and how long a diagram should run.
+
+    The launch is not recorded. It is taken from the clocked ends together, so that a misfit shows at each.
+    An end with no clock (None) is given the time at which the front was due.
+    """
+    due_us = {
+        name: 1e6 * (time_to_s(line, name, fault) if fault else travel_s(line, start, name))
+        for name in (start, end)
+    }
+    clocked = {name: at_us for name, at_us in measured_us.items() if at_us is not None and name in due_us}
+    launch_us = sum(at_us - due_us[name] for name, at_us in clocked.items()) / max(len(clocked), 1)
+    until_us = max(due_us.values()) + 2e6 * ROUND_TRIPS_DRAWN * travel_s(line, start, end)
+    return due_us | {name: at_us - launch_us for name, at_us in clocked.items()}, until_us

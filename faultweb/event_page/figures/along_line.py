@@ -9,7 +9,7 @@ from faultweb.event_page.figures.common import TEXT, Trace, axis, end_colour, ve
 
 def line_axis(evidence: Evidence, **options: Any) -> dict[str, Any]:
     ruler = evidence.ruler
-    return axis(ruler.title, hoverformat=f".{ruler.decimals}f", zeroline=False, **options)
+    return axis(ruler.title, hoverformat=f".{evidence.decimals}f", zeroline=False, **options)
 
 
 def terminal_colour(evidence: Evidence, terminal: str | None) -> str:

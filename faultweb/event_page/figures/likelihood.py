@@ -74,7 +74,7 @@ def likelihood_figure(
 def views(evidence: Evidence, methods: MethodsTable) -> dict[str, list[float]]:
     """Ranges of the distance axis that are worth a button. The plot opens at the first."""
     reach, answer = evidence.ruler.reach, methods.answer
-    places = [answer, *(answer_place(evidence, other) for other in evidence.result.get("alternatives", []))]
+    places = [answer, *(answer_place(evidence, other) for other in evidence.result.alternatives)]
     limits = [limit for place in places if place for limit in (place.low, place.high)]
     distances = [*limits, *(mark.distance for mark in _marks(methods))] or [0, reach]
     ranges = {"Every method": padded(distances, 0.12, reach / 1000)}

@@ -34,7 +34,8 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
 
 def _until_clearing(evidence: Evidence, table: LocusTable, end: EndLocus) -> list[int]:
     """Once the breaker is open, the impedance is noise over noise."""
-    clearing_s = (evidence.main_windows(end.terminal) or {}).get("clearing_s") or math.inf
+    windows = evidence.main_windows(end.terminal)
+    clearing_s = (windows and windows.clearing_s) or math.inf
     times_s = evidence.data.ends[end.terminal].time_s
     return [index for index, row in enumerate(table.rows) if row.weight or times_s[index] <= clearing_s]
 

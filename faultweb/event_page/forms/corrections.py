@@ -106,5 +106,5 @@ def _in_effect(corrections: Document) -> Document:
 
 
 def _has_delta_vts(recorder_input: RecorderInput, evidence: Evidence | None) -> bool:
-    end = evidence.data.ends.get(recorder_input.terminal.name) if evidence and evidence.has_phasors else None
+    end = evidence.ends.get(recorder_input.terminal.name) if evidence else None
     return "VAB" in recorder_input.setup.get("channels", {}) or bool(end and end.delta)

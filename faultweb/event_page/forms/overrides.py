@@ -34,10 +34,9 @@ class OverridesForm(PartForm):
             self.fields[f"indicator_{index}"] = choice(indicator.name, INDICATIONS, seen)
 
     def _add_general(self) -> None:
-        result = self.evidence.result if self.evidence else {}
         types = {"": "Automatic"} | {name: f"{name}: {fault_words(name)}" for name in get_args(FaultType)}
         self.fields["fault_type"] = choice("Fault type", types, self.current.get("fault_type"))
-        count = max(len(result.get("shots", ())), self.current.get("shot") or 0)
+        count = max(len(self.evidence.result.shots) if self.evidence else 0, self.current.get("shot") or 0)
         if count > 1 or "shot" in self.current:
             shots = {"": "Automatic"} | {str(shot): f"Shot {shot}" for shot in range(1, count + 1)}
             self.fields["shot"] = choice("Shot that gives the answer", shots, self.current.get("shot"))
@@ -53,10 +52,10 @@ class OverridesForm(PartForm):
             )
 
     def _add_windows(self, index: int, terminal: str) -> None:
-        used = (self.evidence and self.evidence.main_windows(terminal)) or {}
+        used = self.evidence and self.evidence.main_windows(terminal)
         chosen = self.current.get("windows", {}).get(terminal, {})
         for window in WINDOWS:
-            spans = (_milliseconds(source.get(f"{window}_s")) for source in (used, chosen))
+            spans = map(_milliseconds, (getattr(used, f"{window}_s", None), chosen.get(f"{window}_s")))
             for edge, used_ms, chosen_ms in zip(EDGES, *spans, strict=True):
                 marks = {"data-terminal": terminal, "data-window": window}
                 label = f"{terminal}, {window} {edge}"
@@ -64,7 +63,7 @@ class OverridesForm(PartForm):
                 self.fields[f"{window}_{edge}_{index}"] = number(label, placeholder, chosen_ms, **marks)
 
     def _add_alignment(self, index: int, terminal: str) -> None:
-        end = self.evidence.data.ends.get(terminal) if self.evidence and self.evidence.has_phasors else None
+        end = self.evidence.ends.get(terminal) if self.evidence else None
         placeholder = "" if end is None or end.alignment_deg is None else f"{end.alignment_deg:.2f}"
         chosen = self.current.get("alignment_deg", {}).get(terminal)
         self.fields[f"alignment_{index}"] = number(f"{terminal}, alignment angle", placeholder, chosen)
@@ -138,13 +137,13 @@ class OverridesForm(PartForm):
 
     def _record_length_ms(self, terminal: str) -> float | None:
         used = self.evidence and self.evidence.main_windows(terminal)
-        record = used and Record.objects.filter(fingerprint=used["fingerprint"]).first()
+        record = used and Record.objects.filter(fingerprint=used.fingerprint).first()
         return record.duration_s * 1000 if record else None
 
     def _check_rows(self, rows: list[float] | None) -> None:
         """Rows in another shot, or of an event with no analysis, are left for the analysis to check."""
         evidence = self.evidence
-        if not (rows and evidence and evidence.has_phasors) or "shot" in self.changed_data:
+        if not (rows and evidence and evidence.ends) or "shot" in self.changed_data:
             return
         first, last = evidence.rows[0], evidence.rows[-1]
         for name, row in zip(("first_row", "last_row"), rows, strict=True):

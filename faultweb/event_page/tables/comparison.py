@@ -101,12 +101,12 @@ def _summary(evidence: Evidence) -> ComparedAnalysis:
         analysis=analysis.pk,
         created_at=analysis.created_at,
         is_trial=analysis.is_trial,
-        status=result["status"],
-        fault_type=result.get("fault_type"),
+        status=result.status,
+        fault_type=result.fault_type,
         answer=answer_place(evidence),
-        fault_resistance_ohm=result.get("fault_resistance_ohm"),
+        fault_resistance_ohm=result.fault_resistance_ohm,
         fault_rows=list(rows) if (rows := evidence.fault_rows) else None,
-        warnings=[warning["message"] for warning in result.get("warnings", [])],
+        warnings=[warning.message for warning in result.warnings],
     )
 
 

@@ -1,10 +1,11 @@
 """Each method's distance in every row. Where they run level and together, the phasors are steady."""
 
+import numpy as np
 from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import EvidenceRow, RuledTable, evidence_rows, finite_list, scale_of
-from faultweb.event_page.tables.methods import NamedMethod, method_label
+from faultweb.event_page.tables.methods import NamedMethod, naming
 from locator.errors import InputError
 
 
@@ -39,16 +40,13 @@ def series_groups(evidence: Evidence) -> list[str]:
 
 
 def _all_series(evidence: Evidence) -> list[MethodSeries]:
-    ruler, by_method = evidence.ruler, evidence.analysis.evidence.get("method_rows") or []
+    ruler = evidence.ruler
     return [
         MethodSeries(
-            method=method["method"],
-            label=method_label(method),
-            terminal=method.get("terminal"),
-            sequence=method.get("sequence"),
-            distances=finite_list(ruler.measure(ruler.section_of(method), distances)),
+            **naming(method),
+            distances=finite_list(ruler.measure(ruler.section_of(method), method.row_distances)),
             weighted=ruler.place(method),
         )
-        for method, distances in zip(evidence.result.get("methods", []), by_method, strict=False)
-        if any(distance is not None for distance in distances or ())
+        for method in evidence.result.methods
+        if method.row_distances is not None and np.isfinite(method.row_distances).any()
     ]

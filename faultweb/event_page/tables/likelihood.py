@@ -1,6 +1,5 @@
 """How likely each place on the line is."""
 
-import numpy as np
 from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence
@@ -26,16 +25,16 @@ def likelihood_table(evidence: Evidence) -> LikelihoodTable:
     ruler = evidence.ruler
     sections = [
         SectionLikelihood(
-            section=curve["section"],
-            distance=finite_list(ruler.measure(tuple(curve["section"]), curve["distance"])),
-            density=finite_list(np.array(curve["density"], dtype=float) / ruler.scale),
+            section=list(curve.section),
+            distance=finite_list(ruler.measure(curve.section, curve.distance)),
+            density=finite_list(curve.density / ruler.scale),
         )
-        for curve in evidence.analysis.evidence.get("likelihood") or []
+        for curve in evidence.result.likelihood
     ]
     return LikelihoodTable(
         **scale_of(evidence),
         answer=answer_place(evidence),
         sections=sections,
-        limits=evidence.result.get("limits", []),
-        advice=evidence.result.get("advice", []),
+        limits=list(evidence.result.limits),
+        advice=list(evidence.result.advice),
     )

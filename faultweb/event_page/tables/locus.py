@@ -5,8 +5,7 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.tables.common import EvidenceRow, Table, evidence_rows, finite, finite_list
-from locator.line import Point
-from locator.methods import LOOPS, CannotLocate, impedance_locus, line_impedances
+from locator.methods import LOOPS, CannotLocate, impedance_locus, impedance_to, line_impedances
 
 
 class NamedImpedance(Table):
@@ -43,21 +42,14 @@ def locus_table(evidence: Evidence, loop: str | None = None) -> LocusTable:
 
 def _end_locus(evidence: Evidence, terminal: str, loop: str | None) -> EndLocus:
     paths = [[_named(*node) for node in path] for path in line_impedances(evidence.data, terminal)]
-    fault = _named("Fault", _impedance_to(evidence, terminal, point)) if (point := evidence.point) else None
+    point = evidence.point
+    fault = _named("Fault", impedance_to(evidence.line, terminal, point)) if point else None
     try:
         locus, reason = impedance_locus(evidence.data, terminal, loop), None
     except CannotLocate as failure:
         locus, reason = np.empty(0, complex), str(failure)
     r_ohm, x_ohm = finite_list(locus.real), finite_list(locus.imag)
     return EndLocus(terminal=terminal, r_ohm=r_ohm, x_ohm=x_ohm, reason=reason, line_paths=paths, fault=fault)
-
-
-def _impedance_to(evidence: Evidence, terminal: str, point: Point) -> complex:
-    line = evidence.line
-    *whole, last = line.path_to(terminal, point)
-    share = abs(point.distance - line.node_distance(last.entry)) / last.section.length
-    series = line.terminal(terminal).series
-    return (series.z1 if series else 0j) + sum(leg.section.z1 for leg in whole) + share * last.section.z1
 
 
 def _named(name: str, impedance: complex) -> NamedImpedance:

@@ -1,6 +1,7 @@
 """Every method's estimate beside the answer, and what the relays said."""
 
 from collections import Counter
+from dataclasses import asdict
 from typing import Any
 
 from pydantic import Field
@@ -9,8 +10,9 @@ from faultweb.event_page.evidence import Document, Evidence
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
 from faultweb.events.models import Record
 from locator.line.relay_settings import setting_differences
-from locator.methods import METHOD_HELP, METHOD_LABELS
+from locator.methods import METHOD_HELP, METHOD_LABELS, MethodEstimate
 from locator.records.relay import RelaySettings
+from locator.result import Location, RelayReading
 
 LABELS = METHOD_LABELS | {"wave_two_end": "Travelling wave, two-ended", "wave_one_end": "Travelling wave"}
 HELP = METHOD_HELP | {
@@ -106,33 +108,39 @@ def methods_table(evidence: Evidence) -> MethodsTable:
     )
 
 
-def answer_place(evidence: Evidence, location: Document | None = None) -> AnswerPlace | None:
+def answer_place(evidence: Evidence, location: Location | None = None) -> AnswerPlace | None:
     ruler, location = evidence.ruler, location or evidence.location
     if location is None or (distance := ruler.place(location)) is None:
         return None
     low, high = ruler.interval(location)
-    return AnswerPlace(distance=distance, low=low, high=high, section=location["section"])
+    return AnswerPlace(distance=distance, low=low, high=high, section=list(location.section))
 
 
-def method_label(method: Document) -> str:
-    name = LABELS.get(method["method"], method["method"].replace("_", " ").capitalize())
-    sequence = method.get("sequence") and f"{method['sequence']} sequence"
-    variant = (method.get("variant") or "").replace("_", " ")
-    return ", ".join(filter(None, (name, sequence, variant)))
+def naming(method: MethodEstimate) -> dict[str, Any]:
+    """The fields of a `NamedMethod`."""
+    name = LABELS.get(method.method, method.method.replace("_", " ").capitalize())
+    parts = (
+        name,
+        method.sequence and f"{method.sequence} sequence",
+        (method.variant or "").replace("_", " "),
+    )
+    label = ", ".join(filter(None, parts))
+    return {"method": method.method, "label": label, "terminal": method.terminal, "sequence": method.sequence}
 
 
 def method_rows(evidence: Evidence) -> list[MethodRow]:
+    ruler = evidence.ruler
     return [
         MethodRow(
-            label=method_label(method),
-            distance=evidence.ruler.place(method),
-            **_against_answer(evidence, method),
-            **{
-                key: method.get(key)
-                for key in ("method", "terminal", "sequence", "section", "note", "reason")
-            },
+            **naming(method),
+            distance=ruler.place(method),
+            section=list(method.section) if method.section else None,
+            off_answer=ruler.offset(method, evidence.location),
+            on_other_branch=ruler.on_other_branch(method, evidence.location),
+            note=method.note,
+            reason=method.reason,
         )
-        for method in evidence.result.get("methods", [])
+        for method in evidence.result.methods
     ]
 
 
@@ -146,37 +154,22 @@ def by_name(rows: list[MethodRow]) -> dict[tuple[str, str | None, int], MethodRo
     return named
 
 
-def _against_answer(evidence: Evidence, place: Document) -> dict[str, Any]:
-    ruler = evidence.ruler
-    offset = ruler.offset(place, evidence.location)
-    return {"off_answer": offset, "on_other_branch": ruler.on_other_branch(place, evidence.location)}
-
-
 def _relay_rows(evidence: Evidence) -> list[RelayRow]:
     entries = [entry for entry in evidence.analysis.records if not entry["is_parallel"]]
     stored = Record.objects.filter(pk__in=[entry["record"] for entry in entries])
     reports = dict(stored.values_list("pk", "relay"))
-    readings = {(each["terminal"], each["record"]): each for each in evidence.result.get("relays", [])}
-    rows = [
-        _relay_row(
-            evidence, entry, readings.get((entry["terminal"], entry["name"]), {}), reports[entry["record"]]
-        )
-        for entry in entries
-    ]
+    rows = [_relay_row(evidence, each["terminal"], each["name"], reports[each["record"]]) for each in entries]
     return [row for row in rows if row.has_settings or row.reading is not None or row.fault_type]
 
 
-def _relay_row(evidence: Evidence, entry: Document, reading: Document, report: Document | None) -> RelayRow:
+def _relay_row(evidence: Evidence, terminal: str, record: str, report: Document | None) -> RelayRow:
     settings = RelaySettings(**(report or {}).get("settings", {}))
-    differences = setting_differences(evidence.line, entry["terminal"], settings)
+    differences = setting_differences(evidence.line, terminal, settings)
+    own = (each for each in evidence.result.relays if (each.terminal, each.record) == (terminal, record))
+    relay = next(own, RelayReading(terminal, record, None, None, None, None))
     return RelayRow(
-        terminal=entry["terminal"],
-        record=entry["name"],
-        fault_type=reading.get("fault_type"),
-        reading=reading.get("reading"),
-        reading_unit=reading.get("unit"),
-        distance=evidence.ruler.place(reading),
-        off_answer=None if evidence.ruler.forks else evidence.ruler.offset(reading, evidence.location),
+        **asdict(relay) | {"distance": evidence.ruler.place(relay), "reading_unit": relay.unit},
+        off_answer=None if evidence.ruler.forks else evidence.ruler.offset(relay, evidence.location),
         has_settings=settings.x1 is not None,
         differences=[SettingRow.model_validate(each, from_attributes=True) for each in differences],
     )

@@ -1,11 +1,11 @@
 """Each end's voltages and currents, before the fault and during it."""
 
-import numpy as np
 from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.tables.common import Table, ThreePhase
 from locator.line.sequence import Complex
+from locator.methods import angle_reference, rotation_to_reference
 from locator.signals.fault_data import End
 
 
@@ -38,24 +38,8 @@ def phasors_table(evidence: Evidence, row: int | None = None) -> PhasorsTable:
     return PhasorsTable(row=row, rotation=data.phases, ends=ends)
 
 
-def reference_end(evidence: Evidence, end: End) -> End:
-    """The end that this one's angles are measured against: the first that shares its clock."""
-    if end.alignment_deg is None:
-        return end
-    return next(other for other in evidence.data.ends.values() if other.alignment_deg is not None)
-
-
-def turn_to_reference(evidence: Evidence, end: End) -> complex:
-    """The factor that lays the reference end's VA at 0 degrees: the prefault one, where there is one."""
-    reference = reference_end(evidence, end)
-    voltages = reference.prefault_voltages_v
-    if voltages is None:
-        voltages = evidence.data.weighted(reference.voltages_v)
-    return complex(np.exp(-1j * np.nan_to_num(np.angle(voltages[0]))))
-
-
 def _end_phasors(evidence: Evidence, end: End, index: int | None) -> EndPhasors:
-    data, turn = evidence.data, turn_to_reference(evidence, end)
+    data, turn = evidence.data, rotation_to_reference(evidence.data, end)
 
     def moment(voltages: Complex, currents: Complex) -> Moment:
         return Moment(
@@ -72,7 +56,7 @@ def _end_phasors(evidence: Evidence, end: End, index: int | None) -> EndPhasors:
         record=end.record,
         row=None if index is None else int(end.rows[index]),
         alignment_deg=end.alignment_deg,
-        angle_reference=reference_end(evidence, end).terminal,
+        angle_reference=angle_reference(data, end).terminal,
         delta=end.delta,
         prefault=None if voltages is None or currents is None else moment(voltages, currents),
         fault=moment(pick(end.voltages_v), pick(end.currents_a)),

@@ -5,11 +5,18 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import RuledTable, Table, ThreePhase, finite_list, scale_of
-from faultweb.event_page.tables.phasors import turn_to_reference
 from locator.errors import InputError
 from locator.line import Point
 from locator.line.sequence import SEQUENCES, Complex, to_sequence
-from locator.methods import CannotLocate, Curve, Station, profile_along, profile_at
+from locator.methods import (
+    CannotLocate,
+    Curve,
+    Station,
+    knows_zero_sequence_voltage,
+    profile_along,
+    profile_at,
+    rotation_to_reference,
+)
 
 SAMPLES = 101
 
@@ -69,14 +76,10 @@ def _point(evidence: Evidence, distance: float | None, branch: str | None) -> Po
     return ruler.point(distance, towards=branch, near=evidence.point)
 
 
-def _zero_voltage_known(evidence: Evidence, terminal: str) -> bool:
-    return not evidence.data.ends[terminal].delta or evidence.line.terminal(terminal).source_z0 is not None
-
-
 def _station(evidence: Evidence, station: Station) -> ProfileStation:
-    data = evidence.data
-    turn = turn_to_reference(evidence, data.ends[station.terminal])
-    zero_known = _zero_voltage_known(evidence, station.terminal)
+    data, end = evidence.data, evidence.ends[station.terminal]
+    turn = rotation_to_reference(data, end)
+    zero_known = knows_zero_sequence_voltage(data.line.terminal(end.terminal), end)
     return ProfileStation(
         terminal=station.terminal,
         place=station.place,
@@ -87,14 +90,12 @@ def _station(evidence: Evidence, station: Station) -> ProfileStation:
 
 def _curve(evidence: Evidence, curve: Curve, point: Point) -> ProfileCurve:
     line, ruler = evidence.line, evidence.ruler
-    own_way, origin_way = (line.path_to(name, point)[-1].forward for name in (curve.terminal, ruler.origin))
-    past_point = (curve.along - line.distance_from(curve.terminal, point)) * ruler.scale
     voltages = _magnitudes(curve.voltage, evidence.data.phases)
-    if not _zero_voltage_known(evidence, curve.terminal):
+    if not knows_zero_sequence_voltage(line.terminal(curve.terminal), evidence.ends[curve.terminal]):
         voltages["zero"] = [None] * len(curve.along)
     return ProfileCurve(
         terminal=curve.terminal,
-        distance=finite_list(ruler.measure(*point) + (past_point if own_way == origin_way else -past_point)),
+        distance=finite_list(ruler.through(point, curve.terminal, curve.along)),
         voltage_v=voltages,
         current_a=_magnitudes(curve.current, evidence.data.phases),
     )

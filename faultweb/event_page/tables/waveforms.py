@@ -1,13 +1,17 @@
 """The recorded currents and voltages as the analysis read them, with the windows that it chose."""
 
+from dataclasses import asdict
+
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from faultweb.event_page.evidence import Document, Evidence, NoEvidenceError
+from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import Table, finite_list
 from faultweb.events.inputs import inputs_of_analysis
 from locator.records import Record, select_circuit
+from locator.records.envelope import peak_rows
+from locator.result import RecordWindows
 
 MOST_POINTS = 2400
 """Of one channel round the fault, and again of the rest of it."""
@@ -50,15 +54,15 @@ def waveforms_table(evidence: Evidence) -> WaveformsTable:
     loaded = inputs_of_analysis(evidence.analysis).loaded
     ids = {entry["fingerprint"]: entry["record"] for entry in evidence.analysis.records}
     records = [
-        _record_waveforms(evidence, windows, ids[windows["fingerprint"]], loaded[ids[windows["fingerprint"]]])
-        for windows in evidence.windows
+        _record_waveforms(evidence, windows, ids[windows.fingerprint], loaded[ids[windows.fingerprint]])
+        for windows in evidence.result.windows
     ]
     if not records:
         raise NoEvidenceError("No record of this event holds power-frequency waveforms that could be used.")
     return WaveformsTable(records=records)
 
 
-def _record_waveforms(evidence: Evidence, windows: Document, pk: int, record: Record) -> RecordWaveforms:
+def _record_waveforms(evidence: Evidence, windows: RecordWindows, pk: int, record: Record) -> RecordWaveforms:
     circuit = select_circuit(record, evidence.line.voltage_kv)
     focus_s = _focus(windows, record.duration_s)
     voltage_names = ("VAB", "VBC", "VCA") if circuit.delta else ("VA", "VB", "VC")
@@ -69,9 +73,8 @@ def _record_waveforms(evidence: Evidence, windows: Document, pk: int, record: Re
         if rows is not None
         for name, values in zip(names, rows, strict=True)
     ]
-    copied = ("terminal", "record", "main", "inception_s", "clearing_s", "prefault_s", "fault_s")
     return RecordWaveforms(
-        **{key: windows[key] for key in copied},
+        **asdict(windows),
         record_id=pk,
         filtered=record.filtered,
         thinned=any(len(channel.values) < len(circuit.time_s) for channel in channels),
@@ -81,12 +84,12 @@ def _record_waveforms(evidence: Evidence, windows: Document, pk: int, record: Re
     )
 
 
-def _focus(windows: Document, duration_s: float) -> list[float]:
-    inception_s, cycle_s = windows["inception_s"], 1 / windows["frequency_hz"]
+def _focus(windows: RecordWindows, duration_s: float) -> list[float]:
+    inception_s, cycle_s = windows.inception_s, 1 / windows.frequency_hz
     if inception_s is None:
         return [0.0, duration_s]
-    ended_s = windows["clearing_s"] or inception_s + CYCLES_UNCLEARED * cycle_s
-    chosen = [edge for key in ("prefault_s", "fault_s") for edge in windows[key] or ()]
+    ended_s = windows.clearing_s or inception_s + CYCLES_UNCLEARED * cycle_s
+    chosen = [edge for span in (windows.prefault_s, windows.fault_s) for edge in span or ()]
     start_s = min([inception_s - CYCLES_BEFORE * cycle_s, *(edge - cycle_s / 2 for edge in chosen)])
     end_s = max([ended_s + CYCLES_AFTER * cycle_s, *(edge + cycle_s / 2 for edge in chosen)])
     return [max(start_s, 0.0), min(end_s, duration_s)]
@@ -95,20 +98,10 @@ def _focus(windows: Document, duration_s: float) -> list[float]:
 def _waveform(name: str, unit: str, time_s: Floats, values: Floats, focus_s: list[float]) -> Waveform:
     start, stop = np.searchsorted(time_s, focus_s)
     parts = ((0, start, MOST_POINTS // 2), (start, stop, MOST_POINTS), (stop, len(values), MOST_POINTS // 2))
-    kept = np.concatenate([first + extremes(values[first:last], most) for first, last, most in parts])
+    kept = np.concatenate([first + peak_rows(values[first:last], most) for first, last, most in parts])
     return Waveform(
         name=name,
         unit=unit,
         time_s=finite_list(time_s[kept].round(7)),
         values=finite_list(values[kept].round(2)),
     )
-
-
-def extremes(values: Floats, most: int) -> NDArray[np.intp]:
-    """At most so many indices. Each stretch keeps its lowest and highest sample, so no peak is lost."""
-    if len(values) <= most:
-        return np.arange(len(values))
-    size = -(-len(values) // (most // 2))
-    stretches = np.pad(np.nan_to_num(values), (0, -len(values) % size), mode="edge").reshape(-1, size)
-    starts = np.arange(len(stretches)) * size
-    return np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])

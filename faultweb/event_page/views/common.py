@@ -10,10 +10,10 @@ from django.shortcuts import redirect, render
 
 from faultweb.event_page.choices import chosen_evidence
 from faultweb.event_page.evidence import Evidence
-from faultweb.event_page.ruler import UNITS
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
 from locator.errors import InputError
+from locator.ruler import UNITS
 
 EventView = Callable[..., HttpResponse]
 
@@ -49,7 +49,7 @@ def page_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "event": event,
         "evidence": evidence,
         "analysis": evidence.analysis,
-        "result": evidence.result,
+        "result": evidence.analysis.result,
         "ruler": evidence.ruler,
         "units": UNITS,
         "ruler_query": urlencode(ruler),

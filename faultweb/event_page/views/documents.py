@@ -26,7 +26,7 @@ from faultweb.network.services import where_to_go
 def compare(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
     evidence = required(evidence)
     table = comparison_table(evidence, read_choices(request.GET, ["against"]).get("against"))
-    context = {"table": table, "sides": (table.before, table.after), "decimals": evidence.ruler.decimals + 1}
+    context = {"table": table, "sides": (table.before, table.after), "decimals": evidence.decimals + 1}
     return render(request, "event_page/compare.html", page_context(event, evidence) | context)
 
 
@@ -39,7 +39,7 @@ def report(request: HttpRequest, event: Event, evidence: Evidence | None) -> Htt
     context |= {
         "printed": True,
         "printed_at": timezone.now(),
-        "directions": where_to_go(event.line, evidence.location),
+        "directions": where_to_go(event.line, evidence.analysis.result["location"]),
         "records": _records(evidence),
     }
     return render(
@@ -51,7 +51,7 @@ def _sections(evidence: Evidence, context: dict[str, Any]) -> Iterator[dict[str,
     """Every tab that has something to show, once for each terminal where a tab shows one at a time."""
     terminals = {
         "convergence": series_groups(evidence),
-        "loops": list(evidence.data.ends) if evidence.has_phasors else [],
+        "loops": list(evidence.ends),
     }
     for name, panel in PANELS.items():
         for number, terminal in enumerate(terminals.get(name, [""])):

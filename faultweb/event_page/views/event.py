@@ -86,6 +86,6 @@ def history(request: HttpRequest, event: Event, evidence: Evidence | None) -> Ht
     evidence = required(evidence)
     analyses = event.analyses.select_related("requested_by").defer("evidence")[:ANALYSES_LISTED]
     listed = [on_same_ruler(analysis, evidence) for analysis in analyses]
-    rows = [(each.analysis, outcome_words(each, each.result)) for each in listed]
+    rows = [(each.analysis, outcome_words(each, each.answer)) for each in listed]
     context = {"rows": rows, "total": event.analyses.count()}
     return render(request, "event_page/_history.html", page_context(event, evidence) | context)

@@ -26,7 +26,7 @@ class PicksForm(PartForm):
         super().__init__(data)
         self.ends = {end.terminal: end for end in table.ends}
         # A front too faint to be found can still be read from the record's page, and typed.
-        faint = [each["terminal"] for each in evidence.result["warnings"] if each["code"] == "wave_no_front"]
+        faint = [each.terminal for each in evidence.result.warnings if each.code == "wave_no_front"]
         self.terminals = {
             name: index
             for index, name in enumerate(evidence.line.terminal_names)

@@ -6,11 +6,8 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Document, Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
-from locator.line import Line, Point
-from locator.waves.lattice import lattice
-from locator.waves.travel import time_to_s, travel_s
-
-LATTICE_ROUND_TRIPS = 1.1
+from locator.line import Point
+from locator.waves.lattice import first_arrivals_us, lattice, routes_through
 
 
 class WaveCurve(Table):
@@ -144,10 +141,10 @@ class WavesTable(RuledTable):
 
 def waves_table(evidence: Evidence) -> WavesTable:
     """Each end's front and reflections, the Bewley lattice, and any travel time that the event measures."""
-    wave = evidence.result.get("wave")
+    wave = evidence.result.wave
     if not wave:
         raise NoEvidenceError("This needs a travelling-wave record.")
-    waveforms = (evidence.analysis.evidence.get("wave") or {}).get("ends", [])
+    waveforms = (evidence.result.wave_evidence or {}).get("ends", [])
     ends = [_end(*pair) for pair in zip(wave["ends"], waveforms, strict=True)]
     return WavesTable(
         **scale_of(evidence),
@@ -168,61 +165,33 @@ def _end(summary: Document, waveforms: Document) -> WaveEnd:
 
 
 def _place(evidence: Evidence, place: Document) -> WavePlace:
-    low, high = evidence.ruler.interval(place)
-    return WavePlace(
-        section=place["section"], distance=evidence.ruler.place(place) or 0.0, low=low, high=high
-    )
+    distances = [place[key] for key in ("distance", "low", "high")]
+    distance, *limits = evidence.ruler.measure(tuple(place["section"]), distances)
+    return WavePlace(section=place["section"], distance=distance, low=min(limits), high=max(limits))
 
 
 def _lattices(evidence: Evidence, wave: Document, ends: list[WaveEnd]) -> list[WaveLattice]:
     line = evidence.line
     if place := wave["place"]:
         fault = Point(tuple(place["section"]), place["distance"])
-        routes = _routes_through(line, fault, [end.terminal for end in ends])
+        routes = routes_through(line, fault, [end.terminal for end in ends])
         routes = [route[::-1] if route[1] == evidence.ruler.origin else route for route in routes]
         return [_lattice(evidence, start, end, fault, ends) for start, end in routes]
     measured = [each for each in wave["measurements"] if each["basis"] != "reflections"]
     return [_lattice(evidence, each["start"], each["end"], None, ends) for each in measured]
 
 
-def _routes_through(line: Line, fault: Point, recorded: list[str]) -> list[tuple[str, ...]]:
-    """From each recorded terminal, through the fault, to the end beyond it. A recorded end is preferred."""
-    routes: list[tuple[str, ...]] = []
-    for start in recorded:
-        beyond = [
-            end
-            for end in (*recorded, *line.terminal_names, *line.leaves)
-            if any(leg.section.key == fault.section for leg in line.path(start, end))
-        ]
-        if beyond and not any(start in route for route in routes):
-            routes.append((start, beyond[0]))
-    return routes
-
-
 def _lattice(
     evidence: Evidence, start: str, end: str, fault: Point | None, ends: list[WaveEnd]
 ) -> WaveLattice:
     line, scale = evidence.line, evidence.ruler.scale
-    due_us = {
-        name: 1e6 * (time_to_s(line, name, fault) if fault else travel_s(line, start, name))
-        for name in (start, end)
-    }
-    until_us = max(due_us.values()) + 2e6 * LATTICE_ROUND_TRIPS * travel_s(line, start, end)
-    shown = [each for each in ends if each.terminal in due_us]
-    # The launch is not recorded. It is taken from the clocked ends together, so that a misfit shows at each.
-    launches = [each.arrival_us - due_us[each.terminal] for each in shown if each.arrival_us is not None]
-    arrivals = []
-    for each in shown:
-        first_us = (
-            due_us[each.terminal]
-            if each.arrival_us is None
-            else each.arrival_us - sum(launches) / len(launches)
-        )
-        arrivals.append(LatticeArrival(terminal=each.terminal, role="first", time_us=first_us))
-        arrivals += [
-            LatticeArrival(terminal=each.terminal, role=echo.role, time_us=first_us + echo.delay_us)
-            for echo in each.reflections
-        ]
+    first_us, until_us = first_arrivals_us(line, start, end, fault, {e.terminal: e.arrival_us for e in ends})
+    arrivals = [
+        LatticeArrival(terminal=each.terminal, role=role, time_us=first_us[each.terminal] + delay_us)
+        for each in ends
+        if each.terminal in first_us
+        for role, delay_us in [("first", 0.0), *((echo.role, echo.delay_us) for echo in each.reflections)]
+    ]
     return WaveLattice(
         start=start,
         end=end,

@@ -22,7 +22,7 @@ from locator.errors import InputError
 @require_safe
 @of_event
 def panel(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
-    if evidence is None or not evidence.result.get("wave"):
+    if evidence is None or not evidence.result.wave:
         return HttpResponse()
     return _render(request, event, evidence, waves_table(evidence))
 
@@ -116,9 +116,5 @@ def _render(
 
 def _reasons(table: WavesTable, evidence: Evidence) -> list[str]:
     """Why the waves give no place, where they don't."""
-    methods = [] if table.place else evidence.result["methods"]
-    return list(
-        dict.fromkeys(
-            each["reason"] for each in methods if each["method"].startswith("wave_") and each.get("reason")
-        )
-    )
+    methods = () if table.place else evidence.result.methods
+    return list(dict.fromkeys(m.reason for m in methods if m.method.startswith("wave_") and m.reason))

@@ -1,12 +1,8 @@
 import math
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from faultweb.event_page.figures.common import plain
-from faultweb.event_page.tables.waveforms import extremes
 from faultweb.ui import numbers
 from faultweb.ui.templatetags.ui import phases, plot
 
@@ -39,12 +35,3 @@ def test_users_text_stays_text_in_tags_and_plots():
     assert "<b" not in phases("<b>")
     assert "<b>" not in plot({"data": [{"name": "</template><b>"}]}, "id", '"><b>')
     assert plain("<a href=x>%{y}</a>") == "&lt;a href=x&gt;&#37;{y}&lt;/a&gt;"
-
-
-@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=300), st.integers(2, 40))
-def test_thinning_keeps_the_peaks_in_order_and_within_the_limit(samples, most):
-    values = np.array(samples)
-    kept = extremes(values, most)
-    assert len(kept) <= most
-    assert (np.diff(kept) > 0).all()
-    assert (values[kept].min(), values[kept].max()) == (values.min(), values.max())

@@ -1,20 +1,19 @@
 """Distances as the reader wants them: in miles, km or per unit, and from any terminal."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from faultweb.ui import numbers
 from locator.errors import InputError
 from locator.line import METRES_PER_UNIT, Line, Point
+from locator.methods import MethodEstimate
+from locator.result import Location, RelayReading
 
 UNITS = {"mi": "miles", "km": "km", "pu": "per unit"}
 SectionKey = tuple[str, str]
-Place = Mapping[str, Any]
+Place = Location | MethodEstimate | RelayReading
 
 
 @dataclass(frozen=True)
@@ -24,8 +23,6 @@ class Ruler:
     line: Line
     unit: str
     origin: str
-    margin: float = math.inf
-    """The answer's, in the line's unit. A narrow one earns more decimals."""
 
     @classmethod
     def of(cls, line: Line, unit: str | None = None, origin: str | None = None) -> Self:
@@ -46,11 +43,6 @@ class Ruler:
         return f"{self.unit} from {self.origin}"
 
     @property
-    def decimals(self) -> int:
-        """Enough to tell apart methods that differ by a thousandth of the line."""
-        return numbers.decimals_for(min(self.line.total_length * 0.005, self.margin) * self.scale)
-
-    @property
     def reach(self) -> float:
         """The distance to the farthest end."""
         return max(self.line.path_length(self.origin, node) for node in self.line.nodes) * self.scale
@@ -66,17 +58,22 @@ class Ruler:
         along = np.asarray(distance, dtype=float) - self.line.node_distance(section[0])
         return (start + along if end > start else start - along) * self.scale
 
+    def through(self, point: Point, terminal: str, along: ArrayLike) -> NDArray[np.float64]:
+        """Distances from `terminal` on a path through `point`, with the path laid out straight."""
+        own_way, origin_way = (self.line.path_to(name, point)[-1].forward for name in (terminal, self.origin))
+        past_point = (np.asarray(along, dtype=float) - self.line.distance_from(terminal, point)) * self.scale
+        return self.measure(*point) + (past_point if own_way == origin_way else -past_point)
+
     def node(self, name: str) -> float:
         return self.line.path_length(self.origin, name) * self.scale
 
     def place(self, place: Place | None) -> float | None:
-        """A stored location's or method's distance."""
-        if not place or place.get("distance") is None:
+        if place is None or place.distance is None:
             return None
-        return float(self.measure(self.section_of(place), place["distance"]))
+        return float(self.measure(self.section_of(place), place.distance))
 
-    def interval(self, location: Place) -> tuple[float, float]:
-        low, high = sorted(self.measure(self.section_of(location), [location["low"], location["high"]]))
+    def interval(self, location: Location) -> tuple[float, float]:
+        low, high = sorted(self.measure(location.section, [location.low, location.high]))
         return float(low), float(high)
 
     def offset(self, place: Place | None, reference: Place | None) -> float | None:
@@ -86,26 +83,28 @@ class Ruler:
             return None
         if not self.on_other_branch(place, reference):
             return here - there
-        points = (Point(self.section_of(each), each["distance"]) for each in (place, reference))
+        points = (Point(self.section_of(each), each.distance or 0.0) for each in (place, reference))
         return self.line.separation(*points) * self.scale
 
     def on_other_branch(self, place: Place | None, reference: Place | None) -> bool:
         """Whether no path from the origin leads through both places."""
-        if not (place and reference and place.get("section") and reference.get("section")):
+        sections = [getattr(each, "section", None) for each in (place, reference)]
+        if None in sections:
             return False
         paths = (
-            {leg.section.key for leg in self.line.path_to(self.origin, Point(self.section_of(each), 0.0))}
-            for each in (place, reference)
+            {leg.section.key for leg in self.line.path_to(self.origin, Point(section, 0.0))}
+            for section in sections
+            if section
         )
         shorter, longer = sorted(paths, key=len)
         return not shorter <= longer
 
     def section_of(self, place: Place) -> SectionKey:
         """A place's section. Where it names none, the one that far along the way to the last terminal."""
-        if place.get("section"):
-            return tuple(place["section"])
+        if not isinstance(place, RelayReading) and place.section:
+            return place.section
         far = self.line.terminal_names[-1] if len(self.line.terminals) > 1 else self.line.leaves[0]
-        return self.line.point_on_path(self.line.root, far, place.get("distance") or 0.0).section
+        return self.line.point_on_path(self.line.root, far, place.distance or 0.0).section
 
     @property
     def far_ends(self) -> list[str]:

@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from faultweb.event_page.ruler import Ruler
 from locator.errors import InputError
 from locator.line import Line, Point
+from locator.methods import MethodEstimate
+from locator.result import Location
+from locator.ruler import Ruler
 
 
 def section(start, end, length):
@@ -22,9 +26,9 @@ TEE = Line.from_dict(
         "sections": [section("A", "Tap", 30), section("Tap", "B", 50), section("Tap", "C", 20)],
     }
 )
-ON_A = {"section": ["A", "Tap"], "distance": 10}
-ON_B = {"section": ["Tap", "B"], "distance": 35}
-ON_C = {"section": ["Tap", "C"], "distance": 42, "low": 40, "high": 45}
+ON_A = MethodEstimate("takagi", section=("A", "Tap"), distance=10)
+ON_B = MethodEstimate("takagi", section=("Tap", "B"), distance=35)
+ON_C = Location("A", ("Tap", "C"), "mi", 42, 40, 45)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +44,7 @@ def test_an_interval_runs_upward_from_the_far_end_too():
 
 
 def test_a_reading_past_the_end_is_not_clipped():
-    assert Ruler.of(TEE, origin="B").place({"section": ["Tap", "B"], "distance": 83}) == pytest.approx(-3)
+    assert Ruler.of(TEE, origin="B").place(replace(ON_B, distance=83)) == pytest.approx(-3)
 
 
 def test_an_offset_to_another_branch_is_the_way_between():
