@@ -20,6 +20,7 @@ LAYERS = {
         {"methods"},
         {"studies", "scorecard"},
         {"result"},
+        {"ruler"},
         {"posterior"},
         {"waves"},
         {"estimate"},
