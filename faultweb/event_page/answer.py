@@ -11,7 +11,7 @@ from faultweb.event_page.tables.methods import STATUS_WORDS, AnswerPlace, answer
 from faultweb.events.headline import as_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
-from faultweb.ui.numbers import decimals_for, fixed, quantity, significant
+from faultweb.ui.numbers import decimals_for, fixed, place_words, quantity, significant
 from locator.line import METRES_PER_UNIT
 from locator.result import Location, Result, Shot
 
@@ -33,7 +33,7 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
         "overrides": override_words(evidence.analysis.overrides),
         "cautions": sorted(cautions(evidence), key=lambda caution: caution.tone == "info"),
-        "alternatives": [(place, place_words(evidence, place)) for place in result.alternatives],
+        "alternatives": [(place, ruled_place(evidence, place)) for place in result.alternatives],
         "shots": [(shot, outcome_words(evidence, shot)) for shot in result.shots],
     }
 
@@ -53,18 +53,16 @@ def _stressed_sentence(event: Event) -> str:
 
 def outcome_words(evidence: Evidence, outcome: Result | Shot) -> str:
     """Where a result or a shot puts the fault, or why it names no place."""
-    return place_words(evidence, outcome.location) or STATUS_WORDS.get(outcome.status, "")
+    return ruled_place(evidence, outcome.location) or STATUS_WORDS.get(outcome.status, "")
 
 
-def place_words(evidence: Evidence, location: Location | None) -> str:
-    """Such as "110.2 mi from Center (108.9 to 111.5)"."""
+def ruled_place(evidence: Evidence, location: Location | None) -> str:
+    """A place in the reader's unit and from the reader's terminal, with its branch where the line forks."""
     place = answer_place(evidence, location) if location else None
     if place is None:
         return ""
-    decimals = _decimals(evidence, place)
-    distance, low, high = (fixed(value, decimals) for value in (place.distance, place.low, place.high))
     branch = f", on {' to '.join(place.section)}" if evidence.ruler.forks else ""
-    return f"{distance} {evidence.ruler.title} ({low} to {high}){branch}"
+    return place_words(place.to_dict() | evidence.ruler.to_dict(), _decimals(evidence, place)) + branch
 
 
 def _decimals(evidence: Evidence, place: AnswerPlace) -> int:

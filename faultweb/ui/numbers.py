@@ -62,9 +62,10 @@ def decimals_for(uncertainty: float) -> int:
     return sum(uncertainty < least for least in (10, 0.3, 0.01, 0.001, 0.0001))
 
 
-def place_words(location: Mapping[str, Any]) -> str:
+def place_words(location: Mapping[str, Any], decimals: int | None = None) -> str:
     """Such as "110.2 mi from Center (108.9 to 111.5)"."""
-    decimals = decimals_for((location["high"] - location["low"]) / 2)
+    if decimals is None:
+        decimals = decimals_for((location["high"] - location["low"]) / 2)
     distance, low, high = (fixed(location[key], decimals) for key in ("distance", "low", "high"))
     return f"{distance} {location['unit']} from {location['from']} ({low} to {high})"
 

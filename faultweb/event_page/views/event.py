@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from faultweb.accounts.roles import Role, user_of
-from faultweb.event_page.answer import answer_context, outcome_words, place_words
+from faultweb.event_page.answer import answer_context, outcome_words, ruled_place
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.forms.rerun import Rerun
 from faultweb.event_page.panels import PANELS, overview, panels_for
@@ -49,7 +49,7 @@ def _since_earlier(evidence: Evidence) -> dict[str, Any]:
     if earlier is None:
         return {}
     before = on_same_ruler(earlier, evidence)
-    return {"earlier": earlier, "earlier_place": place_words(before, before.location)}
+    return {"earlier": earlier, "earlier_place": ruled_place(before, before.location)}
 
 
 def _stamp(event: Event) -> str:
