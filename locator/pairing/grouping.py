@@ -14,9 +14,9 @@ from itertools import combinations
 
 import numpy as np
 
-from locator.pairing import matching, summary
+from locator.pairing import facts, matching
+from locator.pairing.facts import CLOCK_ERROR_S, RecordFacts, split_zone
 from locator.pairing.matching import Ambiguity, Grouping, SameFault, ShotGroup, waveforms_agree
-from locator.pairing.summary import CLOCK_ERROR_S, RecordSummary, split_zone
 
 # Unrelated faults fall this close to a whole zone once in 450 times.
 EXACT_ZONE_S = 1.0
@@ -24,7 +24,7 @@ MOST_DISTANT_CANDIDATES = 4
 
 
 def group(
-    records: Sequence[RecordSummary], same_fault: SameFault, same_zone: Collection[frozenset[Hashable]] = ()
+    records: Sequence[RecordFacts], same_fault: SameFault, same_zone: Collection[frozenset[Hashable]] = ()
 ) -> Grouping:
     """`same_zone` holds pairs of recorders whose clocks were lately seen to agree."""
     grouping = Grouping()
@@ -40,7 +40,7 @@ def group(
     return grouping
 
 
-def _fixed_shots(records: Sequence[RecordSummary]) -> list[ShotGroup]:
+def _fixed_shots(records: Sequence[RecordFacts]) -> list[ShotGroup]:
     shots: dict[tuple[int | None, int], ShotGroup] = {}
     for record in records:
         if record.fixed_shot:
@@ -53,9 +53,7 @@ def _note_competing_faults(shots: list[ShotGroup], same_fault: SameFault, groupi
     for shot in shots:
         for member in shot.members:
             is_guess = grouping.bases.get(member.id) == "clock" and member.has_phasors
-            if not is_guess or any(
-                summary.is_same_moment(member, m) for m in shot.members if m is not member
-            ):
+            if not is_guess or any(facts.is_same_moment(member, m) for m in shot.members if m is not member):
                 continue
             for lone in (m for m in shot.members if m.has_phasors):
                 alone = ShotGroup([lone])
@@ -92,7 +90,7 @@ def _join_across_zones(
             continue
         zone_s, rest_s = split_zone(pair[0].time_s - pair[1].time_s)
         agree = _clocks_agreed(one, other, same_zone)
-        if 0 < abs(zone_s) <= summary.WIDEST_ZONE_GAP_S and abs(rest_s) <= CLOCK_ERROR_S and not agree:
+        if 0 < abs(zone_s) <= facts.WIDEST_ZONE_GAP_S and abs(rest_s) <= CLOCK_ERROR_S and not agree:
             rank = (matching.start_cost(one, other), abs(rest_s), not one.was_with(other), abs(zone_s))
             candidates.append((rank, one, other, pair))
     tried = 0
@@ -120,7 +118,7 @@ def _join_undated(shots: list[ShotGroup], same_fault: SameFault, grouping: Group
             for shot in sorted(shots, key=lambda shot: (not shot.was_with(undated), gaps[shot]))
             if shot.can_join(undated)
             and shot.terminals - undated.terminals
-            and gaps[shot] <= summary.ARRIVAL_GAP_S
+            and gaps[shot] <= facts.ARRIVAL_GAP_S
         ]
         verdicts = {
             shot: waveforms_agree(undated, shot, same_fault) for shot in wanting[:MOST_DISTANT_CANDIDATES]
@@ -149,7 +147,7 @@ def _note_near_misses(
         is_alike = compared[0].fault_type == compared[1].fault_type
         if gap_s <= CLOCK_ERROR_S:
             grouping.ambiguities.append(Ambiguity("conflict", *pair))
-        elif is_alike and gap_s <= summary.DOUBTFUL_DRIFT_S and not _clocks_agreed(one, other, same_zone):
+        elif is_alike and gap_s <= facts.DOUBTFUL_DRIFT_S and not _clocks_agreed(one, other, same_zone):
             grouping.ambiguities.append(Ambiguity("drift", *pair))
 
 
@@ -181,7 +179,7 @@ def _tie_recloses(shots: list[ShotGroup]) -> list[list[ShotGroup]]:
     ):
         first = previous = moments[0].members[0]
         for later_one in (moment.members[0] for moment in moments[1:]):
-            if summary.follows_on(first, previous, later_one):
+            if facts.follows_on(first, previous, later_one):
                 tie(shot_of[previous.id], shot_of[later_one.id])
             else:
                 first = later_one

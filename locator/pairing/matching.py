@@ -12,9 +12,9 @@ from typing import Literal
 
 import numpy as np
 
-from locator.pairing.summary import CLOCK_ERROR_S, RecordSummary, is_same_moment
+from locator.pairing.facts import CLOCK_ERROR_S, RecordFacts, is_same_moment
 
-SameFault = Callable[[RecordSummary, RecordSummary], bool | None]
+SameFault = Callable[[RecordFacts, RecordFacts], bool | None]
 """Whether two records' waveforms show the same fault. None: they can't tell."""
 
 # A match costs 0 to 1 for the gap between the clocks, and these on top. The gap counts squared, so that two
@@ -29,7 +29,7 @@ UNMATCHED_COST = 5.0
 class ShotGroup:
     """The records of one flow of fault current."""
 
-    members: list[RecordSummary]
+    members: list[RecordFacts]
 
     @property
     def recorders(self) -> set[Hashable]:
@@ -44,7 +44,7 @@ class ShotGroup:
         return next((member.event for member in self.members if member.fixed_shot), None)
 
     @property
-    def dated(self) -> list[RecordSummary]:
+    def dated(self) -> list[RecordFacts]:
         return [member for member in self.members if member.is_dated]
 
     def can_join(self, other: "ShotGroup") -> bool:
@@ -61,8 +61,8 @@ class Ambiguity:
     """Two records that may or may not show one fault. Only those of `arrival` were put together."""
 
     cause: Literal["zone", "drift", "conflict", "undated", "rival", "arrival"]
-    one: RecordSummary
-    other: RecordSummary
+    one: RecordFacts
+    other: RecordFacts
 
 
 @dataclass
@@ -74,7 +74,7 @@ class Grouping:
     ambiguities: list[Ambiguity] = field(default_factory=list)
 
 
-def moments_by_recorder(records: Iterable[RecordSummary]) -> list[list[ShotGroup]]:
+def moments_by_recorder(records: Iterable[RecordFacts]) -> list[list[ShotGroup]]:
     """Each recorder's records in order of time. One moment saved in two formats is one entry."""
     by_recorder: dict[Hashable, list[ShotGroup]] = defaultdict(list)
     for record in sorted(records, key=lambda s: (s.time_s, s.id)):
@@ -86,16 +86,16 @@ def moments_by_recorder(records: Iterable[RecordSummary]) -> list[list[ShotGroup
     return sorted(by_recorder.values(), key=lambda moments: _rank(moments[0].members[0]))
 
 
-def _rank(record: RecordSummary) -> tuple[bool, bool, int, str]:
+def _rank(record: RecordFacts) -> tuple[bool, bool, int, str]:
     return (record.is_parallel, record.is_wave, record.terminal, str(record.recorder))
 
 
-def closest_pair(one: ShotGroup, other: ShotGroup) -> tuple[RecordSummary, RecordSummary] | None:
+def closest_pair(one: ShotGroup, other: ShotGroup) -> tuple[RecordFacts, RecordFacts] | None:
     pairs = [(a, b) for a in one.dated for b in other.dated]
     return min(pairs, key=lambda pair: abs(pair[0].time_s - pair[1].time_s), default=None)
 
 
-def comparable_pair(one: ShotGroup, other: ShotGroup) -> tuple[RecordSummary, RecordSummary] | None:
+def comparable_pair(one: ShotGroup, other: ShotGroup) -> tuple[RecordFacts, RecordFacts] | None:
     """The two records whose waveforms say most: opposite ends, if there are any."""
     pairs = [(a, b) for a in one.members for b in other.members if a.has_phasors and b.has_phasors]
     return min(pairs, key=lambda pair: pair[0].terminal == pair[1].terminal, default=None)
@@ -161,7 +161,7 @@ def match_by_clock(
             shots.append(moment)
 
 
-def _is_copy(one: RecordSummary, other: RecordSummary) -> bool:
+def _is_copy(one: RecordFacts, other: RecordFacts) -> bool:
     return one.recorder == other.recorder and is_same_moment(one, other)
 
 

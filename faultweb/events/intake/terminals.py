@@ -9,11 +9,11 @@ from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.identity import RecordIdentity
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import Placement
-from faultweb.events.pairing.neighbourhood import summary_of
+from faultweb.events.pairing.neighbourhood import facts_of
 from faultweb.network.models import RecorderInput, Terminal
 from locator.errors import InputError
 from locator.line.station_names import heading_keys, mentions, station_key
-from locator.pairing.summary import is_same_moment
+from locator.pairing.facts import is_same_moment
 
 MOST_CANDIDATES = 50
 # Filtering trims a peak by less than this.
@@ -102,9 +102,9 @@ def _is_of_another_line(known: list[Target], identity: RecordIdentity) -> bool:
 
 def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | None:
     """Relays left with their factory name look like one recorder, until both report the same fault."""
-    row, own = placement.record, summary_of(placement)
+    row, own = placement.record, facts_of(placement)
     for other in others:
-        its, its_row = summary_of(other), other.record
+        its, its_row = facts_of(other), other.record
         if (
             its.recorder != own.recorder
             or not is_same_moment(own, its)

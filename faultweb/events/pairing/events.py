@@ -33,7 +33,7 @@ class Pairing:
         rows = self.around.placements
         self._stored = {pk: _state(row) for pk, row in rows.items()}
         self._grouping = group(
-            self.around.summaries(),
+            self.around.facts(),
             lambda one, other: self._comparer.verdict(rows[one.id], rows[other.id]),
             self.around.same_zone,
         )

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from faultweb.events.models import InboxItem, Placement
-from locator.pairing.summary import (
+from locator.pairing.facts import (
     ARRIVAL_GAP_S,
     CLOCK_ERROR_S,
     DOUBTFUL_DRIFT_S,
     WIDEST_ZONE_GAP_S,
-    RecordSummary,
+    RecordFacts,
     split_zone,
 )
 
@@ -34,8 +34,8 @@ class Neighbourhood:
     questions: list[InboxItem]
     same_zone: set[frozenset[Hashable]]
 
-    def summaries(self) -> list[RecordSummary]:
-        return [summary_of(placement, is_new=pk in self.new) for pk, placement in self.placements.items()]
+    def facts(self) -> list[RecordFacts]:
+        return [facts_of(placement, is_new=pk in self.new) for pk, placement in self.placements.items()]
 
 
 def with_relations(placements: QuerySet[Placement]) -> QuerySet[Placement]:
@@ -49,10 +49,10 @@ def clock_of(placement: Placement) -> tuple[int, bool]:
     return (placement.recorder_input_id, placement.record.is_wave)
 
 
-def summary_of(placement: Placement, *, is_new: bool = False) -> RecordSummary:
+def facts_of(placement: Placement, *, is_new: bool = False) -> RecordFacts:
     record = placement.record
     start_s = record.occurred_at.timestamp() - record.trigger_s
-    return RecordSummary(
+    return RecordFacts(
         id=placement.pk or UNSAVED,
         terminal=placement.terminal_id,
         recorder=clock_of(placement),

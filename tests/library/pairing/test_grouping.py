@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from locator.pairing import group
-from locator.pairing.summary import RecordSummary, is_same_moment
+from locator.pairing.facts import RecordFacts, is_same_moment
 
 gaps_s = st.lists(st.floats(0.5, 200), min_size=1, max_size=6)
 clock_errors_s = st.lists(st.floats(-8, 8), min_size=2, max_size=3)
@@ -16,7 +16,7 @@ def storm(gaps, errors):
     """A record's id is ten times its fault's number, plus its terminal's."""
     times = [sum(gaps[: fault + 1]) for fault in range(len(gaps))]
     return [
-        RecordSummary(10 * fault + end, end, end, time + error, time + error - 0.1, time + error + 0.2)
+        RecordFacts(10 * fault + end, end, end, time + error, time + error - 0.1, time + error + 0.2)
         for fault, time in enumerate(times)
         for end, error in enumerate(errors)
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from locator.line.sequence import Real
 from locator.plain import plain
 from locator.records import Record, select_circuit
-from locator.signals import survey
+from locator.signals import summarise
 
 # Clocks that no one synchronises drift by seconds between visits.
 CLOCK_ERROR_S = 30.0
@@ -31,7 +31,7 @@ NOISE_SHARE_OF_PEAK = 0.005
 
 
 @dataclass(frozen=True)
-class RecordSummary:
+class RecordFacts:
     """One record at one terminal. Times are seconds since 1970 by its recorder's clock."""
 
     id: int
@@ -71,13 +71,13 @@ class RecordSummary:
 
 
 def measure(record: Record, frequency_hz: float, voltage_kv: float) -> dict[str, float | str]:
-    """What a summary takes from the waveforms, by field, and `inception_s` from the first sample.
+    """What `RecordFacts` takes from the waveforms, by field, and `inception_s` from the first sample.
 
     What the record does not show is left out. Raises InputError if it has no three-phase circuit.
     """
     circuit = select_circuit(record, voltage_kv)
     first_cycle = circuit.time_s < circuit.time_s[0] + 0.999 / frequency_hz
-    first_shot, currents_a = survey(record, frequency_hz, voltage_kv), circuit.currents_a
+    first_shot, currents_a = summarise(record, frequency_hz, voltage_kv), circuit.currents_a
 
     def weakest_rms(phases: Real | None) -> float | None:
         return None if phases is None else float(np.sqrt(np.mean(phases[:, first_cycle] ** 2, axis=1)).min())
@@ -92,11 +92,11 @@ def measure(record: Record, frequency_hz: float, voltage_kv: float) -> dict[str,
     return {name: value for name, value in plain(facts).items() if value is not None}
 
 
-def is_same_moment(one: RecordSummary, other: RecordSummary) -> bool:
+def is_same_moment(one: RecordFacts, other: RecordFacts) -> bool:
     return one.is_dated and other.is_dated and abs(one.time_s - other.time_s) <= SAME_INSTANT_S
 
 
-def follows_on(first: RecordSummary, previous: RecordSummary, later: RecordSummary) -> bool:
+def follows_on(first: RecordFacts, previous: RecordFacts, later: RecordFacts) -> bool:
     """Whether `later` is a further shot of the trip that began with `first`. All are of one recorder.
 
     A reclose starts with an open pole. A new fault starts on a line that is back in service.
