@@ -54,7 +54,8 @@ def main(action: str, *arguments: str) -> None:
         os.chdir(ROOT)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Four even on two cores, since the tests of outages mostly wait.
-        become("-m", "pytest", "--numprocesses=4", "--dist=worksteal", *arguments)
+        workers = 2 if "--quick" in arguments else 4
+        become("-m", "pytest", f"--numprocesses={workers}", "--dist=worksteal", *arguments)
 
 
 if __name__ == "__main__":

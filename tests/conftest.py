@@ -4,7 +4,9 @@ from hypothesis import settings as hypothesis_settings
 
 from tests.support.paths import EXAMPLES, SHARED
 
-pytest_plugins = [f"tests.support.{name}" for name in ("browser", "no_skips", "services", "tasks", "users")]
+pytest_plugins = [
+    f"tests.support.{name}" for name in ("browser", "no_skips", "quick", "services", "tasks", "users")
+]
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=[HealthCheck.too_slow]

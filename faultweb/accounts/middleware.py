@@ -33,7 +33,7 @@ class TimeZoneMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         # The API answers in UTC whoever asks.
-        zone = None if request.path_info.startswith("/api/") else _zone_of(request)
+        zone = "UTC" if request.path_info.startswith("/api/") else _zone_of(request)
         with timezone.override(zone):
             return self.get_response(request)
 

@@ -1,10 +1,13 @@
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import django_filters
 from django import forms
 from django.core.validators import MaxValueValidator
-from django_filters.fields import IsoDateTimeField
+from django.utils import timezone
+
+from locator.errors import InputError
+from locator.times import Clock
 
 LARGEST_ID = 2**63 - 1
 
@@ -21,16 +24,19 @@ class IdFilter(django_filters.NumberFilter):
         return MaxValueValidator(LARGEST_ID)
 
 
-class MomentField(IsoDateTimeField):
+class MomentField(forms.DateTimeField):
+    """With no offset, a time is in the viewer's zone on a page, and in UTC in the API."""
+
     def to_python(self, value: Any) -> datetime | None:
-        moment: datetime | None = super().to_python(value)
+        if not value or not isinstance(value, str):
+            return super().to_python(value)
         try:
-            return moment and moment.astimezone(UTC)
-        except OverflowError:
-            raise forms.ValidationError("This time is out of range.") from None
+            return Clock(timezone.get_current_timezone(), needs_seconds=False, years=range(10_000)).read(
+                value
+            )
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
 
 
 class MomentFilter(django_filters.IsoDateTimeFilter):
-    """Compares in UTC, since ISO 8601 allows offsets that PostgreSQL refuses."""
-
     field_class = MomentField

@@ -13,12 +13,12 @@ from faultweb.network.models import Line
 from faultweb.network.storing import Document
 from locator.errors import InputError, Problem
 from locator.line import Line as LocatorLine
-from locator.line.doubts import doubts
+from locator.line.plausibility import unlikely_constants
 from locator.line.sheets import ImportedLine, LineImport
 
 
 @dataclass
-class Step:
+class LinePlan:
     """What the import does with one line of the file."""
 
     place: str
@@ -33,13 +33,13 @@ class Step:
         return self.model.name
 
     @property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         renamed = [
             f"{new} is taken to be {old} under a new name, and gets its recorders and towers."
             for old, new in self.renames.items()
             if new in self.model.terminal_names
         ]
-        return renamed + doubts(self.model)
+        return renamed + unlikely_constants(self.model)
 
     @property
     def z1(self) -> complex:
@@ -50,7 +50,7 @@ class Step:
         return sum((section.z0 for section in self.model.sections), 0j)
 
 
-def plan_import(found: LineImport, file: str | None = None) -> list[Step]:
+def plan_import(found: LineImport, file: str | None = None) -> list[LinePlan]:
     """A line of the file replaces the stored one of the same name, and is otherwise new."""
     namesakes = defaultdict(list)
     for line in Line.objects.active().prefetch_related("terminals", "sections"):
@@ -78,16 +78,16 @@ def _match(imported: ImportedLine, namesakes: list[Line]) -> Line | None:
     return line
 
 
-def _step(imported: ImportedLine, line: Line | None) -> Step:
+def _step(imported: ImportedLine, line: Line | None) -> LinePlan:
     if line is None:
-        return Step(imported.place, imported.line, "create")
+        return LinePlan(imported.place, imported.line, "create")
     before, document = line.to_locator().to_dict(), imported.line.to_dict()
     after, renames = services.revised(before, document)
     if not imported.describes_terminals:
         after["terminals"] = _with_stored_details(after["terminals"], before["terminals"], renames)
     changes = list(differences(before, after))
     action: Literal["update", "unchanged"] = "update" if services.changed_keys(before, after) else "unchanged"
-    return Step(imported.place, LocatorLine.from_dict(after), action, line, changes, renames)
+    return LinePlan(imported.place, LocatorLine.from_dict(after), action, line, changes, renames)
 
 
 def _with_stored_details(
@@ -98,7 +98,7 @@ def _with_stored_details(
 
 
 @transaction.atomic
-def import_lines(found: LineImport, user: services.Author = None, file: str | None = None) -> list[Step]:
+def import_lines(found: LineImport, user: services.Author = None, file: str | None = None) -> list[LinePlan]:
     steps = plan_import(found, file)
     for step in steps:
         if step.line is None:

@@ -12,8 +12,8 @@ from faultweb.network.labels import Label, fit_labels
 from faultweb.network.symbols import KEY, Shape
 from faultweb.ui.numbers import decimals_for
 from locator.line import Line, Point, Section, Terminal
-from locator.line.doubts import is_cable
 from locator.line.isolation import isolating_switches
+from locator.line.plausibility import is_cable
 from locator.line.stretch import find_stretch
 
 TOP_PX = 58

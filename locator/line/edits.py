@@ -62,15 +62,15 @@ def carry_markers(
     """
     kept = {node: renames.get(node, node) for node in old.nodes if renames.get(node, node) in new.nodes}
     anchors = {section.key: _anchors(old, *section.key, kept) for section in old.sections}
-    carried, stranded = [], dict[tuple[str, str], list[str]]()
+    carried, unplaced = [], dict[tuple[str, str], list[str]]()
     for marker in markers:
         section = (marker["section"][0], marker["section"][1])
         if pair := anchors[section]:
             carried.append(_moved(marker, old, new, pair, kept))
         else:
-            stranded.setdefault(section, []).append(marker["name"])
-    if stranded:
-        raise InputError.many([_stranded(key, section, names) for section, names in stranded.items()])
+            unplaced.setdefault(section, []).append(marker["name"])
+    if unplaced:
+        raise InputError.many([_without_section(key, section, names) for section, names in unplaced.items()])
     return carried
 
 
@@ -100,7 +100,7 @@ def _moved(
     }
 
 
-def _stranded(key: str, section: tuple[str, str], names: list[str]) -> Problem:
+def _without_section(key: str, section: tuple[str, str], names: list[str]) -> Problem:
     listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
     return Problem(
         "sections",

@@ -14,7 +14,7 @@ PER_LENGTH_KEYS = (
 )
 
 
-def against_the_flow(root: str, ends: Sequence[tuple[str, str]]) -> set[int]:
+def reversed_sections(root: str, ends: Sequence[tuple[str, str]]) -> set[int]:
     """The indexes of the (from, to) pairs that must be turned round to run away from `root`."""
     touching: dict[str, list[int]] = {}
     for index, pair in enumerate(ends):

@@ -10,11 +10,11 @@ from datetime import timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from locator.records.clock import NS_PER_S
 from locator.records.comtrade.binary_data import row_type
 from locator.records.comtrade.reader import REPORT_NOTE
 from locator.records.record import EPOCH, AnalogChannel, Floats, Record
 from locator.tables import write_csv
+from locator.times import NS_PER_S
 
 LARGEST_STAMP = 2**32 - 2
 MOST_RATES = 999

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from locator.errors import InputError, Problem
 from locator.records import limits
-from locator.records.clock import NS_PER_S, YEARS
 from locator.records.record import AnalogChannel, Record, nanoseconds
 from locator.text import decode_text, printable
+from locator.times import NS_PER_S, YEARS
 
 FORMAT = "faultweb-phasors"
 ROWS_PER_CYCLE = 4

@@ -13,9 +13,9 @@ from faultweb.dispatch.filters import StrikeFilter
 from faultweb.dispatch.lightning.forms import ORDER_HELP, ZONE_HELP
 from faultweb.dispatch.lightning.importing import delete_strikes, import_strikes
 from faultweb.dispatch.lightning.matching import Lightning, Match, match_event
-from faultweb.dispatch.lightning.times import DateOrder
 from faultweb.dispatch.models import Strike, StrikeFile
 from faultweb.events.services import standing_event
+from locator.times import DateOrder
 
 
 class StrikeSerializer(serializers.ModelSerializer[Strike]):

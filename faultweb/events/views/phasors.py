@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from faultweb.accounts.roles import Role, require_role, user_of
+from faultweb.api.filters import MomentField
 from faultweb.events.intake.typed import take_phasors
 from faultweb.events.models import Event, Record
 from faultweb.events.views.common import active_terminals, ids_in, terminal_choices
@@ -34,7 +35,7 @@ class DecimalField(forms.FloatField):
 
 class PhasorForm(forms.Form):
     terminal = forms.ModelChoiceField(active_terminals(), label="Measured at")
-    time = forms.DateTimeField(
+    time = MomentField(
         label="Time of the fault",
         widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}, format="%Y-%m-%dT%H:%M:%S"),
         help_text="In your time zone. Ends with the same time become one event.",

@@ -22,8 +22,8 @@ def _one_of(choices: list[tuple[str, str]], what: str) -> serializers.Field[Any,
     )
 
 
-def _texts(help_text: str) -> serializers.ListField:
-    return serializers.ListField(child=serializers.CharField(), help_text=help_text)
+def _texts(help_text: str, **options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), help_text=help_text, **options)
 
 
 class FileImportSerializer(serializers.Serializer[Any]):
@@ -56,7 +56,7 @@ class ImportStepSerializer(serializers.Serializer[Any]):
     place = serializers.CharField(help_text="Where it starts in the file.")
     action = serializers.CharField(help_text="create, update or unchanged.")
     changes = LineChangeSerializer(many=True)
-    doubts = _texts("Unlikely constants, and terminals taken to be renamed.")
+    doubts = _texts("Unlikely constants, and terminals taken to be renamed.", source="warnings")
 
 
 class LineImportResultSerializer(serializers.Serializer[Any]):

@@ -15,7 +15,7 @@ from locator.errors import InputError, Problem
 from locator.line import Line
 from locator.line.edits import find_renames
 from locator.line.model import MAX_SECTIONS, MAX_TERMINALS
-from locator.line.rearranging import against_the_flow, split_section
+from locator.line.rearranging import reversed_sections, split_section
 from locator.line.sheets import SheetDefaults
 from locator.line.sheets.converting import convert_constants
 
@@ -115,7 +115,7 @@ class Draft:
     def _measure_from(self, index: int) -> None:
         self.terminals.insert(0, self.terminals.pop(index))
         ends = [(section.get("from", "").strip(), section.get("to", "").strip()) for section in self.sections]
-        for turned in against_the_flow(self.terminals[0].get("name", "").strip(), ends):
+        for turned in reversed_sections(self.terminals[0].get("name", "").strip(), ends):
             self.sections[turned].update(zip(("to", "from"), ends[turned], strict=True))
 
     def _split(self, index: int) -> None:

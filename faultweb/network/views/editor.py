@@ -11,7 +11,7 @@ from faultweb.network import services
 from faultweb.network.forms.editor import Draft, Editor
 from faultweb.network.models import Line
 from locator.errors import InputError, Problem
-from locator.line.doubts import doubts
+from locator.line.plausibility import unlikely_constants
 
 
 @require_role(Role.ENGINEER)
@@ -71,7 +71,11 @@ def _store(request: HttpRequest, stored: Line | None, editor: Editor) -> Line:
 
 
 def _context(editor: Editor) -> dict[str, Any]:
-    return {"editor": editor, "errors": editor.errors(), "doubts": doubts(editor.line) if editor.line else []}
+    return {
+        "editor": editor,
+        "errors": editor.errors(),
+        "warnings": unlikely_constants(editor.line) if editor.line else [],
+    }
 
 
 def _page(

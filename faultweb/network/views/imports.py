@@ -52,7 +52,7 @@ def import_lines(request: HttpRequest) -> HttpResponse:
     if is_confirmed:
         return _done(request, f"The lines are imported: {summary}.", "network:lines")
     # What needs a look comes first, so that a long file can't hide it.
-    steps.sort(key=lambda step: (not step.doubts, step.action != "update", step.action != "create"))
+    steps.sort(key=lambda step: (not step.warnings, step.action != "update", step.action != "create"))
     context = {"steps": steps[:ROWS_PREVIEWED], "left_out": len(steps[ROWS_PREVIEWED:])}
     return _page(request, "import_lines", form, context | {"summary": summary, "notes": found.notes})
 

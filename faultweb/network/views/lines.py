@@ -11,7 +11,7 @@ from faultweb.accounts.audit import changes_to
 from faultweb.accounts.roles import Role, require_role
 from faultweb.network import services
 from faultweb.network.models import Line, Tower
-from locator.line.doubts import doubts
+from locator.line.plausibility import unlikely_constants
 
 LINES_A_PAGE = 100
 CHANGES_A_PAGE = 25
@@ -43,7 +43,7 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "line": line,
         "model": model,
-        "doubts": doubts(model),
+        "warnings": unlikely_constants(model),
         "terminals": list(zip(model.terminals, rows, strict=False)),
         "has_capacitance": any(section.b1 or section.b0 for section in model.sections),
         "has_coupling": model.is_coupled,

@@ -12,8 +12,8 @@ import numpy as np
 from locator.errors import InputError
 from locator.line import METRES_PER_UNIT, Line
 from locator.line.geography import distance_m
+from locator.line.routes.chainage import Chainage, chainages, counts_down, position_of
 from locator.line.routes.sites import Site, SiteList
-from locator.line.routes.survey import Survey, counts_down, position_of, surveys
 
 # Line over route: what is taken as the whole line unasked, what draws a warning, and what may be asked for.
 WHOLE_LINE = (0.97, 1.10)
@@ -123,31 +123,31 @@ class Run:
         return self._scaled(dict(zip(sites, along, strict=True)), self._factor(reached[-1]))
 
     def _from_positions(self, sites: Sequence[Site]) -> dict[Site, float]:
-        found = [self._oriented(survey) for survey in surveys(sites, self.listed.paths)]
+        found = [self._oriented(chainage) for chainage in chainages(sites, self.listed.paths)]
         size_m = self.line.metres_per_unit
         is_anchored = any(site.distance is not None for site in sites)
-        survey = next((each for each in found if self._is_whole(each.total_m / size_m)), found[-1])
-        along = [distance / size_m for distance in survey.along_m]
+        chainage = next((each for each in found if self._is_whole(each.total_m / size_m)), found[-1])
+        along = [distance / size_m for distance in chainage.along_m]
         if is_anchored:
-            return self._between_anchors(survey.sites, along)
+            return self._between_anchors(chainage.sites, along)
         if not (
-            self._is_whole(survey.total_m / size_m) or self.options.conductor_factor or self.options.stretch
+            self._is_whole(chainage.total_m / size_m) or self.options.conductor_factor or self.options.stretch
         ):
-            raise NotWholeLineError(self._misfit(survey))
+            raise NotWholeLineError(self._misfit(chainage))
         if not self._stations_decide():
-            self._check_direction(survey.sites)
+            self._check_direction(chainage.sites)
         return self._scaled(
-            dict(zip(survey.sites, along, strict=True)), self._factor(survey.total_m / size_m)
+            dict(zip(chainage.sites, along, strict=True)), self._factor(chainage.total_m / size_m)
         )
 
-    def _misfit(self, survey: Survey) -> str:
+    def _misfit(self, chainage: Chainage) -> str:
         cause = (
-            f"the coordinates make a route of {self._words(survey.total_m / self.line.metres_per_unit)}, "
+            f"the coordinates make a route of {self._words(chainage.total_m / self.line.metres_per_unit)}, "
             f"and {self.start} to {self.end} is {self._words(self.length)}"
         )
-        spans_m = np.diff(survey.along_m)
+        spans_m = np.diff(chainage.along_m)
         if len(spans_m) > 3 and spans_m.max() > 10 * np.median(spans_m):
-            before, after = survey.sites[spans_m.argmax() :][:2]
+            before, after = chainage.sites[spans_m.argmax() :][:2]
             gap = self._words(spans_m.max() / self.line.metres_per_unit)
             cause += f"; {before.name} ({before.place}) and {after.name} ({after.place}) are {gap} apart"
         return f"{cause}. Check the coordinates; or, for part of the line, give two of the towers a distance"
@@ -155,12 +155,12 @@ class Run:
     def _stations_decide(self) -> bool:
         return bool(self.listed.stations.keys() & {self.start, self.end})
 
-    def _oriented(self, survey: Survey) -> Survey:
+    def _oriented(self, chainage: Chainage) -> Chainage:
         start, end = (self.listed.stations.get(node) for node in (self.start, self.end))
-        first, last = position_of(survey.sites[0]), position_of(survey.sites[-1])
+        first, last = position_of(chainage.sites[0]), position_of(chainage.sites[-1])
         station, near, far = (start, first, last) if start else (end, last, first)
         is_backwards = station is not None and distance_m(station, far) < distance_m(station, near)
-        return (survey.reversed() if is_backwards else survey).between(start, end)
+        return (chainage.reversed() if is_backwards else chainage).between(start, end)
 
     def _check_direction(self, sites: Sequence[Site]) -> None:
         """A list taken from the wrong end would mirror every tower, so where there is doubt, ask."""

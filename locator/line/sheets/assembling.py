@@ -8,7 +8,7 @@ from typing import Any
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line, Section
 from locator.line.headings import compact, is_total, one_line
-from locator.line.rearranging import against_the_flow
+from locator.line.rearranging import reversed_sections
 from locator.line.sheets.columns import POLAR, SIDES, Layout
 from locator.line.sheets.rows import SheetRow
 from locator.line.sheets.units import SheetDefaults
@@ -70,7 +70,7 @@ class Assembly:
         self._where: dict[tuple[str, str], tuple[SheetRow, str]] = {}
         ends = [(row.values.get("from", ""), row.values.get("to", "")) for row in rows]
         self._root = ends[0][0]
-        self._turned = against_the_flow(self._root, ends)
+        self._turned = reversed_sections(self._root, ends)
         for row in rows:
             for side in SIDES:
                 self._note_terminal(row, side)

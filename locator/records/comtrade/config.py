@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from locator.errors import InputError, excerpt
 from locator.records import limits
-from locator.records.clock import parse_utc_offset
 from locator.text import decode_text, finite_number, printable, split_lines
+from locator.times import parse_utc_offset
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 LARGEST_SKEW_US = 1e6

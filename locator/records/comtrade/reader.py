@@ -8,7 +8,6 @@ from itertools import accumulate, pairwise
 
 from locator.errors import InputError
 from locator.records import limits
-from locator.records.clock import NS_PER_S
 from locator.records.comtrade import timing
 from locator.records.comtrade.ascii_data import looks_like_ascii_data, read_ascii
 from locator.records.comtrade.binary_data import read_binary, row_type
@@ -18,6 +17,7 @@ from locator.records.record import AnalogChannel, DigitalChannel, Record, distin
 from locator.records.relay import RelayReport
 from locator.records.sel.header import read_relay_report
 from locator.text import decode_text, narrow, printable
+from locator.times import NS_PER_S
 
 # COMTRADE has no field for what a relay's report needs, so an export says it in its header.
 REPORT_NOTE = "Exported from a report of {} samples a cycle"

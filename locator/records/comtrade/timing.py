@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.errors import InputError, excerpt
-from locator.records.clock import NS_PER_DAY, NS_PER_S, parse_date, parse_time_of_day, parse_utc_offset
 from locator.records.comtrade.config import Config
 from locator.records.comtrade.samples import NO_STAMP, Samples
 from locator.records.record import Floats
+from locator.times import NS_PER_DAY, NS_PER_S, parse_date, parse_time_of_day, parse_utc_offset
 
 COUNTER_SIZES = sorted([2**15, 2**16, 2**24, 2**31, 2**32, *(10**digits for digits in range(4, 14))])
 

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from locator.errors import InputError
 from locator.records import limits
-from locator.records.clock import NS_PER_S, midnight_ns
 from locator.records.record import Bits, DigitalChannel, Floats, Record
 from locator.records.sel.capture import report_bytes
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
 from locator.records.sel.summary import relay_report
 from locator.records.sel.waveforms import Columns, rows_per_cycle
 from locator.text import decode_text, finite_number, printable, split_lines
+from locator.times import NS_PER_S, midnight_ns
 
 NO_VALUE = -99_999
 HEADING_LINES = 40

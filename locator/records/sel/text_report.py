@@ -9,7 +9,6 @@ import numpy as np
 
 from locator.errors import InputError, excerpt
 from locator.records import limits
-from locator.records.clock import NS_PER_S, parse_date, parse_time_of_day
 from locator.records.record import Record
 from locator.records.sel.capture import captured_lines
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
@@ -17,6 +16,7 @@ from locator.records.sel.summary import parse_summary, relay_report
 from locator.records.sel.text_table import SampleTable, column_names, read_table
 from locator.records.sel.waveforms import Columns
 from locator.text import finite_number, printable
+from locator.times import NS_PER_S, parse_date, parse_time_of_day
 
 # A report with no trigger marker holds this many cycles before its trigger.
 PREFAULT_CYCLES = 4

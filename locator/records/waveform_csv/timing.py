@@ -8,17 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from locator.errors import InputError
-from locator.records.clock import NS_PER_DAY, NS_PER_S, parse_date, parse_time_of_day, parse_utc_offset
 from locator.records.record import Floats
 from locator.records.waveform_csv.layout import SECONDS, Layout
 from locator.text import finite_number
+from locator.times import NS_PER_DAY, NS_PER_S, parse_date, split_time
 
 # At this step a 60 Hz cycle has under four samples, so the column can't be in seconds.
 LONGEST_STEP_S = 0.0051
 SHORTEST_STEP_S = 1e-13
 UNIX_TIMES_S = (6e8, 7e9)
 
-_MOMENT = re.compile(r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4})?[T ,]*(\d\d?:\d\d:\d\d[\d.,]*)\s*(Z|[+-]\d\d:?\d\d)?")
 _INTERVALS = (
     "sample_interval",
     "sampling_interval",
@@ -45,12 +44,11 @@ class TimeFacts:
 
 def clock_ns(text: str) -> int | None:
     """A date and time, or a time of day alone. Where either order fits a date, the day comes first."""
-    match = _MOMENT.fullmatch(text.strip()[:60])
-    time = parse_time_of_day(match[2]) if match else None
-    if not match or not time:
+    written = split_time(text)
+    if not written or not written.has_seconds:
         return None
-    day = (parse_date(match[1], "DMY") or parse_date(match[1], "MDY")) if match[1] else 0
-    return None if day is None else day + time.ns
+    day = (parse_date(written.date, "DMY") or parse_date(written.date, "MDY")) if written.date else 0
+    return None if day is None else day + written.time.ns
 
 
 def time_axis(columns: Floats, layout: Layout) -> tuple[Floats, TimeFacts]:
@@ -115,16 +113,14 @@ def _stated_facts(layout: Layout) -> TimeFacts:
 
 
 def _set_start(text: str, facts: TimeFacts) -> None:
-    match = _MOMENT.fullmatch(text.strip()[:60])
-    if not match or not match[1] or (start_ns := clock_ns(text)) is None:
+    written = split_time(text)
+    if not written or not written.date or (start_ns := clock_ns(text)) is None:
         return
-    facts.start_ns = start_ns
-    facts.synchronised = len(match[2]) >= len("00:00:00.000000")
-    if zone := match[3]:
-        facts.utc_offset_s = 0 if zone == "Z" else parse_utc_offset(f"{zone[:3]}h{zone[-2:]}")
-    if parse_date(match[1], "MDY") not in (None, start_ns - start_ns % NS_PER_DAY):
+    facts.start_ns, facts.utc_offset_s = start_ns, written.utc_offset_s
+    facts.synchronised = written.time.fraction_digits >= 6
+    if parse_date(written.date, "MDY") not in (None, start_ns - start_ns % NS_PER_DAY):
         facts.warnings.append(
-            f"The date {match[1]} was read day first. Write it as year-month-day to be sure."
+            f"The date {written.date} was read day first. Write it as year-month-day to be sure."
         )
 
 

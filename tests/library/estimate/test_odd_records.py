@@ -4,8 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given, note, settings
-from hypothesis import strategies as st
 
 import locator
 from locator.records import read_path
@@ -24,30 +22,49 @@ def outcome(line, records):
     return result
 
 
-def assert_not_misled(result):
-    place = result.location
-    assert place is None or place.low <= 40 <= place.high, (place, result.warnings)
+def assert_not_misled(results, located_at_least):
+    """Refusing is allowed, but refusing everything would be no achievement."""
+    places = {case: result.location for case, result in results.items() if result.location}
+    assert {case: place for case, place in places.items() if not place.low <= 40 <= place.high} == {}
+    assert len(places) >= located_at_least > 0, sorted(results.keys() - places.keys())
 
 
-@pytest.mark.parametrize("terminals", ["S", "SR"])
+def test_refusing_every_case_does_not_pass():
+    silent = altered(RECORDS["S"][0], np.zeros_like)
+    with pytest.raises(AssertionError, match="silent"):
+        assert_not_misled({"silent": outcome(LINE, {"S": [silent]})}, located_at_least=1)
+
+
 @pytest.mark.parametrize("value", [0.0, np.nan, 500.0])
-@pytest.mark.parametrize("channels", [[0], [1], [3], [4], [0, 1, 2], [3, 4, 5], [0, 1, 2, 3, 4, 5]], ids=str)
-def test_dead_channels(channels, value, terminals):
-    def kill(samples):
-        samples[channels] = value
-        return samples
+def test_dead_channels(value):
+    def record_with_dead(channels):
+        return altered(
+            RECORDS["S"][0], lambda samples: np.where(np.isin(range(6), channels)[:, None], value, samples)
+        )
 
-    records = RECORDS | {"S": [altered(RECORDS["S"][0], kill)]}
-    assert_not_misled(outcome(LINE, {name: records[name] for name in terminals}))
+    dead = [(0,), (1,), (3,), (4,), (0, 1, 2), (3, 4, 5), (0, 1, 2, 3, 4, 5)]
+    results = {}
+    for channels in dead:
+        damaged = {"S": [record_with_dead(channels)]}
+        results[channels, "alone"] = outcome(LINE, damaged)
+        results[channels, "with a sound far end"] = outcome(LINE, RECORDS | damaged)
+    assert_not_misled(results, located_at_least=len(dead))
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.floats(-3, 6), st.floats(2, 9), st.floats(0.3, 5), st.sampled_from([4, 8, 12, 16, 100, 700]))
-def test_a_fault_cut_off_anywhere_at_any_rate(lead_cycles, cycles, lasts_cycles, per_cycle):
-    record = Recorder(per_cycle, lead_cycles=lead_cycles, cycles=cycles).fault(STATES["S"], "S", lasts_cycles)
-    note(f"{lead_cycles=} {cycles=} {lasts_cycles=} {per_cycle=}")
-    assert_not_misled(outcome(LINE, {"S": [record]}))
-    assert_not_misled(outcome(LINE, RECORDS | {"S": [record]}))
+@pytest.mark.slow
+def test_a_fault_cut_off_anywhere_at_any_rate():
+    alone, both_ends = {}, {}
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        lead_cycles, cycles, lasts_cycles = random.uniform((-3, 2, 0.3), (6, 9, 5)).round(2)
+        per_cycle = int(random.choice([4, 8, 12, 16, 100, 700]))
+        recorder = Recorder(per_cycle, lead_cycles=lead_cycles, cycles=cycles)
+        record = recorder.fault(STATES["S"], "S", lasts_cycles)
+        case = f"{lead_cycles=} {cycles=} {lasts_cycles=} {per_cycle=}"
+        alone[case] = outcome(LINE, {"S": [record]})
+        both_ends[case] = outcome(LINE, RECORDS | {"S": [record]})
+    assert_not_misled(alone, located_at_least=18)
+    assert_not_misled(both_ends, located_at_least=36)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -64,12 +81,12 @@ def test_currents_clipped_by_the_recorder():
         return samples
 
     clipped = altered(RECORDS["S"][0], clip)
-    assert_not_misled(outcome(LINE, {"S": [clipped]}))
-    assert_not_misled(outcome(LINE, RECORDS | {"S": [clipped]}))
+    results = {"alone": outcome(LINE, {"S": [clipped]}), "both": outcome(LINE, RECORDS | {"S": [clipped]})}
+    assert_not_misled(results, located_at_least=1)
 
 
 def test_one_record_given_for_both_ends_is_not_taken_for_a_fault_in_the_middle():
-    assert_not_misled(outcome(LINE, {"S": RECORDS["S"], "R": RECORDS["S"]}))
+    assert_not_misled({"twice": outcome(LINE, {"S": RECORDS["S"], "R": RECORDS["S"]})}, located_at_least=1)
 
 
 def test_real_records_of_other_lines(shared):

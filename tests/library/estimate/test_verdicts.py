@@ -102,7 +102,7 @@ def test_wrong_line_constants_give_an_interval_that_allows_for_either_end():
     halved = line_of([section("S", "R", r1=2.5, x1=21, r0=14, x0=65)])
     result = locator.locate(halved, records_of(states(LINE, 42)))
     assert codes(result) & {"different_faults", "poor_fit"}
-    assert result.status != "located" or result.location.low < 42 < result.location.high
+    assert result.location.low < 42 < result.location.high
 
 
 def test_the_same_fault_is_known_in_either_order_and_when_miswired():

@@ -27,6 +27,7 @@ def shortened(answer, shown):
 def test_each_example_gives_the_answer_shown(tmp_path):
     examples = re.findall(r"```sh\n(.*?)```(?:\s*```json\n(.*?)```)?", MANUAL, re.DOTALL)
     assert len(examples) == MANUAL.count("curl ")
+    assert any(shown for _, shown in examples)
     with Installation(tmp_path) as site:
         environment = site.environment | {
             "TOKEN": site.make_token(),

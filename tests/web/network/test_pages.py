@@ -133,7 +133,7 @@ def test_the_example_sheet_previews_and_imports(engineer):
         with open(finders.find("network/lines-example.csv"), "rb") as file:  # noqa: PTH123
             return engineer.post("/lines/import/", {"file": file, **more})
 
-    assert [step.doubts for step in send().context["steps"]] == [[], []]
+    assert [step.warnings for step in send().context["steps"]] == [[], []]
     assert not Line.objects.exists()
     send(confirm="")
     assert [line.terminals.count() for line in Line.objects.all()] == [2, 3]

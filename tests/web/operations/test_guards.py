@@ -52,7 +52,8 @@ def test_pages_may_run_only_our_own_script_files(client):
 def test_no_template_holds_a_script_that_the_policy_would_block():
     inline = re.compile(r"<script(?![^>]*\b(src=|type=\"application/json))|\s(hx-)?on[a-z:-]+=\"|javascript:")
     assert inline.search('<a onclick="go()">')
-    templates = (ROOT / "templates").rglob("*.html")
+    templates = list((ROOT / "templates").rglob("*.html"))
+    assert templates
     assert [path.name for path in templates if inline.search(path.read_text(encoding="utf-8"))] == []
 
 

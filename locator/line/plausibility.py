@@ -20,16 +20,16 @@ def is_cable(section: Section) -> bool:
     return section.b1 > 0 and section.x1 / section.b1 < 110**2
 
 
-def doubts(line: Line) -> list[str]:
+def unlikely_constants(line: Line) -> list[str]:
     """One sentence for each thing that a person should check."""
     return [
-        f"{section.start} to {section.end}: {doubt}"
+        f"{section.start} to {section.end}: {warning}"
         for section in line.sections
-        for doubt in _section_doubts(line, section)
+        for warning in _section_warnings(line, section)
     ]
 
 
-def _section_doubts(line: Line, section: Section) -> Iterator[str]:
+def _section_warnings(line: Line, section: Section) -> Iterator[str]:
     length_km = section.length * line.metres_per_unit / 1000
     lowest, highest = (limit * line.frequency_hz / 60 for limit in X1_OHM_PER_KM)
     if not lowest <= section.x1 / length_km <= highest:

@@ -1,7 +1,7 @@
 import pytest
 
 from locator.line import read_line
-from locator.line.doubts import doubts
+from locator.line.plausibility import unlikely_constants
 from tests.library.network.samples import as_line, plain
 
 
@@ -15,14 +15,14 @@ from tests.library.network.samples import as_line, plain
     ],
     ids=["per unit as ohms", "B for one km", "R and X swapped", "Z1 and Z0 swapped"],
 )
-def test_a_usual_slip_is_doubted(slip, words):
+def test_a_usual_slip_is_flagged(slip, words):
     document = plain()
     document["sections"][0] |= slip
-    (doubt,) = doubts(as_line(document))
-    assert words in doubt
+    (warning,) = unlikely_constants(as_line(document))
+    assert words in warning
 
 
-def test_no_real_or_simulated_line_is_doubted(shared):
+def test_no_real_or_simulated_line_is_flagged(shared):
     paths = sorted((shared / "cases").rglob("line.json"))
     assert paths
-    assert {path: found for path in paths if (found := doubts(read_line(path)))} == {}
+    assert {path: found for path in paths if (found := unlikely_constants(read_line(path)))} == {}

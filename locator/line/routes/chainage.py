@@ -1,4 +1,4 @@
-"""The length of route to each tower, from coordinates alone, in whatever order a file lists them."""
+"""Chainage: the length of route to each tower, from coordinates alone, in whatever order they are listed."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,22 +16,24 @@ JOINED_M = 50.0
 
 
 @dataclass(frozen=True)
-class Survey:
+class Chainage:
     """`along_m` runs parallel to `sites`. The route may start before the first and end after the last."""
 
     sites: list[Site]
     along_m: list[float]
     total_m: float
 
-    def reversed(self) -> "Survey":
-        return Survey(self.sites[::-1], [self.total_m - along for along in self.along_m[::-1]], self.total_m)
+    def reversed(self) -> "Chainage":
+        return Chainage(
+            self.sites[::-1], [self.total_m - along for along in self.along_m[::-1]], self.total_m
+        )
 
-    def between(self, start: Position | None, end: Position | None) -> "Survey":
+    def between(self, start: Position | None, end: Position | None) -> "Chainage":
         """Lengthened to the stations at its ends, unless a drawn path has done that."""
         first, last = position_of(self.sites[0]), position_of(self.sites[-1])
         before = distance_m(start, first) if start and self.along_m[0] == 0 else 0
         after = distance_m(last, end) if end and self.along_m[-1] == self.total_m else 0
-        return Survey(self.sites, [before + along for along in self.along_m], before + self.total_m + after)
+        return Chainage(self.sites, [before + along for along in self.along_m], before + self.total_m + after)
 
 
 def position_of(site: Site) -> Position:
@@ -50,25 +52,25 @@ def counts_down(sites: Sequence[Site]) -> bool:
     return 2 * sum(a > b for a, b in pairwise(keys)) > len(keys) - 1
 
 
-def surveys(sites: Sequence[Site], paths: Sequence[Sequence[Position]]) -> Iterator[Survey]:
+def chainages(sites: Sequence[Site], paths: Sequence[Sequence[Position]]) -> Iterator[Chainage]:
     """Along the drawn path, if the towers stand on one; then from tower to tower."""
     if (path := _joined(paths)) and (on_path := _along_path(sites, path)):
         yield _as_listed(on_path, sites)
     orders = (list(sites), sorted(sites, key=natural_key), _chained(sites))
     found = [
-        Survey(order, along := lengths_m([position_of(site) for site in order]), along[-1])
+        Chainage(order, along := lengths_m([position_of(site) for site in order]), along[-1])
         for order in orders
     ]
-    shortest_m = min(survey.total_m for survey in found)
-    yield _as_listed(next(survey for survey in found if survey.total_m <= shortest_m + 1), sites)
+    shortest_m = min(chainage.total_m for chainage in found)
+    yield _as_listed(next(chainage for chainage in found if chainage.total_m <= shortest_m + 1), sites)
 
 
-def _as_listed(survey: Survey, listed: Sequence[Site]) -> Survey:
+def _as_listed(chainage: Chainage, listed: Sequence[Site]) -> Chainage:
     """Running as the file does, if that follows the route; else with the names ascending."""
-    if survey.sites == list(listed):
-        return survey
-    backwards = survey.sites[::-1] == list(listed) or counts_down(survey.sites)
-    return survey.reversed() if backwards else survey
+    if chainage.sites == list(listed):
+        return chainage
+    backwards = chainage.sites[::-1] == list(listed) or counts_down(chainage.sites)
+    return chainage.reversed() if backwards else chainage
 
 
 def _joined(paths: Sequence[Sequence[Position]]) -> list[Position]:
@@ -84,7 +86,7 @@ def _joined(paths: Sequence[Sequence[Position]]) -> list[Position]:
     return whole
 
 
-def _along_path(sites: Sequence[Site], path: Sequence[Position]) -> Survey | None:
+def _along_path(sites: Sequence[Site], path: Sequence[Position]) -> Chainage | None:
     polyline = Polyline(path)
     along = []
     for site in sites:
@@ -94,7 +96,7 @@ def _along_path(sites: Sequence[Site], path: Sequence[Position]) -> Survey | Non
         along.append(foot.along)
     low, high = min(0, *along), max(float(polyline.along[-1]), *along)
     order = np.argsort(along, kind="stable")
-    return Survey([sites[index] for index in order], [along[index] - low for index in order], high - low)
+    return Chainage([sites[index] for index in order], [along[index] - low for index in order], high - low)
 
 
 def _chained(sites: Sequence[Site]) -> list[Site]:
