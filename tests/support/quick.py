@@ -6,7 +6,7 @@ from zlib import crc32
 import pytest
 
 # About a minute on two cores. The count is fixed, so a growing suite thins the sample and doesn't slow it.
-SAMPLE_SIZE = 300
+SAMPLE_SIZE = 350
 SLOW_MARKERS = ("system", "slow")
 SLOW_FIXTURES = {"browser", "live_server", "redis_url", "postgres_url", "s3_server", "site", "plant"}
 

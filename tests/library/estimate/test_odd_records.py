@@ -89,6 +89,7 @@ def test_one_record_given_for_both_ends_is_not_taken_for_a_fault_in_the_middle()
     assert_not_misled({"twice": outcome(LINE, {"S": RECORDS["S"], "R": RECORDS["S"]})}, located_at_least=1)
 
 
+@pytest.mark.slow
 def test_real_records_of_other_lines(shared):
     paths = [
         path

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 
 import locator
 from locator.line import Point
@@ -22,6 +23,7 @@ def cases(shared, family):
         yield locator.read_line(folder / "line.json"), records, case["truth"]
 
 
+@pytest.mark.slow
 def test_the_three_terminal_methods_median_error_is_under_one_and_a_half_percent(shared):
     errors = []
     for line, records, truth in cases(shared, "three_terminal"):
@@ -31,6 +33,7 @@ def test_the_three_terminal_methods_median_error_is_under_one_and_a_half_percent
     assert np.median(errors) < 0.015
 
 
+@pytest.mark.slow
 def test_the_stretch_of_a_plain_relays_reading_nearly_always_holds_the_fault(shared):
     held = []
     for line, records, truth in cases(shared, "one_end"):
@@ -43,6 +46,7 @@ def test_the_stretch_of_a_plain_relays_reading_nearly_always_holds_the_fault(sha
     assert np.mean(held) >= 0.9
 
 
+@pytest.mark.slow
 def test_the_voltages_alone_find_most_faults_and_misname_none(shared):
     named = []
     for line, records, truth in cases(shared, "one_end"):

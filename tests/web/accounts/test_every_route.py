@@ -105,6 +105,7 @@ def test_strangers_reach_nothing_but_health_and_signing_in(addresses):
 
 
 @pytest.mark.parametrize("role", Role.values)
+@pytest.mark.slow
 def test_each_role_may_do_its_own_work_and_no_more(addresses, client_as, role):
     browser = client_as(role)
     program = Client(headers={"Authorization": f"Bearer {create_token(browser.user)[1]}"})

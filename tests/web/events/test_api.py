@@ -109,6 +109,7 @@ def test_events_are_filtered_and_paged_latest_first(api, run_tasks):
 @pytest.mark.parametrize(
     "path", ["/api/v1/events/", "/api/v1/records/", "/api/v1/analyses/", "/events/", "/records/", "/inbox/"]
 )
+@pytest.mark.slow
 def test_a_list_makes_as_many_queries_for_many_rows_as_for_one(client_as, path, run_tasks):
     client, counts = client_as("dispatcher"), []
     for numbers in ([0], range(1, 4)):

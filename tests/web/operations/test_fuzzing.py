@@ -109,6 +109,7 @@ def answers(operation, mode, count, client, token):
 
 
 @pytest.mark.parametrize("part", range(PARTS))
+@pytest.mark.slow
 def test_no_request_is_answered_with_a_server_error(part, furnished, sealed, request):
     schema = schemathesis.openapi.from_dict(current_schema())
     schema.app = get_wsgi_application()
@@ -129,6 +130,7 @@ def test_no_request_is_answered_with_a_server_error(part, furnished, sealed, req
     assert min(statuses[200], statuses[400]) > len(operations), "Too few requests reached the views."
 
 
+@pytest.mark.slow
 def test_no_awkward_value_of_a_parameter_is_answered_with_a_server_error(furnished):
     """The values that random requests seldom hit, in every place."""
     furnished.raise_request_exception = False
