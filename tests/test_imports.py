@@ -12,7 +12,7 @@ from tests.support.paths import ROOT
 # From the bottom up. A part may import its own layer and those below.
 LAYERS = {
     "locator": [
-        {"errors", "text", "tables", "notices", "plain", "priors"},
+        {"errors", "text", "times", "tables", "notices", "plain", "priors"},
         {"records"},
         {"line"},
         {"overrides"},

@@ -35,7 +35,7 @@ class MomentField(forms.DateTimeField):
                 value
             )
         except InputError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise forms.ValidationError("%(cause)s", params={"cause": str(error)}) from None
 
 
 class MomentFilter(django_filters.IsoDateTimeFilter):

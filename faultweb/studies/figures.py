@@ -55,11 +55,11 @@ def _curve(sections: list[list[NomographRow]], kind: str, colour: str, dash: str
     rows = [row for section in sections for row in (*section, None)]
     places = [row.from_relay if row else float("nan") for row in rows]
     readings = [row.readings[kind] if row else None for row in rows]
-    labels = [common.plain(_place_words(row)) if row else "" for row in rows]
+    labels = [common.plain(_row_label(row)) if row else "" for row in rows]
     return common.curve(places, readings, kind, colour, dash, text=labels)
 
 
-def _place_words(row: NomographRow) -> str:
+def _row_label(row: NomographRow) -> str:
     return " to ".join(row.point.section) + (f", tower {row.tower}" if row.tower else "")
 
 

@@ -8,6 +8,7 @@ from faultweb.api.filters import MomentField
 from locator.errors import InputError
 from locator.records import read_record
 from locator.times import Clock
+from tests.library.network.samples import plain
 
 CHICAGO = ZoneInfo("America/Chicago")
 MOMENT = datetime(2024, 7, 21, 21, 25, 8, tzinfo=UTC)
@@ -43,3 +44,12 @@ def test_a_time_with_no_offset_is_in_the_clocks_zone():
 def test_what_could_be_two_times_or_none_is_refused(text):
     with pytest.raises(InputError):
         Clock(CHICAGO).read(text)
+
+
+def test_the_api_refuses_a_time_in_its_own_words_and_reads_one_with_no_offset_as_utc(api_as, settings):
+    api = api_as("engineer")
+    assert "'50%s' is not a date" in api.get("/api/v1/lines/", {"updated_after": "50%s"}).text
+    settings.TIME_ZONE = "America/Chicago"
+    made = api.post("/api/v1/lines/", plain(), format="json").json()["created_at"]
+    assert made.endswith("Z")
+    assert len(api.get("/api/v1/lines/", {"updated_after": made[:19]}).json()["results"]) == 1
