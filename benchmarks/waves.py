@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from locator.line import Line
+from locator.priors import WavePriors
 from locator.records import AnalogChannel, Record, read_record
 from locator.result import Result
 from locator.waves import add_waves
@@ -97,10 +98,10 @@ def finding_cost(records: Records) -> tuple[float, float]:
     if location is None or abs(location.distance - FAULT_KM) > 0.1:
         sys.exit(f"The fault at {FAULT_KM} km was put at {location}")
     tracemalloc.start()
-    find_ends(LINE, records, {})
+    find_ends(LINE, records, {}, WavePriors())
     peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    return seconds(lambda: find_ends(LINE, records, {})), peak_mb
+    return seconds(lambda: find_ends(LINE, records, {}, WavePriors())), peak_mb
 
 
 def main() -> bool:

@@ -1,192 +1,189 @@
-"""Joins what the wave records show to the impedance result."""
+"""From wave records to their likelihood along the line, which is joined with the impedance's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+
+import numpy as np
 
 from locator.line import Line
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
 from locator.overrides import Overrides
+from locator.posterior import Z95, Curve, LineLikelihood, flat, join, mixture, normal
+from locator.priors import DEFAULT_PRIORS, Priors, WavePriors
 from locator.records.record import Record
-from locator.result import Location, Result, Shot, Status
-from locator.waves import calibration, estimates, explanations, fusion, phases, report, verdicts
+from locator.result import Location, Result, Status
+from locator.waves import calibration, discrimination, messages, methods, phases, report
 from locator.waves.ends import End, find_ends
-from locator.waves.grid import Grid
-from locator.waves.passage import Passage, find_passage, polarity_agreement
-from locator.waves.search import Candidate, Finding, Search
+from locator.waves.likelihood import Peak, WaveLikelihood, WaveModel
+from locator.waves.through_wave import ThroughWave, find_through_wave, polarity_agreement
+from locator.waves.travel_table import TravelTable
 
-# With nothing else to go on, no place less likely than this is given.
-LEAST_ALONE = 0.3
+# With nothing else to go on, no place less likely than this is given, and one under the second is ambiguous.
+LEAST_ALONE, UNAMBIGUOUS = 0.3, 0.9
 # Warnings about an impedance answer that the waves have replaced.
 SUPERSEDED = {"no_phasors", "no_fault", "external", "several_places", "may_be_beyond"}
 
 
 def add_waves(
-    result: Result, line: Line, records: Mapping[str, Sequence[Record]], overrides: Overrides | None = None
+    result: Result,
+    line: Line,
+    records: Mapping[str, Sequence[Record]],
+    overrides: Overrides | None = None,
+    priors: Priors = DEFAULT_PRIORS,
 ) -> Result:
-    """The impedance result, joined by the waves. They lead where they are sound; otherwise it stands."""
+    """The impedance result, joined by the waves. It stands where they show no place."""
     overrides = overrides or Overrides()
-    ends, notices = find_ends(line, records, overrides.wave_picks_s)
+    ends, notices = find_ends(line, records, overrides.wave_picks_s, priors.waves)
     if not ends:
         if not notices:
-            return _with_methods(result, estimates.unable(estimates.too_slow(records)))
-        result = _with_methods(_warned(result, *notices), estimates.unable(notices[0].message))
-        return replace(result, wave=report.summary(line, ends, "no_front"))
-    result = _warned(result, *notices, *explanations.clock_notices(ends))
-    joined = _Joining(line, ends, replace(result, wave_evidence=report.evidence(ends))).run()
+            return _with_methods(result, methods.unable(methods.too_slow(records)))
+        result = _with_methods(_warned(result, *notices), methods.unable(notices[0].message))
+        return replace(result, wave=report.summary(line, ends, priors.waves, "no_front"))
+    result = _warned(result, *notices, *messages.clock_notices(ends))
+    joined = _WaveAnalysis(line, ends, priors.waves).run(replace(result, wave_evidence=report.evidence(ends)))
     if joined.fault_type or joined.status not in ("located", "external") or joined.status == result.status:
         return joined
     if overrides.fault_type:
         return replace(joined, fault_type=overrides.fault_type)
     if fault_type := phases.fault_type([end.change for end in ends]):
-        return _warned(replace(joined, fault_type=fault_type), explanations.phases_from_waves())
+        return _warned(replace(joined, fault_type=fault_type), messages.phases_from_waves())
     return joined
 
 
-def _answered(result: Result, status: Status, location: Location | None, **changes: Any) -> Result:
+def impedance_likelihood(line: Line, result: Result, priors: WavePriors) -> LineLikelihood:
+    """That of the phasors and fault indicators, with heavy tails so that sound waves can overrule it."""
+    if result.location is None:
+        return flat(line)
+    places = (result.location, *result.alternatives)
+
+    def normals(chance: float, times: float, least: float) -> list[tuple[float, LineLikelihood]]:
+        sigmas = (max(place.high - place.distance, place.distance - place.low) / Z95 for place in places)
+        return [
+            (chance / len(places), normal(line, place.point, max(times * sigma, least * line.total_length)))
+            for place, sigma in zip(places, sigmas, strict=True)
+        ]
+
+    miss, wrong = priors.impedance_miss_chance, priors.impedance_wrong_chance
+    curves = {each.section: Curve(each.distance, np.log(each.density + 1e-300)) for each in result.likelihood}
+    stated = [(1 - miss - wrong, curves)] if curves else normals(1 - miss - wrong, 1, 1e-4)
+    return mixture(line, [*stated, *normals(miss, 3, 0.03), (wrong, flat(line))])
+
+
+@dataclass(frozen=True)
+class _WaveAnalysis:
+    line: Line
+    ends: list[End]
+    priors: WavePriors
+
+    def run(self, result: Result) -> Result:
+        line, overreach = self.line, self.priors.overreach
+        if through := find_through_wave(line, self.ends):
+            near = discrimination.near_terminal(line, result.location, through.entered, overreach)
+            # Times can't say on which side of a terminal a fault is, so only polarity overrules the
+            # impedance.
+            if through.by_polarity or not near:
+                return self._passed_through(result, through, near)
+        table, impedance = TravelTable(line, self.priors), impedance_likelihood(line, result, self.priors)
+        model, prior = WaveModel(table, self.ends), table.probability(impedance)
+        alone = [
+            methods.two_ended(model, prior),
+            *(methods.one_ended(model, end, prior) for end in self.ends),
+        ]
+        result, waves = _with_methods(result, alone), model.likelihood(prior)
+        if not _stands_out(waves.peaks, 0.0 if result.location else LEAST_ALONE):
+            # Waves that are too weak to move the impedance answer still count if they are sure by themselves.
+            waves = model.likelihood(table.probability(flat(line)))
+            if not (result.location and _stands_out(waves.peaks, discrimination.SURE)):
+                return self._without_place(result, messages.no_place())
+        best, place = waves.peaks[0], waves.place(waves.peaks[0])
+        if result.location is None and discrimination.may_be_outside(line, self.ends, best, place):
+            return self._without_place(result, messages.may_be_outside(line, place))
+        if result.status in ("external", "no_fault"):
+            leads = discrimination.overrules(line, result, best, place, overreach)
+            if leads or best.on_clock:
+                result = _warned(result, messages.inside_after_all(line, place, result, leads=leads))
+            if not leads:
+                return self._summarised(result, "follows", best, place)
+        return self._joined(result, impedance, waves, place)
+
+    def _joined(
+        self, result: Result, impedance: LineLikelihood, waves: WaveLikelihood, place: Location
+    ) -> Result:
+        line, ends, best = self.line, self.ends, waves.peaks[0]
+        posterior = join(line, [impedance, waves.along_line()])
+        location, *others = posterior.places()
+        leads = line.separation(location.point, place.point) <= place.high - place.low
+        notices = []
+        if result.location and discrimination.disagree(line, place, result):
+            notices.append(messages.disagreement(line, place, result.location, waves_lead=leads))
+        elif others or (result.location is None and best.probability < UNAMBIGUOUS):
+            notices.append(
+                messages.ambiguous(line, location, location.probability or best.probability, others)
+            )
+        if result.location is None and discrimination.rests_on_one_reflection(ends, best):
+            location = replace(location, probability=min(best.probability, discrimination.LONE_REFLECTION))
+            notices.append(messages.lone_reflection())
+        if leads:
+            if any(end.clock for end in ends) and not best.on_clock:
+                notices.append(messages.clock_overruled())
+            if best.on_clock and any(polarity_agreement(*pair) < 0 for pair in combinations(ends, 2)):
+                notices.append(messages.opposite_polarity())
+            result = replace(
+                result, limits=messages.limits(line, best.fit), advice=messages.advice(line, ends)
+            )
+        result = _answered(_warned(result, *notices), "located", location, beyond=None)
+        result = replace(result, alternatives=tuple(others), likelihood=posterior.densities)
+        return self._summarised(result, "leads" if leads else "follows", best, place)
+
+    def _without_place(self, result: Result, why: Notice) -> Result:
+        measurements = [] if result.location else calibration.measure_round_trips(self.line, self.ends)
+        wave = report.summary(self.line, self.ends, self.priors, "no_place", measurements)
+        return replace(_warned(result, why) if result.status == "undetermined" else result, wave=wave)
+
+    def _summarised(self, result: Result, outcome: report.Outcome, peak: Peak, place: Location) -> Result:
+        measurements = calibration.measure_reflections(self.line, self.ends, peak.fit.timings)
+        if result.location is None:
+            measurements = measurements or calibration.measure_round_trips(self.line, self.ends)
+        wave = report.summary(self.line, self.ends, self.priors, outcome, measurements, place, peak.fit)
+        return replace(result, wave=wave)
+
+    def _passed_through(self, result: Result, through: ThroughWave, near: bool) -> Result:
+        measurements = calibration.measure_through_wave(self.line, self.ends, through)
+        wave = report.summary(self.line, self.ends, self.priors, "passed_through", measurements)
+        result = _with_methods(
+            replace(result, wave=wave), methods.unable("The wave came from outside the line.")
+        )
+        if result.location is not None and not near:
+            return _warned(result, messages.passed_through_fault(through))
+        result = _warned(result, messages.passed_through(self.line, through))
+        if result.status == "no_fault":
+            return result
+        result = _answered(result, "external", None, beyond=result.beyond or through.entered)
+        return replace(
+            result, alternatives=(), likelihood=(), fault_resistance_ohm=None, limits=(), advice=()
+        )
+
+
+def _stands_out(peaks: Sequence[Peak], least: float) -> bool:
+    """Whether the likeliest peak has that probability, and more than all the places that no peak holds."""
+    rest = 1 - sum(peak.probability for peak in peaks)
+    return bool(peaks) and peaks[0].probability > max(rest, least)
+
+
+def _answered(result: Result, status: Status, location: Location | None, beyond: str | None) -> Result:
     """The result with the waves' answer in place of the impedance's, in its shot too."""
-    shots = tuple(
-        replace(shot, status=status, location=location) if shot is _answering_shot(result) else shot
-        for shot in result.shots
-    )
-    kept = tuple(
-        each
-        for each in result.warnings
-        if each.code not in SUPERSEDED or result.status == status == "external"
-    )
-    return replace(result, status=status, location=location, shots=shots, warnings=kept, **changes)
+    own = next((s for s in result.shots if (s.status, s.location) == (result.status, result.location)), None)
+    shots = tuple(replace(s, status=status, location=location) if s is own else s for s in result.shots)
+    still_external = result.status == status == "external"
+    kept = tuple(each for each in result.warnings if each.code not in SUPERSEDED or still_external)
+    return replace(result, status=status, location=location, shots=shots, warnings=kept, beyond=beyond)
 
 
-def _answering_shot(result: Result) -> Shot | None:
-    return next((s for s in result.shots if (s.status, s.location) == (result.status, result.location)), None)
-
-
-def _with_methods(result: Result, methods: Sequence[MethodEstimate]) -> Result:
-    return replace(result, methods=(*result.methods, *methods))
+def _with_methods(result: Result, estimates: Sequence[MethodEstimate]) -> Result:
+    return replace(result, methods=(*result.methods, *estimates))
 
 
 def _warned(result: Result, *notices: Notice) -> Result:
     return replace(result, warnings=(*result.warnings, *notices))
-
-
-@dataclass(frozen=True)
-class _Joining:
-    line: Line
-    ends: list[End]
-    impedance: Result
-
-    def run(self) -> Result:
-        passage = find_passage(self.line, self.ends)
-        near = passage is not None and verdicts.near_terminal(
-            self.line, self.impedance.location, passage.entered
-        )
-        # Times can't say on which side of a terminal a fault is, so only polarity overrules the impedance.
-        if passage and (passage.by_polarity or not near):
-            return self._passed_through(passage, near)
-        grid = Grid(self.line)
-        search, prior = Search(grid, self.ends), fusion.impedance_prior(grid, self.impedance)
-        methods = [
-            estimates.two_ended(search, prior),
-            *(estimates.one_ended(search, e, prior) for e in self.ends),
-        ]
-        result = _with_methods(self.impedance, methods)
-        finding = search.find(prior)
-        if not self._sound(finding):
-            return self._following(result, grid, search.find(fusion.anywhere(grid)))
-        best = finding.candidates[0]
-        place = fusion.location_of(grid, best)
-        if result.location is None and verdicts.may_be_outside(self.line, self.ends, best, place):
-            return self._without_place(result, explanations.may_be_outside(self.line, place))
-        if result.status in ("external", "no_fault"):
-            leads = verdicts.overrules(self.line, result, best, place)
-            if leads or best.on_clock:
-                result = _warned(result, explanations.inside_after_all(self.line, place, result, leads=leads))
-            if not leads:
-                return self._summarised(result, "follows", best, place)
-        return self._summarised(self._leading(result, grid, finding, place), "leads", best, place)
-
-    def _without_place(self, result: Result, why: Notice) -> Result:
-        measurements = [] if result.location else calibration.measure_round_trips(self.line, self.ends)
-        wave = report.summary(self.line, self.ends, "no_place", measurements=measurements)
-        return replace(_warned(result, why) if result.status == "undetermined" else result, wave=wave)
-
-    def _sound(self, finding: Finding) -> bool:
-        if not finding.candidates:
-            return False
-        likeliest = finding.candidates[0].probability
-        return likeliest > finding.rest.sum() and (
-            likeliest >= LEAST_ALONE or self.impedance.location is not None
-        )
-
-    def _leading(self, result: Result, grid: Grid, finding: Finding, place: Location) -> Result:
-        best, answer = finding.candidates[0], fusion.answer_of(grid, finding, result)
-        notices = []
-        if answer.disagrees and result.location:
-            notices.append(explanations.disagreement(self.line, place, result.location, waves_lead=True))
-        lone = result.location is None and verdicts.rests_on_one_echo(self.ends, best)
-        if lone:
-            probability = min(answer.location.probability or 1, verdicts.LONE_ECHO)
-            answer = replace(answer, location=replace(answer.location, probability=probability))
-            notices.append(explanations.lone_echo())
-        if answer.alternatives if lone else (answer.location.probability or 1) < 1 - fusion.WORTH_SHOWING:
-            notices.append(explanations.ambiguous(self.line, answer.location, answer.alternatives))
-        if any(end.clock for end in self.ends) and not best.on_clock:
-            notices.append(explanations.clock_overruled())
-        if best.on_clock and any(polarity_agreement(*pair) < 0 for pair in combinations(self.ends, 2)):
-            notices.append(explanations.opposite_polarity())
-        return _answered(
-            _warned(result, *notices),
-            "located",
-            answer.location,
-            beyond=None,
-            alternatives=answer.alternatives,
-            likelihood=fusion.likelihood_of(grid, finding),
-            limits=explanations.limits(self.line, best.fit),
-            advice=explanations.advice(self.line, self.ends),
-        )
-
-    def _following(self, result: Result, grid: Grid, alone: Finding) -> Result:
-        """The waves are too weak to lead. The answer still allows for a place that they alone favour."""
-        stated = result.location
-        if stated is None or not alone.candidates or alone.candidates[0].probability < verdicts.SURE:
-            return self._without_place(result, explanations.no_place())
-        place = fusion.location_of(grid, alone.candidates[0])
-        if not fusion.overlap(self.line, place, stated):
-            result = _warned(result, explanations.disagreement(self.line, place, stated, waves_lead=False))
-            result = fusion.allowing_for(self.line, result, place)
-        return self._summarised(result, "follows", alone.candidates[0], place)
-
-    def _summarised(
-        self, result: Result, outcome: report.Outcome, candidate: Candidate, place: Location
-    ) -> Result:
-        measurements = calibration.measure_reflections(self.line, self.ends, candidate.fit.timings)
-        if result.location is None:
-            measurements = measurements or calibration.measure_round_trips(self.line, self.ends)
-        return replace(
-            result, wave=report.summary(self.line, self.ends, outcome, place, candidate.fit, measurements)
-        )
-
-    def _passed_through(self, passage: Passage, near: bool) -> Result:
-        result = _with_methods(self.impedance, estimates.unable("The wave came from outside the line."))
-        measurements = calibration.measure_passage(self.line, self.ends, passage)
-        result = replace(
-            result, wave=report.summary(self.line, self.ends, "passed_through", measurements=measurements)
-        )
-        if result.location is not None and not near:
-            return _warned(result, explanations.passed_through_fault(passage))
-        result = _warned(result, explanations.passed_through(self.line, passage))
-        if result.status == "no_fault":
-            return result
-        return _answered(
-            result,
-            "external",
-            None,
-            beyond=result.beyond or passage.entered,
-            alternatives=(),
-            likelihood=(),
-            fault_resistance_ohm=None,
-            limits=(),
-            advice=(),
-        )

@@ -30,7 +30,7 @@ def search_width_s(trace: Trace, travel_s: float) -> float:
 
 
 def find_bursts(trace: Trace, travel_s: float) -> list[Burst]:
-    """Each burst stands far above all in the round trip before it, which no echo of an earlier wave can."""
+    """Each burst stands far above all in the round trip before it, which no reflection can."""
     block = round(search_width_s(trace, travel_s) / trace.step_s)
     time_s, phases = trace.averaged(trace.first_s, trace.last_s, block)
     if len(time_s) < 2 * NOISE_BLOCKS:
@@ -74,7 +74,7 @@ def _onset(trace: Trace, time_s: Real, size: Real, peak: int, noise: float, roun
     first, level = max(peak - round_trip, 0), max(noise, ONSET_SHARE * size[peak])
     for index in first + np.flatnonzero(size[first : peak + 1] > level)[:MAX_PEAKS]:
         if size[index] > level:
-            # Where a line ends in a transformer its current's front is brief too, but echoes follow it.
+            # Where a line ends in a transformer its current's front is brief too, but reflections follow it.
             height, after = size[index : index + 5].max(), size[index + 6 : index + round_trip].max(initial=0)
             if FAINTEST_BURST * height + noise < after < 1.5 * height:
                 return int(index)

@@ -7,9 +7,10 @@ from typing import Literal
 
 from locator.errors import InputError
 from locator.line import Line
+from locator.priors import DEFAULT_PRIORS
 from locator.waves.ends import End
 from locator.waves.fit import Timing
-from locator.waves.passage import Passage, round_trip_echo
+from locator.waves.through_wave import ThroughWave, round_trip_reflection
 from locator.waves.travel import crossing
 
 Basis = Literal["passage", "round_trip", "reflections"]
@@ -32,9 +33,9 @@ class Measurement:
     cable_sigma_us: float | None = None
 
 
-def measure_passage(line: Line, ends: Sequence[End], passage: Passage) -> list[Measurement]:
+def measure_through_wave(line: Line, ends: Sequence[End], through: ThroughWave) -> list[Measurement]:
     """From a wave that entered at one end: the time until each other end saw it."""
-    first = next((end for end in ends if end.terminal == passage.entered), None)
+    first = next((end for end in ends if end.terminal == through.entered), None)
     if first is None:
         return measure_round_trips(line, ends)
     measurements = []
@@ -42,9 +43,12 @@ def measure_passage(line: Line, ends: Sequence[End], passage: Passage) -> list[M
         gap_s = last.arrival_s - first.arrival_s
         sigma_s = math.hypot(first.arrival_sigma_s, last.arrival_sigma_s)
         cable: tuple[float, ...] = ()
-        if echo := round_trip_echo(line, first, last.terminal):
-            difference_s = gap_s - echo.delay_s / 2 + last.cable_s - first.cable_s
-            cable = (difference_s, math.hypot(first.front.sigma_s, last.front.sigma_s, echo.sigma_s / 2))
+        if reflection := round_trip_reflection(line, first, last.terminal):
+            difference_s = gap_s - reflection.delay_s / 2 + last.cable_s - first.cable_s
+            cable = (
+                difference_s,
+                math.hypot(first.front.sigma_s, last.front.sigma_s, reflection.sigma_s / 2),
+            )
         measurements.append(_measurement(first.terminal, last.terminal, "passage", gap_s, sigma_s, *cable))
     return measurements
 
@@ -52,10 +56,10 @@ def measure_passage(line: Line, ends: Sequence[End], passage: Passage) -> list[M
 def measure_round_trips(line: Line, ends: Sequence[End]) -> list[Measurement]:
     """From a wave launched at a terminal, as when the line is energised: half the time until it is back."""
     return [
-        _measurement(end.terminal, far, "round_trip", echo.delay_s / 2, echo.sigma_s / 2)
+        _measurement(end.terminal, far, "round_trip", reflection.delay_s / 2, reflection.sigma_s / 2)
         for end in ends[:1]
         for far in (line.root, *line.leaves)
-        if far != end.terminal and (echo := round_trip_echo(line, end, far))
+        if far != end.terminal and (reflection := round_trip_reflection(line, end, far))
     ]
 
 
@@ -101,11 +105,11 @@ def with_travel_time(line: Line, start: str, end: str, travel_time_us: float) ->
     if not expected_us / 2 < travel_time_us < 2 * expected_us:
         cause = f"is far from the {expected_us:.5g} µs that the line's length and constants give"
         raise InputError(cause, place="travel_time_us")
-    doubts = {key: each.time_s * each.error**2 for key, each in crossings.items()}
+    variances = {key: each.time_s * each.error(DEFAULT_PRIORS.waves) ** 2 for key, each in crossings.items()}
     document = line.to_dict()
     for section in document["sections"]:
         if (key := (section["from"], section["to"])) in crossings:
-            change_us = (travel_time_us - expected_us) * doubts[key] / sum(doubts.values())
+            change_us = (travel_time_us - expected_us) * variances[key] / sum(variances.values())
             section["travel_time_us"] = round(crossings[key].time_s * 1e6 + change_us, 4)
     return Line.from_dict(document)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from locator.line import Line
+from locator.priors import WavePriors
 from locator.records.record import Record
 from locator.waves.bursts import Burst
 from locator.waves.trace import Trace
@@ -22,7 +23,7 @@ STRONG_BURST = 0.25
 TRIGGER_LEAD_S = 2e-3
 
 
-class Sighting(NamedTuple):
+class Arrival(NamedTuple):
     """A burst in one terminal's record."""
 
     terminal: str
@@ -52,7 +53,7 @@ def utc_start_ns(record: Record) -> int:
     return record.start_ns - offset_s * NS_PER_S
 
 
-def link(line: Line, first: Sighting, second: Sighting) -> ClockLink | None:
+def link(line: Line, first: Arrival, second: Arrival, priors: WavePriors) -> ClockLink | None:
     """None unless the two bursts are within the line's travel time of each other.
 
     Zones are often unstated, so whole quarter-hours don't count. Free-running clocks would pass by chance
@@ -69,7 +70,7 @@ def link(line: Line, first: Sighting, second: Sighting) -> ClockLink | None:
     start_gap_s = (gap_ns - offset_s * NS_PER_S) / NS_PER_S
     ends = first.terminal, second.terminal
     # The listed length may be a few percent short, and a burst is timed only to a few samples.
-    slack_s = 4 * travel_sigma_s(line, *ends) + 8 * max(first.trace.step_s, second.trace.step_s)
+    slack_s = 4 * travel_sigma_s(line, *ends, priors) + 8 * max(first.trace.step_s, second.trace.step_s)
     reach_s = 1.03 * travel_s(line, *ends) + slack_s + abs(_cable_s(line, ends[0]) - _cable_s(line, ends[1]))
     return ClockLink(offset_s, start_gap_s) if abs(start_gap_s + within_s) <= reach_s else None
 
@@ -78,20 +79,22 @@ def _cable_s(line: Line, terminal: str) -> float:
     return line.terminal(terminal).cable_delay_us * 1e-6
 
 
-def same_wave(line: Line, sightings: Mapping[str, Sequence[Sighting]]) -> dict[str, Sighting]:
+def same_wave(
+    line: Line, arrivals: Mapping[str, Sequence[Arrival]], priors: WavePriors
+) -> dict[str, Arrival]:
     """The fault's burst at each terminal: one that two ends saw together, else each end's likeliest."""
-    chosen = {terminal: _likeliest(seen) for terminal, seen in sightings.items()}
+    chosen = {terminal: _likeliest(seen) for terminal, seen in arrivals.items()}
     pairs = [
         (a, b, found)
-        for one, other in combinations(sightings.values(), 2)
+        for one, other in combinations(arrivals.values(), 2)
         for a, b in product(one, other)
-        if (found := link(line, a, b))
+        if (found := link(line, a, b, priors))
     ]
     if not pairs:
         return chosen
     strongest = max(min(a.burst.strength, b.burst.strength) for a, b, _ in pairs)
 
-    def rank(pair: tuple[Sighting, Sighting, ClockLink]) -> tuple[bool, bool, bool, int]:
+    def rank(pair: tuple[Arrival, Arrival, ClockLink]) -> tuple[bool, bool, bool, int]:
         a, b, found = pair
         weak = min(a.burst.strength, b.burst.strength) < STRONG_BURST * strongest
         # A breaker that closes onto a fault sends a wave through the whole line before the flashover.
@@ -100,22 +103,22 @@ def same_wave(line: Line, sightings: Mapping[str, Sequence[Sighting]]) -> dict[s
         return _late(a) and _late(b), weak, through, _moment_ns(a)
 
     a, b, _ = min(pairs, key=rank)
-    for terminal, seen in sightings.items():
+    for terminal, seen in arrivals.items():
         if terminal not in (a.terminal, b.terminal):
-            chosen[terminal] = _likeliest([other for other in seen if link(line, a, other)] or seen)
+            chosen[terminal] = _likeliest([other for other in seen if link(line, a, other, priors)] or seen)
     return chosen | {a.terminal: a, b.terminal: b}
 
 
-def _likeliest(seen: Sequence[Sighting]) -> Sighting:
+def _likeliest(seen: Sequence[Arrival]) -> Arrival:
     timely = [each for each in seen if not _late(each)] or seen
     strongest = max(each.burst.strength for each in timely)
     return min((each for each in timely if each.burst.strength >= STRONG_BURST * strongest), key=_moment_ns)
 
 
-def _late(sighting: Sighting) -> bool:
-    trigger_s = sighting.record.trigger_s
-    return trigger_s > 0 and sighting.burst.time_s > trigger_s + TRIGGER_LEAD_S
+def _late(arrival: Arrival) -> bool:
+    trigger_s = arrival.record.trigger_s
+    return trigger_s > 0 and arrival.burst.time_s > trigger_s + TRIGGER_LEAD_S
 
 
-def _moment_ns(sighting: Sighting) -> int:
-    return utc_start_ns(sighting.record) + round(sighting.burst.time_s * NS_PER_S)
+def _moment_ns(arrival: Arrival) -> int:
+    return utc_start_ns(arrival.record) + round(arrival.burst.time_s * NS_PER_S)

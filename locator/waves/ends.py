@@ -1,38 +1,44 @@
-"""What each terminal saw: its first front, the echoes after it, and its place on the common clock."""
+"""What each terminal saw: its first front, the reflections after it, and its place on the common clock."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from locator.errors import InputError
 from locator.line import Line
 from locator.notices import Notice
+from locator.priors import WavePriors
 from locator.records.record import Record
 from locator.waves import phases
 from locator.waves.bursts import Burst, find_bursts, search_width_s
 from locator.waves.channels import is_wave_record, traces_of
-from locator.waves.clocks import ClockLink, Sighting, link, same_wave
-from locator.waves.echoes import Echo, aftermath, find_echoes
+from locator.waves.clocks import Arrival, ClockLink, link, same_wave
 from locator.waves.fronts import Front, sharpest_front, time_front
+from locator.waves.reflections import Reflection, find_reflections, wave_train
 from locator.waves.trace import Real, Trace
 from locator.waves.travel import longest_travel_s
 
 # With fewer samples than this in the line's travel time, a front says little about the place.
 MIN_SAMPLES_ALONG = 10
-ECHO_ROUND_TRIPS = 1.1
-# A substation clock is within a microsecond of UTC.
-CLOCK_SIGMA_S = 0.25e-6
-# CT cables are some 50 to 300 m long, and a wave runs along them at 0.7 of the speed of light.
-UNKNOWN_CABLE_SIGMA_S = 0.3e-6
+REFLECTION_ROUND_TRIPS = 1.1
 
-Picks = Sequence[float | None]
+
+class Picks(NamedTuple):
+    """An engineer's times for the first front, and for the reflections from the fault and the far end."""
+
+    first_s: float | None = None
+    fault_s: float | None = None
+    far_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class End:
+    """One terminal's waves. Times are in seconds from its record's first sample, unless said otherwise."""
+
     terminal: str
     record: Record
     trace: Trace
@@ -42,11 +48,14 @@ class End:
     """The travel time to the farthest end of the line."""
     cable_s: float
     change: Real
-    picks: tuple[float | None, float | None, float | None]
-    """The engineer's: the first front, the fault's reflection and the far end's."""
+    """How the phases changed after the front: see `phases.slow_change`."""
+    picks: Picks
     mode: Real
+    """The aerial mode that the fault excited most."""
+    priors: WavePriors
     polarity: float = 0.0
-    echoes: tuple[Echo, ...] = ()
+    """The first front's sign in that mode, or 0 where it can't be compared with the other ends'."""
+    reflections: tuple[Reflection, ...] = ()
     clock: ClockLink | None = None
     """To the first end that shares a clock with another."""
 
@@ -60,8 +69,8 @@ class End:
         """What the clock and an unmeasured cable add to the error of `arrival_s`."""
         if not self.trace.three_phase:
             # Probes on a pair of wires have no CT cables, and an instrument's channels agree to a sample.
-            return min(CLOCK_SIGMA_S, self.trace.step_s)
-        return math.hypot(CLOCK_SIGMA_S, 0.0 if self.cable_s else UNKNOWN_CABLE_SIGMA_S)
+            return min(self.priors.clock_s, self.trace.step_s)
+        return math.hypot(self.priors.clock_s, 0.0 if self.cable_s else self.priors.unknown_cable_s)
 
     @property
     def arrival_sigma_s(self) -> float:
@@ -69,44 +78,42 @@ class End:
 
     @property
     def seen_for_s(self) -> float:
-        """How long after the front echoes were looked for."""
-        return min(2 * ECHO_ROUND_TRIPS * self.reach_s, self.trace.last_s - self.front.time_s)
+        """How long after the front reflections were looked for."""
+        return min(2 * REFLECTION_ROUND_TRIPS * self.reach_s, self.trace.last_s - self.front.time_s)
 
 
 def find_ends(
-    line: Line, records: Mapping[str, Sequence[Record]], picks: Mapping[str, Picks]
+    line: Line,
+    records: Mapping[str, Sequence[Record]],
+    picks: Mapping[str, Sequence[float | None]],
+    priors: WavePriors,
 ) -> tuple[list[End], list[Notice]]:
     """The terminals that show a front, in the line's order, and why any other with a wave record doesn't."""
-    sightings: dict[str, list[Sighting]] = {}
+    given = {name: Picks(*picks.get(name, ())[:3]) for name in line.terminal_names}
+    arrivals: dict[str, list[Arrival]] = {}
     notices: list[Notice] = []
     for terminal in line.terminal_names:
         for record in filter(is_wave_record, records.get(terminal, ())):
             sharing = [name for name in line.terminal_names if _holds(records.get(name, ()), record)]
-            seen = _sight(line, terminal, record, sharing, _three(picks.get(terminal, ()))[0])
+            seen = _arrivals(line, terminal, record, sharing, given[terminal].first_s)
             if isinstance(seen, Notice):
                 notices.append(seen)
             else:
-                sightings.setdefault(terminal, []).extend(seen)
+                arrivals.setdefault(terminal, []).extend(seen)
+    # A pick at one end also decides which of the other ends' bursts is meant.
+    picked = {
+        terminal: [arrival._replace(burst=Burst(pick_s, 1.0))]
+        for terminal, arrival in same_wave(line, arrivals, priors).items()
+        if (pick_s := given[terminal].first_s) is not None
+    }
     ends = []
-    for terminal, sighting in _chosen(line, sightings, picks).items():
-        bursts = tuple(each.burst for each in sightings[terminal] if each.record is sighting.record)
-        if end := _timed(line, sighting, bursts, _three(picks.get(terminal, ()))):
+    for terminal, arrival in same_wave(line, arrivals | picked, priors).items():
+        bursts = tuple(each.burst for each in arrivals[terminal] if each.record is arrival.record)
+        if end := _timed(line, arrival, bursts, given[terminal], priors):
             ends.append(end)
         else:
-            notices.append(_no_front(terminal, sighting.record))
-    return _with_echoes(_on_one_clock(line, ends)), notices
-
-
-def _chosen(
-    line: Line, sightings: dict[str, list[Sighting]], picks: Mapping[str, Picks]
-) -> dict[str, Sighting]:
-    """A pick at one end also decides which of the other ends' bursts is meant."""
-    picked = {
-        terminal: [sighting._replace(burst=Burst(pick_s, 1.0))]
-        for terminal, sighting in same_wave(line, sightings).items()
-        if (pick_s := _three(picks.get(terminal, ()))[0]) is not None
-    }
-    return same_wave(line, sightings | picked)
+            notices.append(_no_front(terminal, arrival.record))
+    return _with_reflections(_on_one_clock(line, ends, priors)), notices
 
 
 def _holds(records: Sequence[Record], record: Record) -> bool:
@@ -114,14 +121,9 @@ def _holds(records: Sequence[Record], record: Record) -> bool:
     return any(other is record or other.fingerprint == record.fingerprint for other in alike)
 
 
-def _three(picks: Picks) -> tuple[float | None, float | None, float | None]:
-    first, fault, far = [*picks, None, None, None][:3]
-    return first, fault, far
-
-
-def _sight(
+def _arrivals(
     line: Line, terminal: str, record: Record, sharing: list[str], pick_s: float | None
-) -> list[Sighting] | Notice:
+) -> list[Arrival] | Notice:
     reach_s = longest_travel_s(line, terminal)
     if reach_s * record.sample_rate_hz < MIN_SAMPLES_ALONG:
         message = (
@@ -138,9 +140,9 @@ def _sight(
         return Notice("wave_no_channels", message, terminal, record.name)
     for trace in traces:
         if bursts := find_bursts(trace, reach_s):
-            return [Sighting(terminal, record, trace, burst) for burst in bursts]
+            return [Arrival(terminal, record, trace, burst) for burst in bursts]
     if pick_s is not None:
-        return [Sighting(terminal, record, traces[0], Burst(pick_s, 1.0))]
+        return [Arrival(terminal, record, traces[0], Burst(pick_s, 1.0))]
     return _no_front(terminal, record)
 
 
@@ -153,14 +155,11 @@ def _no_front(terminal: str, record: Record) -> Notice:
 
 
 def _timed(
-    line: Line,
-    sighting: Sighting,
-    bursts: tuple[Burst, ...],
-    picks: tuple[float | None, float | None, float | None],
+    line: Line, arrival: Arrival, bursts: tuple[Burst, ...], picks: Picks, priors: WavePriors
 ) -> End | None:
-    terminal, record, trace, burst = sighting
+    terminal, record, trace, burst = arrival
     reach_s = longest_travel_s(line, terminal)
-    first_s = picks[0]
+    first_s = picks.first_s
     front = sharpest_front(
         trace, burst.time_s if first_s is None else first_s, search_width_s(trace, reach_s)
     )
@@ -173,11 +172,23 @@ def _timed(
     change = phases.slow_change(trace, front.time_s, reach_s)
     cable_s = line.terminal(terminal).cable_delay_us * 1e-6
     return End(
-        terminal, record, trace, front, bursts, reach_s, cable_s, change, picks, phases.fault_mode(change)
+        terminal,
+        record,
+        trace,
+        front,
+        bursts,
+        reach_s,
+        cable_s,
+        change,
+        picks,
+        phases.fault_mode(change),
+        priors,
     )
 
 
-def check_picks(terminal: str, picks: Picks, span_s: Sequence[float], found_s: float) -> None:
+def check_picks(
+    terminal: str, picks: Sequence[float | None], span_s: Sequence[float], found_s: float
+) -> None:
     """`found_s` is the first front, where the picks leave that to the locator."""
     first_s = found_s if not picks or picks[0] is None else picks[0]
     for number, pick_s in enumerate(picks):
@@ -191,18 +202,18 @@ def check_picks(terminal: str, picks: Picks, span_s: Sequence[float], found_s: f
             raise InputError("a reflection must come after the first front", place=place)
 
 
-def _on_one_clock(line: Line, ends: list[End]) -> list[End]:
-    sightings = [Sighting(end.terminal, end.record, end.trace, Burst(end.front.time_s, 1.0)) for end in ends]
-    anchor = next((a for a, b in combinations(sightings, 2) if link(line, a, b)), None)
+def _on_one_clock(line: Line, ends: list[End], priors: WavePriors) -> list[End]:
+    arrivals = [Arrival(end.terminal, end.record, end.trace, Burst(end.front.time_s, 1.0)) for end in ends]
+    anchor = next((a for a, b in combinations(arrivals, 2) if link(line, a, b, priors)), None)
     if anchor is None:
         return ends
     ends = [
-        replace(end, clock=ClockLink(0, 0.0) if seen is anchor else link(line, anchor, seen))
-        for end, seen in zip(ends, sightings, strict=True)
+        replace(end, clock=ClockLink(0, 0.0) if seen is anchor else link(line, anchor, seen, priors))
+        for end, seen in zip(ends, arrivals, strict=True)
     ]
     # Smoothing moves a front's foot earlier, so fronts that are compared must be smoothed alike.
     width_s = max(end.front.width_s for end in ends if end.clock)
-    return [_smoothed(end, width_s) if end.clock and end.picks[0] is None else end for end in ends]
+    return [_smoothed(end, width_s) if end.clock and end.picks.first_s is None else end for end in ends]
 
 
 def _smoothed(end: End, width_s: float) -> End:
@@ -213,16 +224,18 @@ def _smoothed(end: End, width_s: float) -> End:
     return replace(end, front=front or end.front)
 
 
-def _with_echoes(ends: list[End]) -> list[End]:
+def _with_reflections(ends: list[End]) -> list[End]:
     """Polarities compare only within one mode, so each end's is turned to point as the first end's."""
     finished = []
     for end in ends:
         like = next(other.mode for other in ends if len(other.mode) == len(end.mode))
         mode = end.mode * (np.sign(end.mode @ like) or 1.0)
         width_s = max(end.front.width_s, search_width_s(end.trace, end.reach_s))
-        after = aftermath(end.trace, end.front, mode, width_s, 20 * width_s)
+        after = wave_train(end.trace, end.front, mode, width_s, 20 * width_s)
         # Modes more than 30 degrees apart belong to different phases, and their signs say nothing.
         polarity = after.polarity if after and mode @ like > math.cos(math.pi / 6) else 0.0
-        echoes = tuple(find_echoes(end.trace, end.front, mode, end.seen_for_s))
-        finished.append(replace(end, mode=mode, polarity=polarity, echoes=echoes))
+        reflections = tuple(
+            find_reflections(end.trace, end.front, mode, end.seen_for_s, end.priors.mode_spread)
+        )
+        finished.append(replace(end, mode=mode, polarity=polarity, reflections=reflections))
     return finished

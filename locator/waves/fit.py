@@ -1,4 +1,9 @@
-"""The place that best fits some arrival times, by weighted least squares, with the wave's speed left free."""
+"""The place that best fits some arrival times, by weighted least squares.
+
+Each time is t = t0 + sum(T_k(x) (1 + e_k)), where T_k is its path's travel time in sections of kind k, e_k
+the error of their speed, held near zero by its prior, and t0 the launch time, which a reflection's delay
+lacks. Within a section that is linear in the place x.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,18 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locator.line import Line, Point
-from locator.waves.grid import Grid, Path
+from locator.line import Point
+from locator.waves.travel_table import Path, TravelTable
 
-# Sag and the terrain make the conductor longer than the route, and by a different share in each span.
-ROUTE_ERROR_MEASURED = 0.001
-# Where nobody has measured the line, its listed length and distances may be a survey's or a planner's.
-ROUTE_ERROR = 0.004
 OUTLIER_SIGMAS = 3.0
 
 
 class Timing(NamedTuple):
-    """A first front on the common clock, whose launch time is unknown, or an echo's delay after its front."""
+    """A first front on the common clock, whose launch time is unknown, or a reflection's delay."""
 
     path: Path
     time_s: float
@@ -44,29 +45,29 @@ class Fit:
         return math.hypot(self.timing_sigma, self.speed_sigma, self.route_sigma)
 
 
-def fit_place(grid: Grid, index: int, timings: Sequence[Timing]) -> Fit:
-    """Starts from a place on the grid. An echo that the rest contradict is left out."""
+def fit_place(table: TravelTable, index: int, timings: Sequence[Timing]) -> Fit:
+    """Starts from a place on the table. A reflection that the rest contradict is left out."""
     timings = list(timings)
     while True:
-        fit, misses = _solve(grid, index, timings)
-        echoes = [row for row, timing in enumerate(timings) if not timing.first]
-        worst = max(echoes, key=lambda row: misses[row], default=None)
+        fit, misses = _solve(table, index, timings)
+        reflections = [row for row, timing in enumerate(timings) if not timing.first]
+        worst = max(reflections, key=lambda row: misses[row], default=None)
         if worst is None or misses[worst] < OUTLIER_SIGMAS or len(timings) < 3:
             return fit
         del timings[worst]
 
 
-def _solve(grid: Grid, index: int, timings: list[Timing]) -> tuple[Fit, list[float]]:
+def _solve(table: TravelTable, index: int, timings: list[Timing]) -> tuple[Fit, list[float]]:
     """The unknowns are the shift along the line, the launch time, and each kind of section's speed."""
     sigma_s = np.array([timing.sigma_s for timing in timings])
-    scale_s, kinds = float(sigma_s.min()), len(grid.errors)
-    speed = grid.section(index).length / grid.crossings[grid.section(index).key].time_s
+    scale_s, kinds = float(sigma_s.min()), len(table.errors)
+    speed = table.section(index).length / table.crossings[table.section(index).key].time_s
     rows = np.array(
         [
             [
-                grid.gradient(t.path, index) * speed * scale_s,
+                table.gradient(t.path, index) * speed * scale_s,
                 t.first * scale_s,
-                *(t.path.parts_s[:, index] * grid.errors),
+                *(t.path.parts_s[:, index] * table.errors),
             ]
             for t in timings
         ]
@@ -87,27 +88,22 @@ def _solve(grid: Grid, index: int, timings: list[Timing]) -> tuple[Fit, list[flo
     known_speed = float(np.linalg.inv(normal[:2, :2])[0, 0])
     fixed = known_speed < 1e9
     shift = float(solution[0]) * unit if fixed else 0.0
-    point = moved(grid.line, grid.point(index), shift)
+    low, high = table.line.span(table.section(index))
+    point = Point(table.section(index).key, min(max(float(table.distance[index]) + shift, low), high))
     fit = Fit(
         point,
         excess * unit * math.sqrt(known_speed) if fixed else math.inf,
         excess * unit * math.sqrt(max(covariance[0, 0] - known_speed, 0.0)) if fixed else 0.0,
-        _route_sigma(grid, point),
+        _route_sigma(table, point),
         tuple(timings),
     )
     return fit, misses.tolist()
 
 
-def moved(line: Line, point: Point, shift: float) -> Point:
-    """A point shifted away from the first terminal, and kept on its section."""
-    low, high = line.span(line.section(point.section))
-    return Point(point.section, min(max(point.distance + shift, low), high))
-
-
-def _route_sigma(grid: Grid, point: Point) -> float:
+def _route_sigma(table: TravelTable, point: Point) -> float:
     """Greatest in the middle of a section, since the ends are known places."""
-    section = grid.line.section(point.section)
-    share = (point.distance - grid.line.node_distance(section.start)) / section.length
-    measured = grid.crossings[section.key].source in ("given", "permittivity")
-    error = ROUTE_ERROR_MEASURED if measured else ROUTE_ERROR
+    section = table.line.section(point.section)
+    share = (point.distance - table.line.node_distance(section.start)) / section.length
+    measured = table.crossings[section.key].source in ("given", "permittivity")
+    error = table.priors.measured_route if measured else table.priors.listed_route
     return error * section.length * 2 * math.sqrt(max(share * (1 - share), 0.0))

@@ -1,168 +1,248 @@
-"""The echoes that a fault at each place would send to a terminal, and how well those seen bear it out.
+"""The fronts that follow the first one: reflections from the fault, the far ends and the joints.
 
-A bus has a lower surge impedance than the line, and so has a fault, so each reflects a wave inverted. The
-wave that goes back to the fault and returns is inverted twice, and has the first front's polarity. The wave
-that first goes the other way, and returns through the fault, is inverted once.
+They are sought in the fault's own aerial mode. The other mode comes and goes with each transposition, and
+its polarity says nothing. Ringing only dies away, so a new arrival is a lobe of the derivative that stands
+above all that came just before. Its polarity is that of its leading lobe: the capacitance of a bus turns a
+reflected step into a pulse whose fall may be steeper than its rise.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from locator.waves.echoes import EXPLAINED_CREDIT, MODE_SPREAD, Echo, repeats
-from locator.waves.ends import End
-from locator.waves.grid import Grid, Path
-from locator.waves.trace import Real
-from locator.waves.travel import travel_s
+from locator.waves.fronts import Front, first_peak, leading_edge, smoothing_lead_s
+from locator.waves.trace import Real, Trace
 
-Role = Literal["fault", "far", "repeat", "round_trip"]
-
-# How often each is among the echoes found. A bolted fault between phases lets nothing through.
-CHANCE_SEEN: dict[Role, float] = {"fault": 0.92, "far": 0.6, "repeat": 0.4, "round_trip": 0.4}
-# A terminal with only a transformer, or an open breaker, reflects with the other polarity.
-USUAL_POLARITY = 0.95
-# Against an echo of this size, towers and transpositions are as likely a cause as the fault.
-CLUTTER_SIZE = 0.06
-# Ringing and neighbouring lines repeat too, so a repeat can add only so much to the first echo's evidence.
-MOST_FROM_REPEAT = 3.0
-MAX_FAR_ENDS = 6
-TABLE_POINTS = 12_000
-
-
-@dataclass(frozen=True, eq=False)
-class Expected:
-    """One kind of echo at one terminal. `shares` says how likely each of `echoes` is to be it."""
-
-    end: End
-    role: Role
-    source: str | None
-    """The node that reflects it, if not the fault."""
-    path: Path
-    echoes: tuple[Echo, ...]
-    shares: Real
-    chance: float
-    until_s: float = math.inf
-
-    def odds(self, delay_s: Real, blur_s: float) -> Real:
-        """How much likelier the echoes are if this one is due at each delay than if none is."""
-        table_s = np.linspace(0, 2.6 * self.end.reach_s, TABLE_POINTS)
-        table = 1 - self.chance + self.each_odds(table_s, blur_s).sum(axis=0)
-        if self.role in ("repeat", "round_trip"):
-            table = np.minimum(table, MOST_FROM_REPEAT)
-        if self.chance < 0.99:
-            # Nothing can be seen in the first front's own wake, or after the record ends.
-            hidden = (table_s < 7 * self.end.front.rise_s) | (
-                table_s > min(self.end.seen_for_s, self.until_s)
-            )
-            table[hidden] = 1.0
-        index = (delay_s / table_s[1] + 0.5).astype(np.intp)
-        return np.asarray(table.take(index, mode="clip"))
-
-    def each_odds(self, delay_s: Real, blur_s: float) -> Real:
-        """A row for each echo: its density at the delays, over that of an echo that comes at any time."""
-        odds = np.zeros((len(self.echoes), len(delay_s)))
-        for row, echo, share in zip(odds, self.echoes, self.shares, strict=True):
-            sigma_s = math.hypot(echo.sigma_s, blur_s)
-            # The lobe taken for the echo may be a neighbour of the right one.
-            near = np.abs(delay_s - echo.delay_s) < 12 * sigma_s
-            squared = ((delay_s[near] - echo.delay_s) / sigma_s) ** 2
-            density = (0.8 * np.exp(-squared / 2) + 0.2 / 3 * np.exp(-squared / 18)) / sigma_s
-            row[near] = self.chance * share * 2 * self.end.reach_s * density / math.sqrt(2 * math.pi)
-        return odds
+MIN_CONTRAST = 1.4
+# The largest lobe in a stretch of noise is seldom twice the largest in the stretch before.
+CLEAR_CONTRAST = 2.5
+# A reflection under a fiftieth of the first front can't be told from those of towers and transpositions.
+FAINTEST_REFLECTION = 0.02
+# Skin effect holds a front's foot back by 1.1 times its rise: so the erfc of Nabwani's equation 119 has it.
+SKIN_LAG = 1.1
+# Two reflections and the losses on the way leave no more than this of a front.
+LARGEST_REFLECTION = 0.7
+EXPLAINED_CREDIT = 0.25
+# CT cables ring for some tens of microseconds.
+LONGEST_RINGING_S = 70e-6
+MAX_REFLECTIONS = 20
+MAX_LOBES = 40
 
 
-def expected_echoes(grid: Grid, end: End) -> list[Expected]:
-    """What to look for at one terminal. An engineer's picks take the place of all that was found."""
-    line, out = grid.line, grid.path(end.terminal)
-    far_ends = sorted(
-        (node for node in line.nodes if len(line.legs_from(node)) == 1 and node != end.terminal),
-        key=lambda node: (node not in line.terminal_names, -line.path_length(end.terminal, node)),
-    )[:MAX_FAR_ENDS]
-    far_paths = {node: grid.path(node) + grid.between(node, end.terminal) - out for node in far_ends}
-    if picked := _picked(end, out + out, far_paths):
-        return picked
-    echoes = _free_echoes(grid, end)
-    if (joint_s := _first_joint_s(grid, end.terminal)) < math.inf:
-        before = [echo for echo in echoes if echo.delay_s + 3 * echo.sigma_s < 1.96 * joint_s]
-        return [replace(_expect(end, "fault", None, out + out, before, 1.0), chance=0.5, until_s=2 * joint_s)]
-    # An oscilloscope's probe stands at an open end, which reflects a voltage wave upright.
-    bus = -1.0 if end.trace.three_phase or end.trace.quantity == "current" else 1.0
-    expected = [
-        _expect(end, "fault", None, out + out, echoes, -bus),
-        _expect(end, "repeat", None, out + out + out + out, echoes, 1.0),
-    ]
-    for node, path in far_paths.items():
-        sign = bus if node in line.terminal_names else 1.0
-        # A short on one pair of wires lets almost nothing through, and each branch takes its share of a wave.
-        chance = CHANCE_SEEN["far"] / len(far_ends) * (1.0 if end.trace.three_phase else 0.2)
-        expected.append(replace(_expect(end, "far", node, path, echoes, sign), chance=chance))
-    if len(far_ends) == 1:
-        whole = grid.between(end.terminal, far_ends[0])
-        expected.append(_expect(end, "round_trip", far_ends[0], whole + whole, echoes, 1.0))
-    return expected
+@dataclass(frozen=True)
+class Reflection:
+    """One lobe of the wave train. `sigma_s` is the standard deviation of its delay."""
 
+    delay_s: float
+    """After the first front."""
+    sigma_s: float
+    rise_s: float
+    size: float
+    """As a share of the first front; negative where the polarity is opposite."""
+    contrast: float
+    """Its height over the greatest height just before it."""
+    credit: float = 1.0
+    """Less than 1 where an earlier arrival would explain it."""
 
-def _expect(
-    end: End, role: Role, source: str | None, path: Path, echoes: list[Echo], sign: float
-) -> Expected:
-    """The larger an echo, the likelier it is the one sought. Losses shrink those that came further."""
-    weights = np.array([(echo.weight * _loss_allowance(echo)) ** 2 for echo in echoes])
-    if role in ("fault", "far"):
-        weights *= [EXPLAINED_CREDIT**2 if repeats(echo, echoes) else 1.0 for echo in echoes]
-    signs = np.array(
-        [1.0 if echo.size * sign > 0 else (1 - USUAL_POLARITY) / USUAL_POLARITY for echo in echoes]
-    )
-    shares = weights * signs / (np.sum(weights * np.sqrt(signs)) + CLUTTER_SIZE**2)
-    return Expected(end, role, source, path, tuple(echoes), shares, CHANCE_SEEN[role])
+    @property
+    def clear(self) -> bool:
+        return self.credit == 1 and self.contrast >= CLEAR_CONTRAST
 
-
-def _loss_allowance(echo: Echo) -> float:
-    """An overhead line halves a front's slope in some 200 km, which is 700 microseconds."""
-    return 1 + min(echo.delay_s, 2e-3) / 1.4e-3
-
-
-def _first_joint_s(grid: Grid, terminal: str) -> float:
-    """The time to the nearest change between overhead line and cable.
-
-    Such a joint reflects four fifths of a wave. From then on its echoes and the fault's can't be told apart.
-    """
-    cables = {
-        node: {grid.crossings[leg.section.key].cable for leg in grid.line.legs_from(node)}
-        for node in grid.line.nodes
-    }
-    joints = (node for node, kinds in cables.items() if len(kinds) > 1)
-    return min((travel_s(grid.line, terminal, node) for node in joints), default=math.inf)
-
-
-def _free_echoes(grid: Grid, end: End) -> list[Echo]:
-    """Without those that a tap would send back wherever the fault is."""
-    line, fixed = grid.line, []
-    for node in line.nodes:
-        if len(line.legs_from(node)) > 2:
-            path = grid.between(end.terminal, node)
-            fixed.append((2 * path.parts_s[:, 0].sum(), 2 * grid.errors @ path.parts_s[:, 0]))
-    return [
-        echo
-        for echo in end.echoes
-        if all(
-            abs(echo.delay_s - delay_s) > 3 * math.hypot(echo.sigma_s, sigma_s) for delay_s, sigma_s in fixed
+    @property
+    def weight(self) -> float:
+        """Its size, less where it may be only a swell in the ringing or the noise."""
+        return (
+            self.credit
+            * min(abs(self.size), LARGEST_REFLECTION)
+            / math.sqrt(1 + (CLEAR_CONTRAST / self.contrast) ** 6)
         )
-    ]
 
 
-def _picked(end: End, fault_path: Path, far_paths: dict[str, Path]) -> list[Expected]:
-    _, fault_s, far_s = end.picks
-    far_end = next(iter(far_paths))
-    roles: list[tuple[Role, str | None, Path, float | None, float]] = [
-        ("fault", None, fault_path, fault_s, 1.0),
-        ("far", far_end, far_paths[far_end], far_s, -1.0),
+class WaveTrain(NamedTuple):
+    """The derivative in the fault's mode, as a share of the first front's and timed from that front."""
+
+    delay_s: Real
+    slope: Real
+    rise_s: float
+    width_s: float
+    noise: float
+    polarity: float
+    """The sign that the first front had in this mode."""
+
+
+def wave_train(trace: Trace, front: Front, mode: Real, width_s: float, longest_s: float) -> WaveTrain | None:
+    """Up to `longest_s` after the front, smoothed over `width_s`. None too near the record's edge."""
+    reach_s = 3 * (width_s + front.rise_s)
+    time_s, modes = trace.slope(front.time_s - 12 * reach_s, front.time_s + longest_s, width_s)
+    start, end = np.searchsorted(time_s, [front.time_s - reach_s, front.time_s + 2 * reach_s])
+    if start < 3 or end - start < 3:
+        return None
+    slope = mode @ modes
+    slope -= np.median(slope[:start])
+    size = np.abs(slope[:end])
+    peak = first_peak(size, start + int(np.argmax(size[start:] >= 0.3 * size[start:].max())))
+    if size[peak] == 0:
+        return None
+    polarity = float(np.sign(slope[peak]))
+    slope /= slope[peak]
+    edge_s, rise_s = leading_edge(time_s, slope, peak, width_s)
+    return WaveTrain(time_s - edge_s, slope, rise_s, width_s, float(slope[:start].std()), polarity)
+
+
+def find_reflections(
+    trace: Trace, front: Front, mode: Real, longest_s: float, mode_spread: float
+) -> list[Reflection]:
+    """The clearest arrivals up to `longest_s` after the first front, in order of time.
+
+    Each has come further than the first front and is blurred more, so several smoothings are tried. Its delay
+    is uncertain by half its rise, by its blurring, by the clutter before it, and by `mode_spread` of itself.
+    """
+    found: list[Reflection] = []
+    ringing_s = 0.0
+    # A reflection from a few hundred kilometres away takes up to thirty microseconds to rise.
+    widest_s = max(min(longest_s / 100, 8e-6), 2 * front.width_s)
+    for octave in range(1 + int(math.log2(widest_s / front.width_s))):
+        if after := wave_train(trace, front, mode, front.width_s * 2**octave, longest_s):
+            found += _lobes(after)
+            ringing_s = max(ringing_s, _ringing_s(after, min(LONGEST_RINGING_S, longest_s / 4)))
+    merged: list[Reflection] = []
+    while found:
+        clearest = max(found, key=lambda reflection: reflection.weight)
+        same = [reflection for reflection in found if _overlap(reflection, clearest)]
+        found = [reflection for reflection in found if reflection not in same]
+        best = _sharpest(clearest, same)
+        merged.append(replace(best, sigma_s=math.hypot(best.sigma_s, mode_spread * best.delay_s)))
+    return _credited(sorted(merged[:MAX_REFLECTIONS], key=lambda reflection: reflection.delay_s), ringing_s)
+
+
+def repeats(reflection: Reflection, reflections: Sequence[Reflection]) -> bool:
+    """Whether a larger reflection came at a whole fraction of its delay, and so will have come again."""
+    for earlier in reflections:
+        times = round(reflection.delay_s / earlier.delay_s)
+        slack_s = 2.5 * math.hypot(reflection.sigma_s, times * earlier.sigma_s)
+        larger = abs(earlier.size) > abs(reflection.size) and earlier.weight > reflection.weight / 2
+        if (
+            times >= 2
+            and larger
+            and abs(reflection.delay_s - times * earlier.delay_s) < min(slack_s, earlier.delay_s / 8)
+        ):
+            return reflection.size * np.sign(earlier.size) ** times > 0
+    return False
+
+
+def _ringing_s(after: WaveTrain, longest_s: float) -> float:
+    """How long the first front goes on ringing, as every later arrival will."""
+    loud_s = after.delay_s[(np.abs(after.slope) > 0.2) & (after.delay_s > 0) & (after.delay_s < longest_s)]
+    quiet = np.flatnonzero(np.diff(loud_s, append=np.inf) > 7 * after.rise_s)
+    return float(loud_s[quiet[0]]) if len(quiet) else 0.0
+
+
+def _credited(reflections: list[Reflection], ringing_s: float) -> list[Reflection]:
+    """A lobe in an arrival's ringing is probably part of that arrival, and adds to its size."""
+    credited: list[Reflection] = []
+    for reflection in reflections:
+        leader = next((n for n, other in enumerate(credited) if _trails(reflection, other, ringing_s)), None)
+        if reflection.delay_s < ringing_s and (
+            reflection.contrast < CLEAR_CONTRAST or abs(reflection.size) > 1
+        ):
+            reflection = replace(reflection, credit=EXPLAINED_CREDIT / max(abs(reflection.size), 1.0))
+        elif leader is not None:
+            front = credited[leader]
+            if front.contrast >= CLEAR_CONTRAST:
+                size = math.copysign(
+                    max(abs(front.size), math.sqrt(abs(front.size * reflection.size))), front.size
+                )
+                credited[leader] = replace(front, size=size)
+            reflection = replace(reflection, credit=EXPLAINED_CREDIT)
+        credited.append(reflection)
+    return credited
+
+
+def _overlap(reflection: Reflection, clearest: Reflection) -> bool:
+    return abs(reflection.delay_s - clearest.delay_s) < 1.5 * max(reflection.rise_s, clearest.rise_s)
+
+
+def _sharpest(clearest: Reflection, same: list[Reflection]) -> Reflection:
+    """One arrival seen at several smoothings is timed at the sharpest of them that shows it clearly."""
+    alike = [
+        reflection
+        for reflection in same
+        if reflection.weight * np.sign(reflection.size * clearest.size) > clearest.weight / 3
     ]
-    picked = []
-    for role, source, path, pick_s, sign in roles:
-        if pick_s is not None:
-            delay_s, rise_s = pick_s - end.front.time_s, end.front.rise_s
-            echo = Echo(delay_s, math.hypot(rise_s, MODE_SPREAD * delay_s), rise_s, sign, math.inf)
-            picked.append(Expected(end, role, source, path, (echo,), np.ones(1), 0.9999))
-    return picked
+    clear = [reflection for reflection in alike if reflection.contrast > 3 * CLEAR_CONTRAST]
+    sharpest = (
+        min(clear, key=lambda reflection: reflection.rise_s)
+        if clear
+        else min(alike, key=lambda reflection: reflection.sigma_s)
+    )
+    return replace(sharpest, size=clearest.size, contrast=clearest.contrast)
+
+
+def _trails(reflection: Reflection, leader: Reflection, ringing_s: float) -> bool:
+    gap_s = reflection.delay_s - leader.delay_s
+    if leader.credit < 1 or leader.weight < reflection.weight / 5:
+        return False
+    if gap_s < 7 * max(leader.rise_s, reflection.rise_s):
+        return leader.contrast >= CLEAR_CONTRAST or leader.weight > reflection.weight / 3
+    return gap_s < ringing_s + 7 * leader.rise_s and reflection.contrast < leader.contrast
+
+
+def _lobes(after: WaveTrain) -> list[Reflection]:
+    rise = max(2, round(after.rise_s / (after.delay_s[1] - after.delay_s[0])))
+    # The ground mode and the recorder's high-pass filter lay slow swells under the fronts.
+    slope = after.slope - median_filter(after.slope, 40 * rise + 1, mode="mirror")
+    size = np.abs(slope)
+    tops = 1 + np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]))
+    tops = tops[
+        (size[tops] > max(FAINTEST_REFLECTION, 4 * after.noise)) & (after.delay_s[tops] > 7 * after.rise_s)
+    ]
+    reflections = []
+    for top in tops[np.argsort(-size[tops])[:MAX_LOBES]]:
+        near = slice(max(top - 40 * rise, 0), top + 1)
+        reflection = _measured(after, after.delay_s[near], slope[near])
+        if reflection.contrast >= MIN_CONTRAST and reflection.delay_s > 4 * after.rise_s:
+            reflections.append(_whole(after, reflection, top, rise))
+    return reflections
+
+
+def _whole(after: WaveTrain, reflection: Reflection, top: int, rise: int) -> Reflection:
+    """Taking out the swells cuts the base off a broad lobe, so one that stands clear is timed with it."""
+    start = max(top - 80 * rise, 0)
+    slope = after.slope[start : top + 20 * rise]
+    slope = slope - np.median(slope[: max(top - start - 20 * rise, 1)])
+    peak = first_peak(slope * np.sign(reflection.size), top - start)
+    if slope[peak] * reflection.size <= 0:
+        return reflection
+    whole = _measured(after, after.delay_s[start : start + peak + 1], slope[: peak + 1])
+    return (
+        whole
+        if whole.contrast > max(reflection.contrast, 2 * CLEAR_CONTRAST) and whole.delay_s > 0
+        else reflection
+    )
+
+
+def _measured(after: WaveTrain, delay_s: Real, slope: Real) -> Reflection:
+    """The lobe whose top is the last point."""
+    height = float(slope[-1])
+    lobe = slope / height
+    low = np.flatnonzero(lobe < 0.35)
+    peak = first_peak(lobe, int(low[-1]) + 1 if len(low) else 0)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak, after.width_s)
+    before = np.abs(
+        lobe[
+            (delay_s < edge_s - rise_s / 2 - smoothing_lead_s(rise_s, after.width_s))
+            & (delay_s > edge_s - 12 * max(rise_s, after.rise_s))
+        ]
+    )
+    clutter = max(float(before.max()) if len(before) else 1.0, 2 * after.noise / abs(height), 1e-3)
+    edge_s, rise_s = leading_edge(delay_s, lobe, peak, after.width_s, floor=clutter)
+    # The more a front is blurred, the less its edge can be compared with the first front's.
+    blur_s = max(rise_s - after.rise_s, 0.0)
+    sigma_s = math.hypot(0.5 * rise_s, blur_s, 2 * rise_s * clutter)
+    return Reflection(
+        edge_s - SKIN_LAG * max(blur_s - after.rise_s / 2, 0.0), sigma_s, rise_s, height, 1 / clutter
+    )

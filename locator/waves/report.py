@@ -9,30 +9,32 @@ import numpy as np
 
 from locator.line import Line
 from locator.plain import real_to_plain
+from locator.priors import WavePriors
 from locator.records.record import EPOCH
 from locator.result import Location
 from locator.waves.bursts import Burst, search_width_s
 from locator.waves.calibration import Measurement
-from locator.waves.echoes import aftermath
 from locator.waves.ends import End
 from locator.waves.fit import Fit
 from locator.waves.fronts import sharpest_front
+from locator.waves.reflections import wave_train
 from locator.waves.trace import Real, Trace
 from locator.waves.travel import crossing, sampling_limit_m
 
 VERSION = 1
 Outcome = Literal["leads", "follows", "passed_through", "no_place", "no_front"]
 FRONT_POINTS = 500
-ECHO_POINTS = 2400
+REFLECTION_POINTS = 2400
 
 
 def summary(
     line: Line,
     ends: Sequence[End],
+    priors: WavePriors,
     outcome: Outcome,
+    measurements: Sequence[Measurement] = (),
     place: Location | None = None,
     fit: Fit | None = None,
-    measurements: Sequence[Measurement] = (),
 ) -> dict[str, Any]:
     first_s = min((end.arrival_s for end in ends if end.clock), default=0.0)
     return {
@@ -44,12 +46,12 @@ def summary(
         "sections": [
             {
                 "section": section.key,
-                "travel_time_us": round(time_s * 1e6, 4),
-                "error": error,
-                "source": source,
+                "travel_time_us": round(each.time_s * 1e6, 4),
+                "error": each.error(priors),
+                "source": each.source,
             }
             for section in line.sections
-            for time_s, error, source, _ in [crossing(line, section)]
+            for each in [crossing(line, section)]
         ],
         "measurements": [asdict(measurement) for measurement in measurements],
     }
@@ -71,7 +73,7 @@ def _end(line: Line, end: End, fit: Fit | None, first_s: float) -> dict[str, Any
         "front_time": _stamp(end),
         "sigma_us": end.front.sigma_s * 1e6,
         "signal_to_noise": round(end.front.signal_to_noise),
-        "picks_s": end.picks,
+        "picks_s": tuple(end.picks),
         "arrival_us": round((end.arrival_s - first_s) * 1e6, 6) if end.clock else None,
         "clock_offset_s": end.clock and end.clock.offset_s,
         "reflections": [
@@ -108,8 +110,8 @@ def _waveforms(end: End) -> dict[str, Any]:
     level = np.median(values[:, : max(len(time_s) // 6, 1)], axis=1, keepdims=True)
     slope = trace.slope(start_s, end_s, front.width_s)
     every = max(1, len(slope.time_s) // FRONT_POINTS)
-    width_s = max(front.width_s, end.seen_for_s / ECHO_POINTS * 2)
-    after = aftermath(trace, front, end.mode, width_s, end.seen_for_s)
+    width_s = max(front.width_s, end.seen_for_s / REFLECTION_POINTS * 2)
+    after = wave_train(trace, front, end.mode, width_s, end.seen_for_s)
     return {
         "terminal": end.terminal,
         "unit": trace.unit,
@@ -118,7 +120,10 @@ def _waveforms(end: End) -> dict[str, Any]:
             slope.time_s[::every] - front.time_s, slope.size[::every] / (slope.size.max(initial=0) or 1)
         ),
         "aftermath": after and _thinned(after.delay_s, after.slope, -half_s),
-        "echoes": [{"delay_us": echo.delay_s * 1e6, "size": round(echo.size, 3)} for echo in end.echoes],
+        "echoes": [
+            {"delay_us": reflection.delay_s * 1e6, "size": round(reflection.size, 3)}
+            for reflection in end.reflections
+        ],
         "bursts": [_burst(trace, burst, search_s) for burst in end.bursts],
     }
 
@@ -132,7 +137,7 @@ def _burst(trace: Trace, burst: Burst, search_s: float) -> dict[str, float]:
 
 
 def _thinned(delay_s: Real, slope: Real, start_s: float) -> dict[str, Any]:
-    shown = slice(int(np.searchsorted(delay_s, start_s)), None, max(1, len(delay_s) // ECHO_POINTS))
+    shown = slice(int(np.searchsorted(delay_s, start_s)), None, max(1, len(delay_s) // REFLECTION_POINTS))
     return _curve(delay_s[shown], slope[shown])
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 from locator.line import Line, Point, Section
+from locator.priors import WavePriors
 
 LIGHT_M_PER_S = 299_792_458.0
 Source = Literal["given", "permittivity", "constants", "default"]
@@ -18,45 +19,50 @@ SLOWEST_OVERHEAD = 0.93
 
 
 class Crossing(NamedTuple):
-    """One section's travel time. `error` is a standard deviation, as a share of it."""
+    """One section's travel time, and what it was worked out from."""
 
     time_s: float
-    error: float
     source: Source
     cable: bool
+    excess: float = 0.0
+    """How much slower than light its L and C make a power-frequency wave, as a share."""
+
+    def error(self, priors: WavePriors) -> float:
+        """The standard deviation of `time_s`, as a share of it."""
+        if self.source in ("given", "permittivity"):
+            return priors.measured_speed if self.source == "given" else priors.permittivity_speed
+        if self.cable or self.excess >= 1 / SLOWEST_OVERHEAD - 1:
+            return priors.cable_speed
+        return (
+            priors.default_speed if self.source == "default" else max(priors.constants_speed, self.excess / 3)
+        )
 
 
 def crossing(line: Line, section: Section) -> Crossing:
-    """From the best that the line file offers: a travel time, a permittivity, L and C, or nothing."""
+    """From the best that the line file offers: a travel time, a permittivity, L and C, or nothing.
+
+    The inductance at 50 or 60 Hz includes flux inside the conductors, and outside a cable's sheath, that a
+    front doesn't have. So overhead a front is taken to be halfway between sqrt(X1 B1) / omega and light.
+    """
     length_m = section.length * line.metres_per_unit
     light_s = length_m / LIGHT_M_PER_S
     omega = 2 * math.pi * line.frequency_hz
     source: Source
+    excess = 0.0
     if section.travel_time_us:
-        time_s, error, source = section.travel_time_us * 1e-6, 0.001, "given"
+        time_s, source = section.travel_time_us * 1e-6, "given"
     elif section.relative_permittivity:
-        time_s, error, source = light_s * math.sqrt(section.relative_permittivity), 0.01, "permittivity"
+        time_s, source = light_s * math.sqrt(section.relative_permittivity), "permittivity"
     # Constants that are faster than light, or slower than any cable, are wrong and say nothing.
     elif 0.99 < (slowness := math.sqrt(section.x1 * section.b1) / omega / light_s) < 4:
-        slowness, error = _front_slowness(slowness)
-        time_s, source = light_s * slowness, "constants"
-    elif section.x1 / omega / length_m < MOST_CABLE_H_PER_M:
-        time_s, error, source = light_s / CABLE_SPEED, 0.12, "default"
+        excess, source = max(slowness - 1, 0.0), "constants"
+        time_s = light_s * (
+            1 + excess / 2 if slowness < 1 / SLOWEST_OVERHEAD else min(slowness, 1 / CABLE_SPEED)
+        )
     else:
-        time_s, error, source = light_s / OVERHEAD_SPEED, 0.01, "default"
-    return Crossing(time_s, error, source, cable=time_s > light_s / 0.8)
-
-
-def _front_slowness(slowness: float) -> tuple[float, float]:
-    """A front's travel time over light's, and its error, from that of a power-frequency wave.
-
-    The inductance at 50 or 60 Hz includes flux inside the conductors, and outside a cable's sheath, that a
-    front doesn't have. So a front is faster than L and C say, though never faster than light.
-    """
-    if slowness < 1 / SLOWEST_OVERHEAD:
-        excess = max(slowness - 1, 0.0)
-        return 1 + excess / 2, max(0.007, excess / 3)
-    return min(slowness, 1 / CABLE_SPEED), 0.12
+        speed = CABLE_SPEED if section.x1 / omega / length_m < MOST_CABLE_H_PER_M else OVERHEAD_SPEED
+        time_s, source = light_s / speed, "default"
+    return Crossing(time_s, source, time_s > light_s / 0.8, excess)
 
 
 def travel_s(line: Line, a: str, b: str) -> float:
@@ -64,9 +70,9 @@ def travel_s(line: Line, a: str, b: str) -> float:
     return sum(crossing(line, leg.section).time_s for leg in line.path(a, b))
 
 
-def travel_sigma_s(line: Line, a: str, b: str) -> float:
+def travel_sigma_s(line: Line, a: str, b: str, priors: WavePriors) -> float:
     crossings = [crossing(line, leg.section) for leg in line.path(a, b)]
-    return sum(each.time_s * each.error for each in crossings)
+    return sum(each.time_s * each.error(priors) for each in crossings)
 
 
 def time_to_s(line: Line, node: str, point: Point) -> float:

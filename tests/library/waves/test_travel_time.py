@@ -3,6 +3,7 @@ import pytest
 
 from locator.errors import InputError
 from locator.line import Line, Point
+from locator.priors import WavePriors
 from locator.waves import with_cable_delays, with_travel_time
 from locator.waves.lattice import lattice
 from locator.waves.travel import crossing
@@ -36,7 +37,7 @@ def crossing_with(**keys):
 def test_each_source_of_speed_holds_the_true_time(keys, source, true_us):
     found = crossing_with(**keys)
     assert found.source == source
-    assert found.time_s * 1e6 == pytest.approx(true_us, abs=2e6 * found.time_s * found.error)
+    assert found.time_s * 1e6 == pytest.approx(true_us, abs=2e6 * found.time_s * found.error(WavePriors()))
 
 
 def test_an_external_fault_measures_the_line_and_the_cables():

@@ -6,6 +6,8 @@ from typing import Self
 import numpy as np
 
 from locator.line import Line, Point, Section
+from locator.posterior import Curve, LineLikelihood
+from locator.priors import WavePriors
 from locator.waves.trace import Real
 from locator.waves.travel import crossing
 
@@ -29,11 +31,11 @@ class Path:
         return np.asarray(self.parts_s.sum(axis=0))
 
 
-class Grid:
+class TravelTable:
     """Places are evenly spaced in time, and each stands at the middle of its `length` of line."""
 
-    def __init__(self, line: Line) -> None:
-        self.line = line
+    def __init__(self, line: Line, priors: WavePriors) -> None:
+        self.line, self.priors = line, priors
         self.crossings = {section.key: crossing(line, section) for section in line.sections}
         self.step_s = sum(each.time_s for each in self.crossings.values()) / PLACES
         counts = [
@@ -54,7 +56,7 @@ class Grid:
         self._kind = {key: order.index(kind) for key, kind in kinds.items()}
         self.errors = np.zeros(len(order))
         for key, kind in self._kind.items():
-            self.errors[kind] = max(self.errors[kind], self.crossings[key].error)
+            self.errors[kind] = max(self.errors[kind], self.crossings[key].error(priors))
         self._paths: dict[str, Path] = {}
 
     def __len__(self) -> int:
@@ -65,6 +67,27 @@ class Grid:
 
     def point(self, index: int) -> Point:
         return Point(self.section(index).key, float(self.distance[index]))
+
+    def curves(self, probability: Real) -> LineLikelihood:
+        """From each place's probability. Points are kept close only where the curve bends."""
+        curves = {}
+        for key, span in self.spans.items():
+            values = np.log(probability[span] / self.length[span] + 1e-12 * probability.max() + 1e-300)
+            kept = np.abs(np.gradient(np.gradient(values))) > 1e-3
+            kept[::15] = kept[-1] = True
+            distance = np.insert(
+                self.distance[span][kept], [0, kept.sum()], self.line.span(self.line.section(key))
+            )
+            curves[key] = Curve(distance, np.pad(values[kept], 1, mode="edge"))
+        return curves
+
+    def probability(self, likelihood: LineLikelihood) -> Real:
+        """Each place's probability by that evidence alone."""
+        values = np.concatenate(
+            [np.interp(self.distance[span], *likelihood[key]) for key, span in self.spans.items()]
+        )
+        weights = np.exp(values - values.max()) * self.length
+        return np.asarray(weights / weights.sum())
 
     def path(self, node: str) -> Path:
         """From a node to every place."""
@@ -97,16 +120,3 @@ class Grid:
         """Seconds for each unit of length that the place moves away from the first terminal."""
         pair = index if self.share[index] < 0.5 else index - 1
         return float((path.parts_s[:, pair + 1] - path.parts_s[:, pair]).sum() / self.length[index])
-
-    def separation(self, point: Point) -> Real:
-        """The distance along the line from a point to every place."""
-        to_node = {node: abs(point.distance - self.line.node_distance(node)) for node in point.section}
-        result = np.abs(self.distance - point.distance)
-        for node in point.section:
-            for first in self.line.legs_from(node):
-                for leg in self.line.branch(first) if first.section.key != point.section else ():
-                    span = self.spans[leg.section.key]
-                    share = self.share[span] if leg.forward else 1 - self.share[span]
-                    result[span] = to_node[leg.entry] + share * leg.section.length
-                    to_node[leg.exit] = to_node[leg.entry] + leg.section.length
-        return np.asarray(result)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from locator.line import Line
 from locator.notices import Notice
+from locator.posterior import Z95
 from locator.result import Location, Result
 from locator.waves.clocks import utc_start_ns
 from locator.waves.ends import End
 from locator.waves.fit import Fit
-from locator.waves.passage import Passage
+from locator.waves.through_wave import ThroughWave
 from locator.waves.travel import crossing
 
 
@@ -97,24 +98,24 @@ def inside_after_all(line: Line, waves: Location, result: Result, *, leads: bool
     return Notice("wave_disagrees", message)
 
 
-def passed_through(line: Line, passage: Passage) -> Notice:
-    behind = f"behind {passage.entered}" if passage.entered else "outside the line"
+def passed_through(line: Line, through: ThroughWave) -> Notice:
+    behind = f"behind {through.entered}" if through.entered else "outside the line"
     message = f"The wave crossed the whole line, so it came from a fault or from switching {behind}."
-    if passage.entered and not passage.by_polarity:
-        section = line.legs_from(passage.entered)[0].section
-        length = passage.inside_s * section.length / crossing(line, section).time_s
-        within = f"{_length(line, length)} of {passage.entered}"
+    if through.entered and not through.by_polarity:
+        section = line.legs_from(through.entered)[0].section
+        length = through.inside_s * section.length / crossing(line, section).time_s
+        within = f"{_length(line, length)} of {through.entered}"
         message += f" By its times alone, a fault within {within} looks the same."
-    return Notice("wave_passed_through", message, passage.entered)
+    return Notice("wave_passed_through", message, through.entered)
 
 
-def passed_through_fault(passage: Passage) -> Notice:
-    behind = f"behind {passage.entered}" if passage.entered else "outside the line"
+def passed_through_fault(through: ThroughWave) -> Notice:
+    behind = f"behind {through.entered}" if through.entered else "outside the line"
     message = (
         f"The recorded wave came from {behind}, but the impedance puts the fault on the line. "
         "The wave may be a breaker's, so the impedance answer stands."
     )
-    return Notice("wave_disagrees", message, passage.entered)
+    return Notice("wave_disagrees", message, through.entered)
 
 
 def may_be_outside(line: Line, place: Location) -> Notice:
@@ -125,7 +126,7 @@ def may_be_outside(line: Line, place: Location) -> Notice:
     return Notice("wave_may_be_outside", message)
 
 
-def lone_echo() -> Notice:
+def lone_reflection() -> Notice:
     message = (
         "The place rests on one reflection, which a fault on the next line could also have sent. "
         "Check that this line tripped, or add a relay's record."
@@ -141,12 +142,10 @@ def no_place() -> Notice:
     return Notice("wave_no_reflection", message)
 
 
-def ambiguous(line: Line, location: Location, alternatives: Sequence[Location]) -> Notice:
-    others = " and ".join(_place(line, place) for place in alternatives if place.probability is not None)
+def ambiguous(line: Line, location: Location, probability: float, alternatives: Sequence[Location]) -> Notice:
+    others = " and ".join(_place(line, place) for place in alternatives)
     doubt = f"They also fit {others}." if others else "The reflection is faint, and may not be the fault's."
-    message = (
-        f"The waves fit {_place(line, location)} with a probability of {location.probability:.0%}. {doubt}"
-    )
+    message = f"The waves fit {_place(line, location)} with a probability of {probability:.0%}. {doubt}"
     return Notice("wave_ambiguous", message)
 
 
@@ -171,7 +170,7 @@ def limits(line: Line, fit: Fit) -> tuple[str, ...]:
         (fit.route_sigma, "The conductor's length against the route's"),
     ]
     return tuple(
-        f"{cause}: ±{_length(line, 1.96 * sigma)}."
+        f"{cause}: ±{_length(line, Z95 * sigma)}."
         for sigma, cause in sorted(causes, reverse=True)
         if sigma > 0.2 * fit.sigma
     )

@@ -5,19 +5,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from locator.line import Line
-from locator.waves.echoes import Echo, repeats
 from locator.waves.ends import End
+from locator.waves.reflections import Reflection, repeats
 from locator.waves.travel import travel_s, travel_sigma_s
 
-# Polarities are misread, or a CT is reversed, about one time in twenty.
-POLARITY_ODDS = 20.0
-# An echo this large is no tower's, and no swell in the ringing.
-CLEAR_ECHO = 0.08
+# A reflection this large is no tower's, and no swell in the ringing.
+CLEAR_REFLECTION = 0.08
 # A line that was rerouted or cut may be listed as this much longer than it is.
 MOST_LENGTH_ERROR = 0.15
 
 
-class Passage(NamedTuple):
+class ThroughWave(NamedTuple):
     """`entered` is the terminal that the source lies behind, where the clocks can tell."""
 
     entered: str | None
@@ -27,7 +25,11 @@ class Passage(NamedTuple):
     """How far inside the line, as a travel time, the source could still be."""
 
 
-def find_passage(line: Line, ends: Sequence[End]) -> Passage | None:
+def find_through_wave(line: Line, ends: Sequence[End]) -> ThroughWave | None:
+    """None unless the first fronts are likelier to come from behind a terminal than from the line.
+
+    From outside, they arrive one travel time apart, and the currents have opposite polarities.
+    """
     clocked = sorted((end for end in ends if end.clock), key=lambda end: end.arrival_s)
     if len(clocked) < 2:
         return _by_pattern(ends)
@@ -35,7 +37,9 @@ def find_passage(line: Line, ends: Sequence[End]) -> Passage | None:
     whole_s = travel_s(line, first.terminal, last.terminal)
     short_s = whole_s - (last.arrival_s - first.arrival_s)
     sigma_s = math.hypot(
-        travel_sigma_s(line, first.terminal, last.terminal), first.arrival_sigma_s, last.arrival_sigma_s
+        travel_sigma_s(line, first.terminal, last.terminal, first.priors),
+        first.arrival_sigma_s,
+        last.arrival_sigma_s,
     )
     # Faults are spread along the line, but all that come from behind one end give the same difference.
     inside = math.erfc(-short_s / sigma_s / math.sqrt(2)) / 2 / (2 * whole_s)
@@ -47,10 +51,10 @@ def find_passage(line: Line, ends: Sequence[End]) -> Passage | None:
         / math.sqrt(2 * math.pi)
     )
     agreement = polarity_agreement(first, last)
-    if outside <= inside * POLARITY_ODDS**agreement:
+    if outside <= inside * (1 / first.priors.wrong_polarity_chance) ** agreement:
         listed_too_long = short_s < MOST_LENGTH_ERROR * whole_s and _by_pattern([first, last])
-        return Passage(first.terminal, True) if listed_too_long else None
-    return Passage(first.terminal, agreement < 0, (max(short_s, 0.0) + 2 * sigma_s) / 2)
+        return ThroughWave(first.terminal, True) if listed_too_long else None
+    return ThroughWave(first.terminal, agreement < 0, (max(short_s, 0.0) + 2 * sigma_s) / 2)
 
 
 def polarity_agreement(one: End, other: End) -> float:
@@ -59,8 +63,8 @@ def polarity_agreement(one: End, other: End) -> float:
     return one.polarity * other.polarity if currents else 0.0
 
 
-def _by_pattern(ends: Sequence[End]) -> Passage | None:
-    """With no clock: a passing wave carries the same train of echoes to both ends.
+def _by_pattern(ends: Sequence[End]) -> ThroughWave | None:
+    """With no clock: a passing wave carries the same train of reflections to both ends.
 
     A fault on the line gives both ends the same delays too, but each with opposite polarities.
     """
@@ -69,23 +73,30 @@ def _by_pattern(ends: Sequence[End]) -> Passage | None:
     one, other = ends
     likeness = sum(
         math.copysign(min(a.weight, b.weight), a.size * b.size)
-        for a in one.echoes
-        for b in other.echoes
+        for a in one.reflections
+        for b in other.reflections
         if abs(a.delay_s - b.delay_s) < 2 * math.hypot(a.sigma_s, b.sigma_s)
     )
-    return Passage(None, True) if likeness > CLEAR_ECHO else None
+    return ThroughWave(None, True) if likeness > CLEAR_REFLECTION else None
 
 
-def round_trip_echo(line: Line, end: End, far: str) -> Echo | None:
-    """The clearest echo that has been to a far end and back."""
+def round_trip_reflection(line: Line, end: End, far: str) -> Reflection | None:
+    """The clearest reflection that has been to a far end and back."""
     due_s = 2 * travel_s(line, end.terminal, far)
-    slack_s = 8 * travel_sigma_s(line, end.terminal, far) + 0.02 * due_s
-    near = [echo for echo in end.echoes if abs(echo.delay_s - due_s) < slack_s and echo.weight > CLEAR_ECHO]
-    return max(near, key=lambda echo: echo.weight, default=None)
+    slack_s = 8 * travel_sigma_s(line, end.terminal, far, end.priors) + 0.02 * due_s
+    near = [
+        reflection
+        for reflection in end.reflections
+        if abs(reflection.delay_s - due_s) < slack_s and reflection.weight > CLEAR_REFLECTION
+    ]
+    return max(near, key=lambda reflection: reflection.weight, default=None)
 
 
 def crossed_unhindered(line: Line, end: End) -> bool:
-    """Whether the round trip to another terminal is among the larger echoes, as it is on a sound line."""
-    largest = max((echo.weight for echo in end.echoes), default=0.0)
-    trips = (round_trip_echo(line, end, far) for far in line.terminal_names if far != end.terminal)
-    return any(echo and echo.weight > largest / 3 and not repeats(echo, end.echoes) for echo in trips)
+    """Whether the round trip to another terminal is among the larger reflections, as on a sound line."""
+    largest = max((reflection.weight for reflection in end.reflections), default=0.0)
+    trips = (round_trip_reflection(line, end, far) for far in line.terminal_names if far != end.terminal)
+    return any(
+        reflection and reflection.weight > largest / 3 and not repeats(reflection, end.reflections)
+        for reflection in trips
+    )
