@@ -4,6 +4,7 @@ from locator.analysis import locate, same_fault
 from locator.errors import InputError
 from locator.line import Line, read_line
 from locator.overrides import Overrides
+from locator.priors import Priors
 from locator.records import Record, read_record
 from locator.result import Result
 
@@ -11,6 +12,7 @@ __all__ = [
     "InputError",
     "Line",
     "Overrides",
+    "Priors",
     "Record",
     "Result",
     "locate",

@@ -1,23 +1,36 @@
-"""From a line and its records to the result."""
+"""From a line and its records to the answer. Each step is a call in this file.
+
+1. Records: each one's channels are found, and cut into shots (`signals`).
+2. Shots: the recordings of each are checked, and those that give an impedance are kept (`checks`).
+3. Hypotheses: the phasors are measured and fitted as recorded, and under each mistake that the prefault
+   suggests (`estimate`).
+4. Evidence: impedance, fault indicators and waves each give a likelihood along the line.
+5. Answer: their product gives the place and its interval (`posterior`).
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from locator.errors import InputError
+from locator.estimate.comparison import Solution
+from locator.estimate.indicators import indicator_likelihood
 from locator.estimate.relays import relay_reading
-from locator.estimate.shots import from_shots
+from locator.estimate.reporting import report, with_place, with_recordings, without_impedance
+from locator.estimate.shots import answering_shot, event_result
 from locator.estimate.solving import solve
 from locator.line import Line
-from locator.methods import MethodEstimate, voltage_verdict
-from locator.notices import Notice
 from locator.overrides import Overrides
+from locator.posterior import join
+from locator.priors import DEFAULT_PRIORS, Priors
 from locator.records import Record
-from locator.result import RecordWindows, Result
-from locator.signals.flaws import is_whole
-from locator.signals.gathering import Gathered, gather
+from locator.result import Result
+from locator.signals.event_records import EventRecords, read_event
+from locator.signals.fault_data import FaultData
+from locator.signals.recording import ShotRecording
+from locator.signals.usability import is_usable
 from locator.waves import add_waves, is_wave_record
 
 
@@ -26,6 +39,8 @@ def locate(
     records: Mapping[str, Sequence[Record]],
     parallel: Mapping[str, Record] | None = None,
     overrides: Overrides | Mapping[str, Any] | None = None,
+    *,
+    priors: Priors = DEFAULT_PRIORS,
 ) -> Result:
     """Locates the fault that these records, listed by terminal, saw.
 
@@ -35,84 +50,84 @@ def locate(
     chosen = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides or {})
     for name in (*records, *(parallel or {}), *chosen.windows, *chosen.alignment_deg):
         line.terminal(name)
-    gathered = _gather(line, records, parallel or {})
+    event = _read(line, records, parallel or {})
     has_waves = any(is_wave_record(record) for own in records.values() for record in own)
+    analysis = _Analysis(line, event, priors, has_waves)
+    if chosen.shot and 0 < len(event.shots) < chosen.shot:
+        raise InputError(f"the records hold only {len(event.shots)}", place="shot")
     with np.errstate(all="ignore"):
-        result = from_shots(line, gathered, chosen, has_waves) if gathered.shots else _without_shots(gathered)
+        if chosen.shot is None and len(event.shots) > 1 and chosen != chosen.for_other_shots():
+            # The engineer was looking at the shot that gave the answer.
+            answering = answering_shot(analysis.each_shot(chosen.for_other_shots()))
+            chosen = chosen.model_copy(update={"shot": answering})
+        result = event_result(event, analysis.each_shot(chosen), chosen.shot)
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
-    result = replace(
-        result,
-        warnings=(*result.warnings, *gathered.notices),
-        methods=(*result.methods, *_voltage_verdicts(gathered)),
-        relays=tuple(reading for reading in readings if reading),
-        windows=(*result.windows, *_unused_windows(gathered, result.windows)),
-    )
-    return add_waves(result, line, records, chosen)
+    return add_waves(replace(result, relays=tuple(filter(None, readings))), line, records, chosen)
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    line: Line
+    event: EventRecords
+    priors: Priors
+    has_waves: bool
+
+    def each_shot(self, overrides: Overrides) -> list[Result]:
+        """A correction found in one shot holds for later ones, which may have no prefault to show it."""
+        results: list[Result] = []
+        rewired: Solution | None = None
+        for number, recordings in enumerate(self.event.shots, 1):
+            own = overrides if number == (overrides.shot or 1) else overrides.for_other_shots()
+            recordings = rewired.fit.hypothesis.corrected(recordings) if rewired else recordings
+            result, solution = self.one_shot([r.with_prefault(own, recordings) for r in recordings], own)
+            results.append(
+                replace(result, warnings=(*(rewired.notices if rewired else ()), *result.warnings))
+            )
+            rewired = rewired or (solution if solution and solution.is_rewired else None)
+        return results
+
+    def one_shot(
+        self, recordings: list[ShotRecording], overrides: Overrides
+    ) -> tuple[Result, Solution | None]:
+        line, phases = self.line, self.event.phases
+        if not (usable := [recording for recording in recordings if is_usable(recording)]):
+            return with_recordings(without_impedance(recordings), recordings, None), None
+        solution = solve(line.in_phase_order(phases), usable, overrides, self.priors)
+        fit = solution.fit
+        ends = {name: end.as_end() for name, end in fit.model.ends.items()}
+        data = FaultData(line, ends, fit.weights, fit.model.fault_type, phases, overrides.indicators)
+        result = report(solution, data)
+        if fit.status == "located":
+            evidence = [fit.posterior.curves, indicator_likelihood(data, self.priors)]
+            result = with_place(result, solution, join(line, evidence), has_waves=self.has_waves)
+        return with_recordings(result, recordings, fit), solution
 
 
 def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]) -> bool | None:
     """Whether two records, each with its terminal, show one fault. None where their waveforms can't tell."""
     seen = []
-    for terminal, record in (first, second):
-        shots = _gather(line, {terminal: [record]}, {})
-        if not shots.shots or not is_whole(shots.shots[0][0]):
+    for terminal, record in sorted((first, second), key=lambda pair: line.terminal_names.index(pair[0])):
+        shots = _read(line, {terminal: [record]}, {}).shots
+        if not shots or not is_usable(shots[0][0]):
             return None
-        seen.append(shots.shots[0][0])
+        seen.append(shots[0][0])
     if (seen[0].prefault_s is None) != (seen[1].prefault_s is None):
         return None
     phases = seen[0].trace.phases if seen[0].trace.phases == seen[1].trace.phases else "ABC"
-    seen = sorted(
-        (recording.in_rotation(phases) for recording in seen),
-        key=lambda s: line.terminal_names.index(s.terminal),
-    )
     try:
         with np.errstate(all="ignore"):
-            solution = solve(line.in_phase_order(phases), seen, Overrides())
+            recordings = [recording.in_rotation(phases) for recording in seen]
+            solution = solve(line.in_phase_order(phases), recordings, Overrides(), DEFAULT_PRIORS)
     except InputError:
         return None
-    if solution.strangers or solution.set_aside:
+    if solution.unrelated or solution.set_aside:
         return False
-    return True if solution.trial.fits and solution.trial.status != "no_fault" else None
+    return True if solution.fit.fits and solution.fit.status != "no_fault" else None
 
 
-def _gather(line: Line, records: Mapping[str, Sequence[Record]], parallel: Mapping[str, Record]) -> Gathered:
+def _read(
+    line: Line, records: Mapping[str, Sequence[Record]], parallel: Mapping[str, Record]
+) -> EventRecords:
     slow = {name: [record for record in own if not is_wave_record(record)] for name, own in records.items()}
     fast = {name: [record for record in own if is_wave_record(record)] for name, own in records.items()}
-    return gather(line, slow, fast, parallel)
-
-
-def _without_shots(gathered: Gathered) -> Result:
-    if gathered.traces:
-        return Result(
-            "no_fault", warnings=(Notice("no_fault", "The currents and voltages stay steady throughout."),)
-        )
-    return Result(
-        "undetermined",
-        warnings=(Notice("no_phasors", "No record has power-frequency currents and voltages."),),
-    )
-
-
-def _voltage_verdicts(gathered: Gathered) -> list[MethodEstimate]:
-    firsts = dict(reversed(gathered.traces))
-    return [
-        voltage_verdict(name, trace.circuit, trace.frequency_hz) for name, trace in reversed(firsts.items())
-    ]
-
-
-def _unused_windows(gathered: Gathered, used: tuple[RecordWindows, ...]) -> list[RecordWindows]:
-    shown = {(windows.terminal, windows.fingerprint) for windows in used}
-    return [
-        RecordWindows(
-            name,
-            trace.record.name,
-            trace.record.fingerprint,
-            False,
-            None,
-            None,
-            None,
-            None,
-            trace.frequency_hz,
-        )
-        for name, trace in gathered.traces
-        if (name, trace.record.fingerprint) not in shown
-    ]
+    return read_event(line, slow, fast, parallel)

@@ -1,5 +1,6 @@
 """A warning about an answer or its data, in plain words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,3 +22,8 @@ class Notice:
         if self.correction is not None:
             document["correction"] = self.correction
         return document
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

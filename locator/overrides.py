@@ -62,5 +62,9 @@ class Overrides(BaseModel):
             ]
             raise InputError.many(problems) from None
 
+    def for_other_shots(self) -> "Overrides":
+        """Windows, type and alignment are chosen for one shot. The rest holds for all."""
+        return Overrides(indicators=self.indicators, wave_picks_s=self.wave_picks_s)
+
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)

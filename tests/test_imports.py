@@ -16,7 +16,7 @@ LAYERS = {
         {"records"},
         {"line"},
         {"overrides"},
-        {"signals"},
+        {"signals", "checks"},
         {"methods"},
         {"studies", "scorecard"},
         {"result"},

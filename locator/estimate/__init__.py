@@ -1,1 +1,1 @@
-"""The one answer: a likelihood along the line from all the evidence, and checks on the data."""
+"""The impedance evidence: how probable a shot's phasors are for a fault at each place on the line."""

@@ -4,90 +4,57 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from locator.estimate.direction import backward_ohm
-from locator.estimate.evidence import Evidence
-from locator.estimate.ledger import Cause
-from locator.estimate.likelihood import BestFit
+from locator.checks.direction import backward_ohm
+from locator.checks.wiring import WiringCorrection, scaled
+from locator.estimate.comparison import Solution
+from locator.estimate.error_budget import ErrorSource
+from locator.estimate.fitting import Fit
+from locator.estimate.hypotheses import AsRecorded
+from locator.estimate.hypotheses.miswiring import channel_names
 from locator.estimate.line_notices import line_notices
-from locator.estimate.priors import Kind
-from locator.estimate.solving import Solution
-from locator.estimate.trial import Trial
-from locator.estimate.wiring import Mend
 from locator.line import Line
-from locator.notices import Notice
-from locator.signals.fault_data import rename_phases
+from locator.notices import Notice, listed
+from locator.priors import ErrorKind
 from locator.signals.measurement import Measurement
 
-PROVEN = 0.95
 SHORT_FAULT_CYCLES = 1.2
 
 
-def diagnose(listed: Line, solution: Solution, fit: BestFit | None) -> Iterator[Notice]:
-    trial = solution.trial
-    if trial.explanation.mend:
-        yield _wiring(trial.explanation.mend, trial.evidence, solution.certainty)
+def diagnose(line: Line, solution: Solution) -> Iterator[Notice]:
+    """`line` is as listed, with nothing that a hypothesis added."""
+    fit = solution.fit
+    yield from solution.notices
     yield from _records_left_out(solution)
-    if trial.status == "external":
-        yield _external(trial)
-    if trial.status == "undetermined":
+    if fit.status == "external":
+        yield _external(fit)
+    if fit.status == "undetermined":
         message = (
             "No fault on this line would give these phasors. Check the channels, their ratios and the line's "
             "constants, and look at the waveforms. The single methods are listed, but can't be trusted."
         )
         yield Notice("no_fit", message)
-    if not solution.prefault_sound and not trial.explanation.explains and trial.status != "no_fault":
+    if not solution.prefault_sound and isinstance(fit.hypothesis, AsRecorded) and fit.status != "no_fault":
         message = (
             "Before the fault, the phasors were not those of a sound, balanced line, for a reason that the "
             "records don't settle. Check the wiring and the ratios."
         )
         yield Notice("prefault_mismatch", message)
-    if fit is None:
-        return
-    yield from _fit(solution)
-    yield from _suspect(trial.evidence, fit)
-    yield from line_notices(listed, trial, fit)
-    for end in trial.evidence.ends.values():
-        yield from _waveform(end)
-
-
-def _channels(end: Measurement, channels: tuple[int, ...]) -> list[str]:
-    phases = end.recording.trace.phases
-    return sorted("VI"[channel // 3] + phases[channel % 3] for channel in channels)
-
-
-def _listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
-
-
-def _wiring(mend: Mend, evidence: Evidence, certainty: float) -> Notice:
-    end = evidence.ends[mend.terminal]
-    names = _listed(_channels(end, mend.changed))
-    several, reads = len(mend.changed) > 1, 1 / mend.scales[mend.changed[0]]
-    finding = {
-        "reversed_ct": f"{names} {'have' if several else 'has'} reversed polarity",
-        "reversed_vt": f"{names} has reversed polarity",
-        "swapped_phases": f"{names} are on the wrong phases",
-        "wrong_ratio": f"a wrong ratio makes {names} read {reads:.3g} times the true value",
-    }[mend.code]
-    message = f"At {mend.terminal}, {finding}. The answer is corrected for it."
-    if certainty < PROVEN:
-        message += (
-            " Another mistake, perhaps at another end, fits nearly as well: check the wiring before saving "
-            "this."
-        )
-    return Notice(mend.code, message, mend.terminal, end.record_name, mend.correction(end.recording.trace))
+    if fit.status == "located":
+        yield from _doubtful_fit(fit)
+        yield from _suspect(fit)
+        yield from line_notices(line, fit)
+        for end in fit.model.ends.values():
+            yield from _waveform(end)
 
 
 def _records_left_out(solution: Solution) -> Iterator[Notice]:
-    used = _listed(list(solution.trial.evidence.ends))
-    for stranger in solution.strangers:
-        for name, end in stranger.evidence.ends.items():
+    used = listed(list(solution.fit.model.ends))
+    for other in solution.unrelated:
+        for name, end in other.model.ends.items():
             message = (
-                f"{end.record_name} from {name} does not fit the record from {used}: it is of another "
-                "fault or "
-                "another line, or its channels or the line's constants are wrong. They are not "
-                "combined: the place "
-                f"is from {used} alone. Check before sending a crew."
+                f"{end.record_name} from {name} does not fit the record from {used}: it is of another fault "
+                "or another line, or its channels or the line's constants are wrong. They are not combined: "
+                f"the place is from {used} alone. Check before sending a crew."
             )
             yield Notice("different_faults", message, name, end.record_name)
     for recording in solution.set_aside:
@@ -99,45 +66,37 @@ def _records_left_out(solution: Solution) -> Iterator[Notice]:
         yield Notice("recorders_disagree", message, recording.terminal, name)
 
 
-def _external(trial: Trial) -> Notice:
-    ends = trial.evidence.ends
-    if trial.beyond not in ends:
-        reason = f"the impedance from {_listed(list(ends))} reaches past that end"
+def _external(fit: Fit) -> Notice:
+    ends = fit.model.ends
+    if fit.beyond not in ends:
+        reason = f"the impedance from {listed(list(ends))} reaches past that end"
     elif len(ends) > 1:
         reason = "the current that entered the line left it there"
     else:
         reason = "the fault current flowed out of the line there. All three CTs reversed would look the same"
     return Notice(
-        "external", f"The fault is not on this line, but beyond {trial.beyond}: {reason}.", trial.beyond
+        "external", f"The fault is not on this line, but beyond {fit.beyond}: {reason}.", fit.beyond
     )
 
 
-def _fit(solution: Solution) -> Iterator[Notice]:
-    trial = solution.trial
-    if not trial.fits:
+def _doubtful_fit(fit: Fit) -> Iterator[Notice]:
+    if not fit.fits:
         message = (
             "The records fit the line's constants poorly, so the interval is widened. Check the constants, "
             "the ratios and the channels."
         )
         yield Notice("poor_fit", message)
-    if trial.chance_beyond > 0.02:
+    if fit.chance_beyond > 0.02:
         message = (
-            f"The fault may lie at {trial.beyond} or beyond it, off this line. That end's record would "
+            f"The fault may lie at {fit.beyond} or beyond it, off this line. That end's record would "
             "settle it."
         )
-        yield Notice("may_be_beyond", message, trial.beyond)
-    if (phase := trial.evidence.leak_phase) is not None:
-        name = rename_phases("ABC"[phase], next(iter(trial.evidence.ends.values())).recording.trace.phases)
-        yield Notice(
-            "leak",
-            f"Phase {name} was already leaking before the flashover, as through a tree or a fouled "
-            "insulator.",
-        )
-    for name, end in trial.evidence.ends.items():
+        yield Notice("may_be_beyond", message, fit.beyond)
+    for name, end in fit.model.ends.items():
         if (
-            len(trial.evidence.ends) == 1
-            and not trial.explanation.mend
-            and backward_ohm(end) < -0.05 * abs(trial.evidence.line_z1)
+            len(fit.model.ends) == 1
+            and isinstance(fit.hypothesis, AsRecorded)
+            and backward_ohm(end) < -0.05 * abs(fit.model.line_z1)
         ):
             message = (
                 f"The source behind {name} looks capacitive. Unless it has a series capacitor, check the "
@@ -146,15 +105,15 @@ def _fit(solution: Solution) -> Iterator[Notice]:
             yield Notice("doubtful_direction", message, name, end.record_name)
 
 
-def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
-    suspect = evidence.suspect
+def _suspect(fit: Fit) -> Iterator[Notice]:
+    model, suspect = fit.model, fit.model.suspect
     if suspect is None:
         return
-    end = evidence.ends[suspect.terminal]
-    names = _listed(_channels(end, suspect.channels))
+    end = model.ends[suspect.terminal]
+    names = channel_names(end, suspect.channels)
     if len(suspect.channels) > 1:
         message = (
-            f"The voltage at {suspect.terminal} is far from the line's {evidence.line.voltage_kv:g} kV. "
+            f"The voltage at {suspect.terminal} is far from the line's {model.line.voltage_kv:g} kV. "
             "Check the VT ratio and the line's voltage. The interval is widened."
         )
         yield Notice("voltage_off_nominal", message, suspect.terminal, end.record_name)
@@ -164,31 +123,21 @@ def _suspect(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
             f"{suspect.size:.0%}: a CT's ratio, or a leak. The interval is widened."
         )
         yield Notice("unbalanced_load", message, suspect.terminal, end.record_name)
-    elif fit.scales[Kind.SUSPECT]:
-        ratio = 1 + suspect.size * float(fit.errors[Cause(Kind.SUSPECT)][0])
+    elif fit.errors.scales[ErrorKind.SUSPECT]:
+        ratio = 1 + suspect.size * float(fit.errors.errors[ErrorSource(ErrorKind.SUSPECT)][0])
         message = (
             f"At {suspect.terminal}, {names} reads about {abs(1 / ratio - 1):.0%} "
             f"{'high' if ratio < 1 else 'low'}. The answer is corrected for it. Have the VT checked."
         )
-        mend = Mend(
-            "vt_off",
-            suspect.terminal,
-            0,
-            scales=tuple(ratio if k in suspect.channels else 1.0 for k in range(6)),
-        )
-        yield Notice(
-            "vt_off",
-            message,
-            suspect.terminal,
-            end.record_name,
-            None if end.delta else mend.correction(end.recording.trace),
-        )
+        correction = WiringCorrection("vt_off", end.terminal, 0, scales=scaled(suspect.channels, ratio))
+        setup = None if end.delta else correction.for_setup(end.recording.trace)
+        yield Notice("vt_off", message, end.terminal, end.record_name, setup)
 
 
 def _waveform(end: Measurement) -> Iterator[Notice]:
     trace, span = end.recording.trace, end.recording.span
     if end.saturated:
-        names = _listed(_channels(end, tuple(3 + phase for phase in end.saturated)))
+        names = channel_names(end, tuple(3 + phase for phase in end.saturated))
         message = (
             f"At {end.terminal}, the CT for {names} saturated. The current was rebuilt from the parts of "
             "each cycle that were sound."

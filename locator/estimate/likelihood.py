@@ -1,7 +1,14 @@
-"""The probability of the records for a fault at each place, with every error integrated out.
+"""The probability of the phasors for a fault at each place x, with every error integrated out.
 
-The residuals are linear in the errors, so for Gaussian errors they are Gaussian too, with a covariance that
-depends on the place. Summing over `priors.DOUBTS` gives the heavy tails that real errors have.
+The residuals are linear in the errors, r(x) + J(x) e = 0, and the errors e are standard Gaussians. So r is
+Gaussian too, with covariance C = J J', and up to a constant
+
+    log L(x) = -g(chi2) / 2 - log det C / 2 + log P(Rf > 0),        chi2 = r' inv(C) r.
+
+For n residuals, g(chi2) = chi2 up to 2n, and 2n (1 + log(chi2 / 2n)) past it: so large a misfit says that
+the errors are all larger than supposed, and not where the fault is. The last term is the chance, given the
+residuals, that the fault takes real power. L is summed over the mixture of error sizes in the priors, which
+gives it the heavy tails that real errors have. The errors must be small enough to be linear.
 """
 
 from dataclasses import dataclass
@@ -12,138 +19,43 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy.special import log_ndtr, logsumexp
 
-from locator.estimate import priors
-from locator.estimate.ledger import Cause
+from locator.estimate.error_budget import ErrorSource
+from locator.estimate.model import PhasorModel
 from locator.estimate.network import Network
-from locator.estimate.priors import Kind
 from locator.estimate.residuals import residuals_at
 from locator.line import Section
 from locator.line.sequence import Real
+from locator.priors import ErrorKind, ErrorScale
+from locator.priors.mixture import SUSPECT_CHANNEL
 
-KINDS = list(Kind)
+KINDS = list(ErrorKind)
 # The whitened residuals are smooth along the line, so they are worked out at a few places and interpolated.
 NODES = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2
 GRID = np.linspace(0, 1, 501)
-
-
-def _interpolation(fractions: Real) -> Real:
-    degree = len(NODES) - 1
-    return chebvander(2 * fractions - 1, degree) @ np.linalg.inv(chebvander(2 * NODES - 1, degree))
-
-
-TO_GRID = _interpolation(GRID)
-
-
-@cache
-def hypotheses(with_suspect: bool) -> tuple[Real, Real]:
-    """Each combination of doubts: its log prior, and its factor on the variance of each kind of error."""
-    doubts = (*priors.DOUBTS, priors.SUSPECT_CHANNEL) if with_suspect else priors.DOUBTS
-    combinations = list(product(*doubts))
-    log_priors = [sum(np.log(option.probability) for option in options) for options in combinations]
-    scales = [
-        [np.prod([option.scales.get(kind, 1) for option in options]) for kind in KINDS]
-        for options in combinations
-    ]
-    return np.array(log_priors), np.array(scales, dtype=float) ** 2
-
-
-@dataclass(frozen=True, eq=False)
-class SectionFit:
-    """One scenario on one section. `reach` is the range of fractions that `GRID` stands for."""
-
-    network: Network
-    section: Section
-    reach: tuple[float, float]
-    residuals: Real
-    log_joint: Real
-    """(hypotheses, grid)"""
-    chi_square: Real
-
-    @property
-    def log_density(self) -> Real:
-        """Per unit of length, up to a constant that all fits of the same records share."""
-        return np.asarray(logsumexp(self.log_joint, axis=0) + self.network.scenario.log_prior)
-
-    @property
-    def count(self) -> int:
-        return int(self.residuals.shape[-1]) - 1
-
-    @property
-    def misfit(self) -> float:
-        scales = hypotheses(self.network.evidence.suspect is not None)[1]
-        usual = scales[:, KINDS.index(Kind.NOISE)] < scales[:, KINDS.index(Kind.NOISE)].max()
-        return float(self.chi_square[usual].min()) / self.count
-
-    def at_best(self) -> "BestFit":
-        hypothesis, place = np.unravel_index(np.argmax(self.log_joint), self.log_joint.shape)
-        scales = hypotheses(self.network.evidence.suspect is not None)[1][hypothesis]
-        here = np.einsum("n,enr->er", TO_GRID[place], self.residuals[..., :-1])
-        neighbour = place + (1 if place == 0 else -1)
-        slope = (TO_GRID[neighbour] - TO_GRID[place]) @ self.residuals[0, :, :-1]
-        variances = np.zeros(len(here))
-        for cause, places in self.network.ledger.places.items():
-            variances[places] = scales[KINDS.index(cause.kind)]
-        covariance = here.T @ (variances[:, None] * here) + _JITTER * np.eye(self.count)
-        pull, leverage = np.linalg.solve(covariance, np.stack([here[0], slope], axis=1)).T
-        places_by_cause = {c: p for c, p in self.network.ledger.places.items() if p.stop <= len(here)}
-        errors, shares = -variances * (here @ pull), variances * (here @ leverage) ** 2
-        return BestFit(
-            errors={cause: errors[places] for cause, places in places_by_cause.items()},
-            shares={
-                cause: float(shares[places].sum() / shares.sum()) for cause, places in places_by_cause.items()
-            },
-            scales=dict(zip(KINDS, np.sqrt(scales).tolist(), strict=True)),
-        )
-
-
-@dataclass(frozen=True)
-class BestFit:
-    """At the likeliest place: each error in its usual deviations, and its share of the place's variance."""
-
-    errors: dict[Cause, Real]
-    shares: dict[Cause, float]
-    scales: dict[Kind, float]
-
-
+TO_GRID = chebvander(2 * GRID - 1, len(NODES) - 1) @ np.linalg.inv(chebvander(2 * NODES - 1, len(NODES) - 1))
 _JITTER = 1e-12
 
 
-def fit_section(network: Network, section: Section, reach: tuple[float, float] = (0.0, 1.0)) -> SectionFit:
-    residuals = residuals_at(network, section, reach[0] + NODES * (reach[1] - reach[0]))
-    log_priors, scales = hypotheses(network.evidence.suspect is not None)
-    whitened, log_spread = _whiten(
-        residuals[0], np.tensordot(scales, _covariances(network, residuals), axes=1)
-    )
-    count = residuals.shape[-1] - 1
+def log_likelihood(values: Real, covariances: Real, interpolation: Real) -> tuple[Real, Real]:
+    """log L and chi2 of the module's equation, each shaped (components, points).
+
+    `values` is (places, n + 1): the residuals, then the fault's resistive voltage. `covariances` is
+    (components, places, n + 1, n + 1), and `interpolation`, (points, places), takes places to points.
+    """
+    count = values.shape[-1] - 1
+    whitened, half_log_det = _whiten(values, covariances)
     gram = whitened[..., :-1] @ whitened[..., :-1].swapaxes(1, 2)
-    chi_square = np.einsum("hgn,gn->hg", TO_GRID @ gram, TO_GRID)
-    # Beyond twice its expected size, a misfit says that the errors are all larger than supposed, not where
-    # the fault is.
-    tempered = np.where(
-        chi_square < 2 * count,
-        chi_square,
-        2 * count * (1 + np.log(np.maximum(chi_square, 1e-9) / (2 * count))),
-    )
-    # A fault takes real power. The floor keeps one wrong sign from outweighing everything else.
-    takes_power = np.maximum(log_ndtr(np.clip(whitened[..., -1] @ TO_GRID.T, -6, 6)), -12)
-    log_joint = log_priors[:, None] - log_spread @ TO_GRID.T - tempered / 2 + takes_power
-    return SectionFit(network, section, reach, residuals, log_joint, chi_square)
-
-
-def _covariances(network: Network, residuals: Real) -> Real:
-    """(kinds, places, residuals, residuals)"""
-    _, places, count = residuals.shape
-    covariances = np.zeros((len(KINDS), places, count, count))
-    for cause, rows in network.ledger.places.items():
-        effects = residuals[rows].swapaxes(0, 1)
-        covariances[KINDS.index(cause.kind)] += effects.swapaxes(1, 2) @ effects
-    return covariances
+    chi_square = np.einsum("cpn,pn->cp", interpolation @ gram, interpolation)
+    tempered = np.minimum(chi_square, 2 * count * (1 + np.log(np.maximum(chi_square / (2 * count), 1))))
+    # The floor keeps one wrong sign from outweighing everything else.
+    takes_power = np.maximum(log_ndtr(np.clip(whitened[..., -1] @ interpolation.T, -6, 6)), -12)
+    return takes_power - half_log_det @ interpolation.T - tempered / 2, chi_square
 
 
 def _whiten(values: Real, covariances: Real) -> tuple[Real, Real]:
-    """Each residual in deviations, given those before it, and the log of the spread of all but the last.
+    """Each value in deviations, given those before it, and log det C / 2 of all but the last.
 
-    Bordering the covariance with the residuals makes one Cholesky factorisation do the solving too.
+    Bordering the covariance with the values makes one Cholesky factorisation do the solving too.
     """
     count = values.shape[-1]
     bordered = np.empty((*covariances.shape[:-2], count + 1, count + 1))
@@ -154,3 +66,82 @@ def _whiten(values: Real, covariances: Real) -> tuple[Real, Real]:
     bordered[..., count, count] = 1e30
     factor = np.linalg.cholesky(bordered)
     return factor[..., count, :count], np.log(factor[..., diagonal[:-1], diagonal[:-1]]).sum(axis=-1)
+
+
+def mixture_of(model: PhasorModel) -> tuple[Real, Real]:
+    """Each component's log prior, and its factor on the variance of each kind of error."""
+    return _components((*model.priors.mixture, SUSPECT_CHANNEL) if model.suspect else model.priors.mixture)
+
+
+@cache
+def _components(groups: tuple[tuple[ErrorScale, ...], ...]) -> tuple[Real, Real]:
+    components = list(product(*groups))
+    factors = [[[dict(scale.factors).get(kind, 1.0) for kind in KINDS] for scale in c] for c in components]
+    return np.log([[scale.probability for scale in c] for c in components]).sum(1), np.prod(factors, 1) ** 2
+
+
+@dataclass(frozen=True)
+class FittedErrors:
+    """At the likeliest place: each error in its usual deviations, and its share of the place's variance."""
+
+    errors: dict[ErrorSource, Real]
+    shares: dict[ErrorSource, float]
+    scales: dict[ErrorKind, float]
+
+
+@dataclass(frozen=True, eq=False)
+class SectionFit:
+    """The likelihood along one section, in one state of the network."""
+
+    network: Network
+    residuals: Real
+    """(errors, nodes, n + 1)"""
+    log_joint: Real
+    """(components, grid) log L, with each component's log prior."""
+    chi_square: Real
+
+    @property
+    def log_likelihood(self) -> Real:
+        return np.asarray(logsumexp(self.log_joint, axis=0) + self.network.state.log_prior)
+
+    @property
+    def misfit(self) -> float:
+        """The least chi2 / n, with the errors at the large end of usual."""
+        noise = mixture_of(self.network.model)[1][:, KINDS.index(ErrorKind.NOISE)]
+        return float(self.chi_square[noise < noise.max()].min() / (self.residuals.shape[-1] - 1))
+
+    def fitted_errors(self) -> FittedErrors:
+        """The errors' mean given the residuals, e = -J' inv(C) r.
+
+        An error moves the likeliest place in proportion to J' inv(C) dr/dx, which gives its share.
+        """
+        component, place = np.unravel_index(np.argmax(self.log_joint), self.log_joint.shape)
+        scales = mixture_of(self.network.model)[1][component]
+        here = np.einsum("n,enr->er", TO_GRID[place], self.residuals[..., :-1])
+        slope = (TO_GRID[place + (1 if place == 0 else -1)] - TO_GRID[place]) @ self.residuals[0, :, :-1]
+        sources = {
+            source: rows for source, rows in self.network.budget.rows.items() if rows.stop <= len(here)
+        }
+        variances = np.zeros(len(here))
+        for source, rows in sources.items():
+            variances[rows] = scales[KINDS.index(source.kind)]
+        covariance = here.T @ (variances[:, None] * here) + _JITTER * np.eye(here.shape[1])
+        pull, leverage = np.linalg.solve(covariance, np.stack([here[0], slope], axis=1)).T
+        errors, shares = -variances * (here @ pull), variances * (here @ leverage) ** 2
+        return FittedErrors(
+            errors={source: errors[rows] for source, rows in sources.items()},
+            shares={source: float(shares[rows].sum() / shares.sum()) for source, rows in sources.items()},
+            scales=dict(zip(KINDS, np.sqrt(scales).tolist(), strict=True)),
+        )
+
+
+def fit_section(network: Network, section: Section, reach: tuple[float, float] = (0.0, 1.0)) -> SectionFit:
+    """`reach` is the range of fractions of the section that `GRID` stands for."""
+    residuals = residuals_at(network, section, reach[0] + NODES * (reach[1] - reach[0]))
+    by_kind = np.zeros((len(KINDS), len(NODES), residuals.shape[-1], residuals.shape[-1]))
+    for source, rows in network.budget.rows.items():
+        effects = residuals[rows].swapaxes(0, 1)
+        by_kind[KINDS.index(source.kind)] += effects.swapaxes(1, 2) @ effects
+    log_priors, scales = mixture_of(network.model)
+    values, chi_square = log_likelihood(residuals[0], np.tensordot(scales, by_kind, axes=1), TO_GRID)
+    return SectionFit(network, residuals, log_priors[:, None] + values, chi_square)

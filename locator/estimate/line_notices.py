@@ -2,44 +2,43 @@
 
 from collections.abc import Iterator
 
-from locator.estimate import priors
-from locator.estimate.capacitance import charging_s
-from locator.estimate.evidence import Capacitor, Evidence
-from locator.estimate.ledger import Cause
-from locator.estimate.likelihood import BestFit
-from locator.estimate.priors import Kind
-from locator.estimate.trial import Trial
+from locator.checks.capacitance import charging_s
+from locator.estimate.error_budget import ErrorSource
+from locator.estimate.fitting import Fit
+from locator.estimate.likelihood import FittedErrors
+from locator.estimate.model import Capacitor, PhasorModel
 from locator.line import Line
 from locator.notices import Notice
+from locator.priors import ErrorKind
 
 # Twice the usual error, and enough to move a ground relay's reach by a tenth.
 ODD_Z0 = 0.2
 ODD_X1 = 0.06
 
 
-def line_notices(listed: Line, trial: Trial, fit: BestFit) -> Iterator[Notice]:
-    yield from _shunts(listed, trial.evidence)
-    if trial.fits:
-        yield from _zero_sequence(trial.evidence, fit)
-        yield from _positive_sequence(trial.evidence, fit)
-    yield from _capacitors(trial)
+def line_notices(listed: Line, fit: Fit) -> Iterator[Notice]:
+    yield from _shunts(listed, fit.model)
+    if fit.fits:
+        yield from _zero_sequence(fit.model, fit.errors)
+        yield from _positive_sequence(fit.model, fit.errors)
+    yield from _capacitors(fit)
 
 
-def _shunts(listed: Line, evidence: Evidence) -> Iterator[Notice]:
-    to_mva = evidence.line.voltage_kv**2
-    added_s = charging_s(evidence.line) - charging_s(listed)
+def _shunts(listed: Line, model: PhasorModel) -> Iterator[Notice]:
+    to_mva = model.line.voltage_kv**2
+    added_s = charging_s(model.line) - charging_s(listed)
     # Charging moves an answer by about B X / 3 of its distance, which on a short line is not worth a warning.
-    if added_s * abs(evidence.line_z1) > 0.005:
+    if added_s * abs(model.line_z1) > 0.005:
         message = (
             f"The line lists no capacitance. An overhead line of this length and reactance has about "
             f"{added_s * 1e6:.0f} µS ({added_s * to_mva:.0f} Mvar), which is used here. Enter b1 and b0."
         )
         yield Notice("missing_capacitance", message)
-    unlisted_s = evidence.unlisted_shunt_s
+    unlisted_s = model.unlisted_shunt_s
     is_load = abs(unlisted_s.real) > 0.3 * abs(unlisted_s)
     if (
         not is_load
-        and abs(unlisted_s.imag) > 0.2 * charging_s(evidence.line)
+        and abs(unlisted_s.imag) > 0.2 * charging_s(model.line)
         and abs(unlisted_s.imag) * to_mva > 2
     ):
         if unlisted_s.imag < 0:
@@ -62,12 +61,15 @@ def _shunts(listed: Line, evidence: Evidence) -> Iterator[Notice]:
         yield Notice("unlisted_load", message)
 
 
-def _zero_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
-    if "G" not in evidence.fault_type or len(evidence.line.sections) > 1:
+def _zero_sequence(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
+    if "G" not in model.fault_type or len(model.line.sections) > 1:
         return
-    (section,) = evidence.line.sections
-    reactance, resistance = fit.errors[Cause(Kind.Z0, section.key)]
-    fitted_ohm = complex(section.r0 * (1 + priors.R0 * resistance), section.x0 * (1 + priors.X0 * reactance))
+    (section,) = model.line.sections
+    reactance, resistance = fitted.errors[ErrorSource(ErrorKind.Z0, section.key)]
+    fitted_ohm = complex(
+        section.r0 * (1 + model.priors.line.r0 * resistance),
+        section.x0 * (1 + model.priors.line.x0 * reactance),
+    )
     if abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:
         message = (
             f"The records fit a zero-sequence impedance about {abs(share):.0%} "
@@ -80,10 +82,10 @@ def _zero_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
         yield Notice("z0_mismatch", message)
 
 
-def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
-    if len(evidence.line.sections) > 1:
+def _positive_sequence(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
+    if len(model.line.sections) > 1:
         return
-    share = priors.X1 * fit.errors[Cause(Kind.Z1, evidence.line.sections[0].key)][0]
+    share = model.priors.line.x1 * fitted.errors[ErrorSource(ErrorKind.Z1, model.line.sections[0].key)][0]
     if abs(share) > ODD_X1:
         message = (
             f"The records fit a positive-sequence reactance at least {abs(share):.0%} "
@@ -92,12 +94,12 @@ def _positive_sequence(evidence: Evidence, fit: BestFit) -> Iterator[Notice]:
         yield Notice("z1_mismatch", message)
 
 
-def _capacitors(trial: Trial) -> Iterator[Notice]:
-    assert trial.posterior
-    evidence = trial.evidence
-    relays = {name: end.recording.trace.record.relay for name, end in evidence.ends.items()}
+def _capacitors(fit: Fit) -> Iterator[Notice]:
+    assert fit.best
+    model = fit.model
+    relays = {name: end.recording.trace.record.relay for name, end in model.ends.items()}
     compensated = [name for name, relay in relays.items() if relay and relay.settings.series_compensated]
-    if compensated and not any(terminal.series for terminal in evidence.line.terminals):
+    if compensated and not any(terminal.series for terminal in model.line.terminals):
         message = (
             f"The relay at {compensated[0]} is set for series compensation, and the line lists none. That is "
             "right if the VTs are on the line side of each capacitor. If not, enter it as a series lump."
@@ -108,7 +110,7 @@ def _capacitors(trial: Trial) -> Iterator[Notice]:
         Capacitor.CLIPPED: "was partly bypassed, as by its varistor,",
         Capacitor.IN_SERVICE: "stayed in service",
     }
-    for name, state in trial.posterior.best.network.scenario.capacitors.items():
+    for name, state in fit.best.network.state.capacitors.items():
         yield Notice(
             "series_capacitor",
             f"The series capacitor at {name} most likely {words[state]} in the faulted phases.",

@@ -3,22 +3,22 @@
 import numpy as np
 
 from locator.result import Reclose, Result
-from locator.signals.gathering import Gathered
+from locator.signals.event_records import EventRecords
 from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS
 
 
-def reclose_outcome(gathered: Gathered, results: list[Result]) -> Reclose | None:
+def reclose_outcome(event: EventRecords, results: list[Result]) -> Reclose | None:
     """It held if current flows in every pole at the end of a record in which the breaker had tripped."""
     faults = [
         shot
-        for shot, result in zip(gathered.shots, results, strict=True)
+        for shot, result in zip(event.shots, results, strict=True)
         if result.status in ("located", "undetermined")
     ]
     tripped = [recording for recording in (faults[-1] if faults else []) if recording.span.tripped]
     if any(_ends_carrying_load(recording, faults[0]) for recording in tripped):
         return "held"
-    if faults and results[-1].status == "no_fault" and any(s.prefault_s is None for s in gathered.shots[-1]):
+    if faults and results[-1].status == "no_fault" and any(s.prefault_s is None for s in event.shots[-1]):
         return "held"
     return "failed" if len(faults) > 1 and any(s.span.tripped for s in faults[0]) else None
 

@@ -7,6 +7,7 @@ import numpy as np
 from locator.errors import InputError
 from locator.line import Line
 from locator.overrides import Overrides
+from locator.priors import PhasorPriors
 from locator.signals.measurement import Measurement, measure
 from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
@@ -15,7 +16,17 @@ from locator.signals.trace import CURRENTS, VOLTAGES
 DISAGREEMENT = 0.07
 
 
-def agrees(line: Line, main: ShotRecording, other: ShotRecording) -> bool:
+def recorder_choices(line: Line, recordings: list[ShotRecording]) -> list[list[ShotRecording]]:
+    """First each terminal's best record with those that agree with it, then each other one in their place."""
+    mains = {recording.terminal: recording for recording in reversed(recordings)}
+    odd = [r for r in recordings if r is not mains[r.terminal] and not _agrees(line, mains[r.terminal], r)]
+    return [
+        [r for r in recordings if r is other or not (r in odd or (other and r.terminal == other.terminal))]
+        for other in (None, *odd)
+    ]
+
+
+def _agrees(line: Line, main: ShotRecording, other: ShotRecording) -> bool:
     try:
         ours, theirs = measure(line, [main, other], Overrides())[0]
     except InputError:
@@ -34,15 +45,15 @@ def _in_step(main: Measurement, other: Measurement) -> Measurement:
     return other.turned(float(np.angle(np.vdot(main.fault[CURRENTS], other.fault[CURRENTS]), deg=True)))
 
 
-def one_per_terminal(measurements: list[Measurement]) -> dict[str, Measurement]:
+def one_per_terminal(measurements: list[Measurement], sizes: PhasorPriors) -> dict[str, Measurement]:
     groups: dict[str, list[Measurement]] = {}
     for measurement in measurements:
         groups.setdefault(measurement.terminal, []).append(measurement)
-    return {terminal: _averaged(*group) for terminal, group in groups.items()}
+    return {terminal: _averaged(sizes, *group) for terminal, group in groups.items()}
 
 
-def _averaged(main: Measurement, *others: Measurement) -> Measurement:
-    """Their errors partly cancel. They may share CTs and VTs, so the doubt is left as for one."""
+def _averaged(sizes: PhasorPriors, main: Measurement, *others: Measurement) -> Measurement:
+    """Their errors partly cancel. They may share CTs and VTs, so the error is left as for one."""
     group = [
         main,
         *(
@@ -53,8 +64,9 @@ def _averaged(main: Measurement, *others: Measurement) -> Measurement:
     ]
     if len(group) == 1:
         return main
-    # A relay's cosine filter lets some of the decaying offset through.
-    weights = np.array([0.4 if member.recording.trace.record.filtered else 1.0 for member in group])
+    weights = np.array(
+        [sizes.filtered_weight if member.recording.trace.record.filtered else 1.0 for member in group]
+    )
     fault = np.average([member.fault for member in group], axis=0, weights=weights)
     scatter = np.std([member.fault for member in group], axis=0)
     prefaults = [member.prefault for member in group if member.prefault is not None]
@@ -64,5 +76,5 @@ def _averaged(main: Measurement, *others: Measurement) -> Measurement:
         main,
         fault=fault,
         prefault=np.average(prefaults, axis=0, weights=weights) if prefaults else None,
-        fault_noise=np.hypot(main.fault_noise, 0.3 * scatter),
+        fault_noise=np.hypot(main.fault_noise, sizes.recorder_scatter * scatter),
     )

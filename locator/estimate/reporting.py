@@ -4,79 +4,105 @@ from dataclasses import replace
 
 import numpy as np
 
+from locator.estimate.accuracy import advice, limits
+from locator.estimate.comparison import Solution
 from locator.estimate.diagnosis import diagnose
-from locator.estimate.explaining import advice, limits
-from locator.estimate.solving import Solution
-from locator.estimate.trial import Trial
-from locator.line import Line, Point
-from locator.methods import fault_path, run_methods
+from locator.estimate.fitting import Fit
+from locator.methods import METHOD_LABELS, MethodEstimate, fault_path, run_methods
 from locator.notices import Notice
+from locator.posterior import Posterior
 from locator.result import Location, RecordWindows, Result, Stage
 from locator.signals.fault_data import FaultData
 from locator.signals.recording import ShotRecording
 from locator.signals.stages import find_stages
+from locator.signals.summary import recorded_fault_type
 from locator.signals.trace import CURRENTS
+from locator.signals.usability import has_signal, why_unusable
 
 
-def report(line: Line, solution: Solution, phases: str, *, has_waves: bool) -> Result:
-    trial = solution.trial
-    evidence = trial.evidence
-    ends = {name: end.as_end() for name, end in evidence.ends.items()}
-    data = FaultData(line, ends, trial.weights, evidence.fault_type, phases, evidence.indicators)
-    fit = trial.posterior.best.at_best() if trial.posterior and trial.status == "located" else None
-    result = Result(trial.status, data=data, warnings=tuple(diagnose(line, solution, fit)))
-    if trial.status == "no_fault":
+def report(solution: Solution, data: FaultData) -> Result:
+    """All but the place."""
+    fit = solution.fit
+    result = Result(fit.status, data=data, warnings=tuple(diagnose(data.line, solution)))
+    if fit.status == "no_fault":
         message = "The currents changed, but as they do when load or a line is switched, not as in a fault."
         return replace(result, warnings=(*result.warnings, Notice("no_fault", message)))
-    result = replace(
-        result,
-        fault_type=data.record_names(evidence.fault_type),
-        fault_current_a=max(float(np.abs(end.fault[CURRENTS]).max()) for end in evidence.ends.values()),
-        methods=tuple(run_methods(data)),
-        stages=_stages(trial, data),
-    )
-    if fit is None or trial.posterior is None:
-        return replace(result, beyond=trial.beyond if trial.status == "external" else None)
-    location, *alternatives = trial.posterior.places()
-    path = fault_path(data, Point(location.section, location.distance))
     return replace(
         result,
-        location=_reaching_strangers(location, solution),
-        alternatives=(*alternatives, *_strangers_places(solution)),
-        likelihood=trial.posterior.curves(),
-        fault_resistance_ohm=None if path.resistance_ohm is None else max(path.resistance_ohm, 0.0),
-        fault_current_a=path.current_a if not evidence.unrecorded else result.fault_current_a,
-        warnings=(*result.warnings, *_several_places(alternatives), *_evolving(result.stages)),
-        limits=limits(evidence, fit),
-        advice=advice(line, evidence, fit, several_places=bool(alternatives), has_waves=has_waves),
+        fault_type=data.record_names(fit.model.fault_type),
+        fault_current_a=max(float(np.abs(end.fault[CURRENTS]).max()) for end in fit.model.ends.values()),
+        beyond=fit.beyond if fit.status == "external" else None,
+        methods=tuple(run_methods(data)),
+        stages=_stages(fit, data),
     )
 
 
-def _reaching_strangers(location: Location, solution: Solution) -> Location:
-    """Ends that agree on the type may have seen one fault after all, and either may be in error."""
-    kind = solution.trial.evidence.fault_type
-    alike = [
-        t.posterior
-        for t in solution.strangers
-        if t.status == "located" and t.posterior and t.evidence.fault_type == kind
+def with_place(result: Result, solution: Solution, posterior: Posterior, *, has_waves: bool) -> Result:
+    assert result.data
+    fit, (location, *alternatives) = solution.fit, posterior.places()
+    path = fault_path(result.data, location.point)
+    others = {other: other.posterior.places()[0] for other in solution.unrelated if other.status == "located"}
+    # Ends that agree on the type may have seen one fault after all, and either may be in error.
+    for other, place in others.items():
+        if other.model.fault_type == fit.model.fault_type and len(fit.model.ends) == 1:
+            location = replace(
+                location, low=min(location.low, place.low), high=max(location.high, place.high)
+            )
+    return replace(
+        result,
+        location=location,
+        alternatives=(*alternatives, *(replace(place, probability=None) for place in others.values())),
+        likelihood=posterior.densities,
+        fault_resistance_ohm=None if path.resistance_ohm is None else max(path.resistance_ohm, 0.0),
+        fault_current_a=result.fault_current_a if fit.model.unrecorded else path.current_a,
+        warnings=(*result.warnings, *_several_places(alternatives), *_evolving(result.stages)),
+        limits=limits(fit.model, fit.errors),
+        advice=advice(
+            result.data.line, fit.model, fit.errors, several_places=bool(alternatives), has_waves=has_waves
+        ),
+    )
+
+
+def without_impedance(recordings: list[ShotRecording]) -> Result:
+    """With no impedance to be had, a record still tells that there was a fault, when, and in which phases."""
+    fault_type = next(filter(None, map(recorded_fault_type, recordings)), None)
+    if fault_type is None and not any(map(has_signal, recordings)):
+        return Result("undetermined", warnings=(Notice("no_phasors", "The records hold only noise."),))
+    if fault_type is None:
+        message = "The change looks like switching, not like a fault."
+        return Result("no_fault", warnings=(Notice("no_fault", message),))
+    message = "A fault was seen, but no record has sound currents and voltages to locate it with."
+    reason = "Needs currents and voltages in primary units."
+    methods = tuple(MethodEstimate(method, reason=reason) for method in METHOD_LABELS)
+    return Result("undetermined", fault_type, methods=methods, warnings=(Notice("no_phasors", message),))
+
+
+def with_recordings(result: Result, recordings: list[ShotRecording], fit: Fit | None) -> Result:
+    """With what was used of each record, why any was not, and how long the fault lasted."""
+    spans = [recording.span for recording in recordings]
+    lasted_s = [
+        span.clearing_s - span.inception_s for span in spans if span.clearing_s and span.onset_s is not None
     ]
-    places = [location, *(found.places()[0] for found in alike if len(solution.trial.evidence.ends) == 1)]
-    return replace(location, low=min(place.low for place in places), high=max(place.high for place in places))
-
-
-def _strangers_places(solution: Solution) -> list[Location]:
-    located = [
-        trial.posterior for trial in solution.strangers if trial.status == "located" and trial.posterior
+    unusable = [
+        Notice("incomplete_record", f"{name} {why}, so it gives no distance.", recording.terminal, name)
+        for recording in recordings
+        for name, why in [(recording.trace.record.name, why_unusable(recording))]
+        if why
     ]
-    return [replace(found.places()[0], probability=None) for found in located]
+    return replace(
+        result,
+        clearing_time_ms=1e3 * max(lasted_s) if lasted_s and result.status != "no_fault" else None,
+        windows=tuple(_windows_of(recording, fit) for recording in recordings),
+        warnings=(*result.warnings, *unusable),
+    )
 
 
-def _stages(trial: Trial, data: FaultData) -> tuple[Stage, ...]:
-    evidence = trial.evidence
-    spans = [end.recording.span for end in evidence.ends.values()]
+def _stages(fit: Fit, data: FaultData) -> tuple[Stage, ...]:
+    model = fit.model
+    spans = [end.recording.span for end in model.ends.values()]
     steady_s = min(span.steady_until_s - span.inception_s for span in spans)
-    strongest = max(evidence.ends.values(), key=lambda end: float(np.abs(end.change[CURRENTS]).max()))
-    stages = find_stages(strongest, evidence.line_z1, steady_s, evidence.fault_type)
+    strongest = max(model.ends.values(), key=lambda end: float(np.abs(end.change[CURRENTS]).max()))
+    stages = find_stages(strongest, model.line_z1, steady_s, model.fault_type)
     return tuple(
         Stage(data.record_names(kind), 1e3 * start_s, 1e3 * end_s) for kind, start_s, end_s in stages
     )
@@ -100,9 +126,9 @@ def _several_places(alternatives: list[Location]) -> list[Notice]:
     )
 
 
-def windows_of(recording: ShotRecording, trial: Trial | None) -> RecordWindows:
+def _windows_of(recording: ShotRecording, fit: Fit | None) -> RecordWindows:
     trace, span = recording.trace, recording.span
-    end = trial.evidence.ends.get(recording.terminal) if trial else None
+    end = fit.model.ends.get(recording.terminal) if fit else None
     main = end is not None and end.recording.span is span
     prefault_s = recording.prefault_s and (
         max(recording.prefault_s[0], trace.start_s),

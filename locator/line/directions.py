@@ -10,6 +10,7 @@ from locator.line.geography import Position
 from locator.line.isolation import Opening, isolating_switches, switches_inside
 from locator.line.patrol import NEAR_M, Patrol, plan_patrol, position_at
 from locator.line.stretch import Stretch, find_stretch
+from locator.notices import listed
 
 _NAMES_ITS_KIND = re.compile(r"(tower|structure|pole|mast|pylon)\b", re.IGNORECASE)
 
@@ -49,7 +50,7 @@ def _patrol_words(patrol: Patrol, unit: str) -> str:
         return f"nearest listed tower {patrol.start.name}, {away}"
     runs = [run[0].name if len(run) == 1 else f"{run[0].name} to {run[-1].name}" for run in patrol.runs]
     noun = "" if _NAMES_ITS_KIND.match(towers[0].name) else "tower " if len(towers) == 1 else "towers "
-    words = noun + _listed(runs + ([] if patrol.encloses else ["beyond"]))
+    words = noun + listed(runs + ([] if patrol.encloses else ["beyond"]))
     if not patrol.is_near:
         return f"{words}, nearest listed {patrol.start.name}, {away}"
     return words if len(towers) == 1 else f"{words}, start at {patrol.start.name}"
@@ -59,8 +60,4 @@ def _opening_words(openings: Sequence[Opening]) -> str:
     names = [
         opening.name if opening.kind == "switch" else f"the breaker at {opening.name}" for opening in openings
     ]
-    return f"open {_listed(names)}" if names else ""
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return f"open {listed(names)}" if names else ""

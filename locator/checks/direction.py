@@ -1,8 +1,8 @@
-"""Whether the fault is on this line."""
+"""Whether the fault is on this line: by current differential, or else by a directional element."""
 
 import numpy as np
 
-from locator.estimate.hub import Hub
+from locator.checks.tap import Tap
 from locator.line import Line
 from locator.line.sequence import NEGATIVE, POSITIVE, Complex, to_sequence
 from locator.signals.measurement import Measurement
@@ -18,7 +18,7 @@ BEHIND_ABOVE = 0.6
 def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
     """The change of current that enters and does not leave, and its share of all the change at the ends."""
     prefault = all(end.prefault is not None for end in ends.values())
-    carried = Hub(line).carry({name: end.change if prefault else end.fault for name, end in ends.items()})
+    carried = Tap(line).carry({name: end.change if prefault else end.fault for name, end in ends.items()})
     inflow = carried[:, CURRENTS].sum(axis=0)
     return inflow, float(np.linalg.norm(inflow) / (np.linalg.norm(carried[:, CURRENTS], axis=1).sum() + 1e-9))
 
@@ -26,7 +26,7 @@ def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
 def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
     """How far the ends' voltages are from those of a sound line. Errors of Z0 and of VTs stay under 1."""
     changes = {name: end.change for name, end in ends.items()}
-    voltages = Hub(line).carry(changes)[:, VOLTAGES]
+    voltages = Tap(line).carry(changes)[:, VOLTAGES]
     line_ohm = sum(section.z_matrix for section in line.sections)
     drop_v = max(np.linalg.norm(change[CURRENTS] @ line_ohm) for change in changes.values())
     change_v = max(np.linalg.norm(change[VOLTAGES]) for change in changes.values())
@@ -35,7 +35,10 @@ def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
 
 
 def backward_ohm(end: Measurement) -> float:
-    """The impedance that the change sees: the source's for a fault in front, negative for one behind."""
+    """The impedance that the change sees, Z = -dV / dI, by least squares over positive and negative sequence.
+
+    It is the source's for a fault in front, and minus that of the line and all beyond it for one behind.
+    """
     voltages, currents = to_sequence(end.change[VOLTAGES]), to_sequence(end.change[CURRENTS])
     if end.prefault is None and abs(currents[NEGATIVE]) < 0.2 * abs(currents[POSITIVE]):
         # Balanced, and with no prefault, only the flow of reactive power tells.

@@ -1,4 +1,4 @@
-"""What the estimator is given, and the states of the network that the records can't settle."""
+"""What the likelihood is computed from, and the states of the network that the records can't settle."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import product
 from math import log, prod
 
-from locator.estimate import priors
+from locator.checks.suspects import SuspectChannels
 from locator.line import Line
+from locator.priors import Priors
 from locator.signals.measurement import Measurement
 from locator.signals.trace import PARALLEL
 
@@ -19,46 +20,42 @@ class Capacitor(Enum):
     A varistor that conducts leaves about half the reactance, and a resistance of about a quarter of it.
     """
 
-    IN_SERVICE = (1.0, priors.LUMP)
+    IN_SERVICE = (1.0, 0.02)
     BYPASSED = (0.0, 0.005)
     CLIPPED = (0.5 + 0.25j, 0.25)
 
 
 @dataclass(frozen=True)
-class Scenario:
+class NetworkState:
+    """One choice for each unknown that is too far from linear to be an error. The likelihood sums them."""
+
     log_prior: float = 0.0
     source_ratios: dict[str, float] = field(default_factory=dict)
+    """Each unlisted source's impedance over the line's."""
     capacitors: dict[str, Capacitor] = field(default_factory=dict)
     twin: bool = False
     """The coupled circuit is like this one, and in service between the same two buses."""
 
 
-@dataclass(frozen=True)
-class Suspect:
-    """Channels of one end, among VA, VB, VC, IA, IB and IC, whose common ratio may be off by about `size`."""
-
-    terminal: str
-    channels: tuple[int, ...]
-    size: float
-
-
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class PhasorModel:
+    """A shot's phasors, the line that they are carried along, and what a hypothesis adds to that line."""
+
     line: Line
     ends: dict[str, Measurement]
+    priors: Priors
     fault_type: str
     """Named by column."""
     fixed_clocks: frozenset[str] = frozenset()
     unlisted_shunt_s: complex = 0j
     """Conductance and susceptance that the prefault shows and the line lacks, in total."""
-    shunt_doubt_s: complex = 0j
+    shunt_spread_s: complex = 0j
     """How far each terminal's share of it may be off."""
     leak_phase: int | None = None
     leak_a: float = 0.0
-    suspect: Suspect | None = None
-    rescaled: Suspect | None = None
+    suspect: SuspectChannels | None = None
+    rescaled: SuspectChannels | None = None
     """Channels whose ratio was worked out from these same records."""
-    indicators: dict[str, bool] = field(default_factory=dict)
 
     @cached_property
     def has_prefault(self) -> bool:
@@ -76,27 +73,23 @@ class Evidence:
     def line_z1(self) -> complex:
         return sum(section.z1 for section in self.line.sections)
 
-    def scenarios(self) -> Iterator[Scenario]:
+    def network_states(self) -> Iterator[NetworkState]:
         unknown = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
-        banks = [name for name in self.ends if (lump := self.line.terminal(name).series) and lump.x1 < 0]
+        banks = [name for name in self.ends if self.line.terminal(name).has_series_capacitor]
         twins = (False, True) if self._may_have_twin else (False,)
         # Past two unknown sources the combinations are too many, so further ones repeat the first two.
-        for sources in product(priors.SOURCE_RATIOS, repeat=min(len(unknown), 2)):
+        for sources in product(self.priors.sources.ratios, repeat=min(len(unknown), 2)):
             ratios = {name: sources[index % 2][0] for index, name in enumerate(unknown)}
             # A bank's protection acts on most faults near it and on few far from it, so no state is favoured.
             chance = prod(probability for _, probability in sources) / len(Capacitor) ** len(banks)
-            for states in product(Capacitor, repeat=len(banks)):
-                for twin in twins:
-                    yield Scenario(
-                        log(chance / len(twins)), ratios, dict(zip(banks, states, strict=True)), twin
-                    )
+            for states, twin in product(product(Capacitor, repeat=len(banks)), twins):
+                yield NetworkState(
+                    log(chance / len(twins)), ratios, dict(zip(banks, states, strict=True)), twin
+                )
 
     @property
     def _may_have_twin(self) -> bool:
         (section, *others), ends = self.line.sections, self.ends.values()
         return (
-            bool(section.z0m)
-            and not others
-            and len(ends) == 2
-            and not any(end.fault[PARALLEL] for end in ends)
+            bool(section.z0m) and not others and len(ends) == 2 and not any(e.fault[PARALLEL] for e in ends)
         )

@@ -1,16 +1,19 @@
-"""Every end's phasors carried to one node, as if the line were sound, so that they can be compared."""
+"""Every end's phasors carried to one node, as if the line were sound, so that they can be compared.
+
+On a sound line the voltages then agree, and the currents sum to zero.
+"""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from locator.line import Line, Phasors, through_lumps, transfer_matrix
+from locator.line import Line, Phasors, carry_to_node
 from locator.line.sequence import POSITIVE, Complex, to_sequence
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 
-class Hub:
-    """The tap of a three-terminal line, and else the first terminal."""
+class Tap:
+    """The tap of a three-terminal line. On any other line, the first terminal stands for it."""
 
     def __init__(self, line: Line) -> None:
         self.line = line
@@ -20,13 +23,8 @@ class Hub:
 
     def _carrier(self, terminal: str, node: str) -> Complex:
         unit = np.eye(6, dtype=complex)
-        voltage, current, _ = through_lumps(
-            self.line.terminal(terminal), Phasors(unit[:, VOLTAGES], unit[:, CURRENTS])
-        )
-        carrier = np.hstack([voltage, current])
-        for leg in self.line.path(terminal, node):
-            carrier = carrier @ transfer_matrix(leg.section).T
-        return carrier
+        each = Phasors(unit[:, VOLTAGES], unit[:, CURRENTS])
+        return np.hstack(carry_to_node(self.line, {terminal: each}, terminal, node)[:2])
 
     def carry(self, phasors: Mapping[str, Complex]) -> Complex:
         """Shaped (ends, ..., 6)."""
