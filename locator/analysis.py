@@ -62,7 +62,7 @@ def locate(
             chosen = chosen.model_copy(update={"shot": answering})
         result = event_result(event, analysis.each_shot(chosen), chosen.shot)
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
-    return add_waves(replace(result, relays=tuple(filter(None, readings))), line, records, chosen)
+    return add_waves(replace(result, relays=tuple(filter(None, readings))), line, records, chosen, priors)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ LAYERS = {
         {"waves"},
         {"estimate"},
         {"analysis"},
+        {"pairing"},
         {"__init__"},
     ],
     "faultweb": [
