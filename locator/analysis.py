@@ -31,7 +31,7 @@ from locator.signals.event_records import EventRecords, read_event
 from locator.signals.fault_data import FaultData
 from locator.signals.recording import ShotRecording
 from locator.signals.usability import is_usable
-from locator.waves import add_waves, is_wave_record
+from locator.waves import Waves, is_wave_record
 
 
 def locate(
@@ -62,7 +62,8 @@ def locate(
             chosen = chosen.model_copy(update={"shot": answering})
         result = event_result(event, analysis.each_shot(chosen), chosen.shot)
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
-    return add_waves(replace(result, relays=tuple(filter(None, readings))), line, records, chosen, priors)
+    waves = Waves.measure(line, records, chosen, priors.waves)
+    return waves.join(replace(result, relays=tuple(filter(None, readings))))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 
@@ -34,22 +35,7 @@ def add_waves(
     priors: Priors = DEFAULT_PRIORS,
 ) -> Result:
     """The impedance result, joined by the waves. It stands where they show no place."""
-    overrides = overrides or Overrides()
-    ends, notices = find_ends(line, records, overrides.wave_picks_s, priors.waves)
-    if not ends:
-        if not notices:
-            return _with_methods(result, methods.unable(methods.too_slow(records)))
-        result = _with_methods(_warned(result, *notices), methods.unable(notices[0].message))
-        return replace(result, wave=report.summary(line, ends, priors.waves, "no_front"))
-    result = _warned(result, *notices, *messages.clock_notices(ends))
-    joined = _WaveAnalysis(line, ends, priors.waves).run(replace(result, wave_evidence=report.evidence(ends)))
-    if joined.fault_type or joined.status not in ("located", "external") or joined.status == result.status:
-        return joined
-    if overrides.fault_type:
-        return replace(joined, fault_type=overrides.fault_type)
-    if fault_type := phases.fault_type([end.change for end in ends]):
-        return _warned(replace(joined, fault_type=fault_type), messages.phases_from_waves())
-    return joined
+    return Waves.measure(line, records, overrides or Overrides(), priors.waves).join(result)
 
 
 def impedance_likelihood(line: Line, result: Result, priors: WavePriors) -> LineLikelihood:
@@ -72,12 +58,49 @@ def impedance_likelihood(line: Line, result: Result, priors: WavePriors) -> Line
 
 
 @dataclass(frozen=True)
-class _WaveAnalysis:
+class Waves:
+    """What an event's wave records show. `notices` says why any of them shows nothing."""
+
     line: Line
     ends: list[End]
+    notices: list[Notice]
+    records: Mapping[str, Sequence[Record]]
+    overrides: Overrides
     priors: WavePriors
 
-    def run(self, result: Result) -> Result:
+    @classmethod
+    def measure(
+        cls, line: Line, records: Mapping[str, Sequence[Record]], overrides: Overrides, priors: WavePriors
+    ) -> Self:
+        return cls(
+            line, *find_ends(line, records, overrides.wave_picks_s, priors), records, overrides, priors
+        )
+
+    def join(self, result: Result) -> Result:
+        """The answer from the product of the waves' likelihood and the impedance result's."""
+        ends, result = self.ends, _warned(result, *self.notices)
+        if not ends:
+            why = self.notices[0].message if self.notices else methods.too_slow(self.records)
+            wave = report.summary(self.line, ends, self.priors, "no_front") if self.notices else None
+            return _with_methods(replace(result, wave=wave), methods.unable(why))
+        result = _warned(replace(result, wave_evidence=report.evidence(ends)), *messages.clock_notices(ends))
+        joined = self._weighed(result)
+        if (
+            joined.fault_type
+            or joined.status not in ("located", "external")
+            or joined.status == result.status
+        ):
+            return joined
+        if self.overrides.fault_type:
+            return replace(joined, fault_type=self.overrides.fault_type)
+        fault_type = phases.fault_type([end.change for end in ends])
+        return (
+            _warned(replace(joined, fault_type=fault_type), messages.phases_from_waves())
+            if fault_type
+            else joined
+        )
+
+    def _weighed(self, result: Result) -> Result:
         line, overreach = self.line, self.priors.overreach
         if through := find_through_wave(line, self.ends):
             near = discrimination.near_terminal(line, result.location, through.entered, overreach)

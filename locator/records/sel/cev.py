@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from locator.errors import InputError
 from locator.records import limits
 from locator.records.record import Bits, DigitalChannel, Floats, Record
-from locator.records.sel.capture import report_bytes
+from locator.records.sel.capture import read_each, report_bytes
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
 from locator.records.sel.summary import relay_report
 from locator.records.sel.waveforms import Columns, rows_per_cycle
@@ -56,16 +56,8 @@ def read_cev(data: bytes) -> list[Record]:
     starts = [match.start() for match in _START.finditer(data)]
     limits.check_count(len(starts), limits.MAX_REPORTS, "reports")
     pieces = [data[start:end] for start, end in zip(starts, [*starts[1:], len(data)], strict=False)]
-    records, errors = [], []
-    for piece in [piece for piece in pieces if b'"TRIG"' in piece] or pieces[:1]:
-        try:
-            records.append(_build(_parse(piece)))
-        except InputError as error:
-            errors.append(error)
-    if not records:
-        raise errors[0] if errors else InputError("the report is cut off before its samples")
-    records[0].warnings.extend(f"Another report in this file can't be read: {error}." for error in errors[:5])
-    return records
+    reports = [piece for piece in pieces if b'"TRIG"' in piece] or pieces[:1]
+    return read_each(lambda piece: _build(_parse(piece)), reports, "the report is cut off before its samples")
 
 
 def _parse(data: bytes) -> _Report:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.errors import InputError, excerpt
+from locator.errors import excerpt
 from locator.records import limits
 from locator.records.record import Record
-from locator.records.sel.capture import captured_lines
+from locator.records.sel.capture import captured_lines, read_each
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
 from locator.records.sel.summary import parse_summary, relay_report
 from locator.records.sel.text_table import SampleTable, column_names, read_table
@@ -52,16 +52,9 @@ def looks_like_text_report(head: bytes) -> bool:
 
 def read_text_reports(data: bytes) -> list[Record]:
     lines = captured_lines(data)
-    records, errors = [], []
-    for span in _spans(lines):
-        try:
-            records.append(_read_report(lines, span))
-        except InputError as error:
-            errors.append(error)
-    if not records:
-        raise errors[0] if errors else InputError("the report has no table of samples")
-    records[0].warnings.extend(f"Another report in this file can't be read: {error}." for error in errors[:5])
-    return records
+    return read_each(
+        lambda span: _read_report(lines, span), _spans(lines), "the report has no table of samples"
+    )
 
 
 def _spans(lines: list[str]) -> list[_Span]:
