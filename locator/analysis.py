@@ -37,15 +37,16 @@ from locator.waves import Waves, is_wave_record
 def locate(
     line: Line,
     records: Mapping[str, Sequence[Record]],
-    parallel: Mapping[str, Record] | None = None,
+    parallel: Mapping[str, Record | Sequence[Record]] | None = None,
     overrides: Overrides | Mapping[str, Any] | None = None,
     *,
     priors: Priors = DEFAULT_PRIORS,
 ) -> Result:
     """Locates the fault that these records, listed by terminal, saw.
 
-    `parallel` has the coupled circuit's record at any terminal. Records that can't be used are named in the
-    result's warnings. InputError is raised for an unknown terminal, or for overrides that can't be followed.
+    `parallel` has the coupled circuit's record at any terminal, or a list with one for each shot. Records
+    that can't be used are named in the result's warnings. InputError is raised for an unknown terminal, or
+    for overrides that can't be followed.
     """
     chosen = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides or {})
     for name in (*records, *(parallel or {}), *chosen.windows, *chosen.alignment_deg):
@@ -127,7 +128,7 @@ def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]
 
 
 def _read(
-    line: Line, records: Mapping[str, Sequence[Record]], parallel: Mapping[str, Record]
+    line: Line, records: Mapping[str, Sequence[Record]], parallel: Mapping[str, Record | Sequence[Record]]
 ) -> EventRecords:
     slow = {name: [record for record in own if not is_wave_record(record)] for name, own in records.items()}
     fast = {name: [record for record in own if is_wave_record(record)] for name, own in records.items()}

@@ -27,7 +27,6 @@ class LocatorInputs:
     overrides_document: Document
     setups: dict[str, Document]
     entries: list[Document]
-    shot: int = 1
     rows: Mapping[int, Record] = field(default_factory=dict, compare=False)
     """The records' rows, where they are at hand."""
 
@@ -50,33 +49,18 @@ class LocatorInputs:
         }
 
     @property
-    def shots(self) -> list[int]:
-        """The first is the trip; each later one is a reclose that has records of its own."""
-        return sorted({entry["shot"] for entry in self.entries if not entry["is_parallel"]})
-
-    @property
     def records(self) -> dict[str, list[LocatorRecord]]:
-        """The records behind the answer, by terminal, as `locator.locate` takes them."""
-        return self.records_of(self._answer_shot)
+        """The line's own records of every shot, by terminal, as `locator.locate` takes them."""
+        return self._by_terminal(is_parallel=False)
 
     @property
-    def parallel(self) -> dict[str, LocatorRecord]:
-        return self.parallel_of(self._answer_shot)
+    def parallel(self) -> dict[str, list[LocatorRecord]]:
+        return self._by_terminal(is_parallel=True)
 
-    @property
-    def _answer_shot(self) -> int:
-        return self.shot if self.shot in self.shots else min(self.shots, default=1)
-
-    def records_of(self, shot: int) -> dict[str, list[LocatorRecord]]:
-        return self._by_terminal(shot, is_parallel=False)
-
-    def parallel_of(self, shot: int) -> dict[str, LocatorRecord]:
-        return {name: records[0] for name, records in self._by_terminal(shot, is_parallel=True).items()}
-
-    def _by_terminal(self, shot: int, *, is_parallel: bool) -> dict[str, list[LocatorRecord]]:
+    def _by_terminal(self, *, is_parallel: bool) -> dict[str, list[LocatorRecord]]:
         records: dict[str, list[LocatorRecord]] = {}
         for entry in self.entries:
-            if (entry["shot"], entry["is_parallel"]) == (shot, is_parallel):
+            if entry["is_parallel"] == is_parallel:
                 records.setdefault(entry["terminal"], []).append(self.loaded[entry["record"]])
         return records
 
@@ -129,6 +113,4 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
 
 
 def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:
-    return LocatorInputs(
-        analysis.line_document, analysis.overrides, analysis.setups, analysis.records, analysis.shot
-    )
+    return LocatorInputs(analysis.line_document, analysis.overrides, analysis.setups, analysis.records)

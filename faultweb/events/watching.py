@@ -30,17 +30,8 @@ logger = logging.getLogger(__name__)
 SETTLE_S = 2.0
 PATIENCE_S = 30.0
 # What copying tools call a file until it is whole, and what file managers leave behind.
-IGNORED = (
-    ".*",
-    "~*",
-    "*.tmp",
-    "*.part",
-    "*.partial",
-    "*.filepart",
-    "*.crdownload",
-    "thumbs.db",
-    "desktop.ini",
-)
+IGNORED = (".*", "~*", "*.tmp", "*.part", "*.partial", "*.filepart", "*.crdownload")
+IGNORED_NAMES = ("thumbs.db", "desktop.ini")
 
 
 class Stamp(NamedTuple):
@@ -182,7 +173,7 @@ def _storable(path: str) -> str:
 
 
 def _is_ignored(name: str) -> bool:
-    return any(fnmatch(name.lower(), pattern) for pattern in IGNORED)
+    return any(fnmatch(name.lower(), pattern) for pattern in IGNORED + IGNORED_NAMES)
 
 
 def _groups(present: dict[str, Stamp]) -> list[list[str]]:

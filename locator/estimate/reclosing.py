@@ -18,9 +18,17 @@ def reclose_outcome(event: EventRecords, results: list[Result]) -> Reclose | Non
     tripped = [recording for recording in (faults[-1] if faults else []) if recording.span.tripped]
     if any(_ends_carrying_load(recording, faults[0]) for recording in tripped):
         return "held"
-    if faults and results[-1].status == "no_fault" and any(s.prefault_s is None for s in event.shots[-1]):
+    if faults and results[-1].status == "no_fault" and any(map(_starts_open, event.shots[-1])):
         return "held"
     return "failed" if len(faults) > 1 and any(s.span.tripped for s in faults[0]) else None
+
+
+def _starts_open(recording: ShotRecording) -> bool:
+    """VTs on the bus show a voltage while the breaker is open, so a pole with no current counts too."""
+    if recording.prefault is None:
+        return True
+    before_a, after_a = (np.abs(state.phasors[CURRENTS]) for state in (recording.prefault, recording.early))
+    return bool((before_a < 0.1 * after_a).any() and after_a.min() > 0.5 * after_a.max())
 
 
 def _ends_carrying_load(recording: ShotRecording, first_shot: list[ShotRecording]) -> bool:

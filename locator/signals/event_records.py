@@ -20,6 +20,8 @@ from locator.signals.usability import is_usable
 # Relay clocks drift little over a reclose sequence, and each end's breaker closes in its own time.
 SAME_SHOT_CYCLES = 4.0
 MOST_SHOTS = 8
+# Two recorders trigger on one shot within this, and no breaker recloses so soon.
+SAME_TRIGGER_S = 0.25
 FREQUENCY_TOLERANCE = 0.08
 
 
@@ -41,12 +43,12 @@ def read_event(
     line: Line,
     records: Mapping[str, Sequence[Record]],
     fast_records: Mapping[str, Sequence[Record]],
-    parallel: Mapping[str, Record],
+    parallel: Mapping[str, Record | Sequence[Record]],
 ) -> EventRecords:
     """Finds the shots in each terminal's records, and matches them across terminals.
 
     `fast_records` are wave records, which stand in where a terminal has no other. `parallel` has the
-    coupled circuit's record at any terminal. A record that can't be read is left out, with a notice.
+    coupled circuit's records at any terminal. A record that can't be read is left out, with a notice.
     """
     event = EventRecords()
     for terminal in line.terminal_names:
@@ -105,18 +107,28 @@ def _holds_power_frequency(trace: Trace) -> bool:
 
 
 def _with_parallel(
-    line: Line, terminal: str, traces: list[Trace], record: Record, notices: list[Notice]
+    line: Line, terminal: str, traces: list[Trace], given: Record | Sequence[Record], notices: list[Notice]
 ) -> list[Trace]:
-    others = list(_traces(line, terminal, [record], notices))
-    joined = [with_parallel(trace, other) for trace in traces for other in others]
-    if not joined or any(trace is None for trace in joined):
-        message = (
-            f"{record.name}: the parallel circuit's currents could not be matched with this fault, and are "
-            "left out."
-        )
-        notices.append(Notice("parallel_unused", message, terminal, record.name))
-        return traces
-    return [trace for trace in joined if trace]
+    """Each trace takes the parallel circuit's record of its shot. Each clock counts from its first."""
+    records = [given] if isinstance(given, Record) else given
+    others, joined, used = list(_traces(line, terminal, records, notices)), [], set()
+    for trace in traces:
+        gaps_s = [abs(_since_first_s(trace, traces) - _since_first_s(other, others)) for other in others]
+        other = others[int(np.argmin(gaps_s))] if min(gaps_s, default=np.inf) < SAME_TRIGGER_S else None
+        if other and (both := with_parallel(trace, other)):
+            used.add(other.record.name)
+            trace = both
+        joined.append(trace)
+    cause = "the parallel circuit's currents could not be matched with this fault, and are left out."
+    unused = [record.name for record in records if record.name not in used]
+    notices += [Notice("parallel_unused", f"{name}: {cause}", terminal, name) for name in unused]
+    return joined
+
+
+def _since_first_s(trace: Trace, traces: list[Trace]) -> float:
+    own = trace.record
+    alike = [t.record for t in traces if (t.record.station, t.record.device) == (own.station, own.device)]
+    return max((own.start_ns - other.start_ns) / 1e9 + own.trigger_s - other.trigger_s for other in alike)
 
 
 def _group_shots(event: EventRecords, line: Line) -> None:

@@ -6,20 +6,22 @@ from dataclasses import replace
 
 from django.db import InterfaceError, OperationalError, transaction
 
+import locator
 from faultweb import __version__
 from faultweb.events.analysis import claims
 from faultweb.events.analysis.pairing_notices import pairing_notices
-from faultweb.events.analysis.shots import locate_shots
 from faultweb.events.headline import headline
 from faultweb.events.inputs import LocatorInputs, inputs_of_event
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed
 from locator.errors import InputError
+from locator.notices import Notice
 
 logger = logging.getLogger(__name__)
 
 STORE_OUTAGE_WAIT_S = 5
+_NO_RECORDS = Notice("no_records", "This event has no record from any of the line's terminals.")
 
 
 def analyse(claim: Event) -> None:
@@ -43,14 +45,17 @@ def analyse(claim: Event) -> None:
 def _analyse(claim: Event) -> None:
     started = time.perf_counter()
     inputs = inputs_of_event(claim, claim.trial)
-    result, shot = locate_shots(inputs)
+    result = locator.locate(inputs.line, inputs.records, inputs.parallel, inputs.overrides)
+    if not inputs.records:
+        result = replace(result, warnings=(_NO_RECORDS,))
+    used = {windows.fingerprint for windows in result.windows if windows.fault_s}
     result = replace(result, warnings=(*result.warnings, *pairing_notices(inputs.entries)))
     analysis = Analysis(
         line_document=inputs.line_document,
         overrides=inputs.overrides_document,
         setups=inputs.setups,
         records=inputs.entries,
-        shot=shot,
+        shot=min((entry["shot"] for entry in inputs.entries if entry["fingerprint"] in used), default=1),
         is_trial=bool(claim.trial),
         version=__version__,
         result=result.to_dict(),

@@ -76,6 +76,12 @@ def on_next_phase(record):
     return _with(_with(record, ".cfg", turn), ".dat", lambda _: np.ascontiguousarray(samples).tobytes())
 
 
+def with_cts_reversed(record):
+    samples = _samples(record)
+    samples[:, 4:7] *= -1
+    return _with(record, ".dat", lambda _: samples.tobytes())
+
+
 def _onset(samples):
     currents = np.abs(samples[:, 4:7].astype(float))
     return int(np.argmax((currents > 1.5 * currents[:40].max(axis=0) + 50).any(axis=1)))

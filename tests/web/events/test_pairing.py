@@ -193,6 +193,18 @@ def test_trip_reclose_and_lockout_are_one_event_with_its_shots(line, order, run_
     assert event.distance == pytest.approx(cases.truth(WAVE)["distance"], abs=1)
 
 
+def test_reversed_cts_found_in_the_trip_are_corrected_in_a_failed_reclose(line, run_tasks):
+    trip = [near("near1"), cases.with_cts_reversed(far("far1"))]
+    reclose = [near("near2", 5), cases.with_cts_reversed(far("far2", 5))]
+    send(*trip, *map(cases.reclosed_onto_fault, reclose))
+    run_tasks()
+    result = Event.objects.get().result
+    assert (result["status"], result["reclose"]) == ("located", "failed")
+    assert "reversed_ct" in [warning["code"] for warning in result["warnings"]]
+    distances = [shot["location"]["distance"] for shot in result["shots"]]
+    assert distances == pytest.approx([cases.truth(WAVE)["distance"]] * 2, abs=1.5)
+
+
 def test_a_reclose_onto_load_held(line, run_tasks):
     rate_hz = locator.records.read_records(NEAR).records[0].sample_rate_hz
     send(near("near1"), far("far1"), cases.reclosed_onto_load(near("near2", 1), round(rate_hz / 60)))
@@ -219,7 +231,18 @@ def test_a_parallel_circuits_record_waits_for_the_lines_own(line):
     (event,) = send(near("own", 2)).events
     inputs = inputs_of_event(event)
     assert [record.name for record in inputs.records["Hillcrest"]] == ["own.cfg"]
-    assert inputs.parallel["Hillcrest"].name == "other.cfg"
+    assert inputs.parallel["Hillcrest"][0].name == "other.cfg"
+
+
+def test_each_shot_takes_the_parallel_circuits_record_of_its_own_time(line, run_tasks):
+    send(near("own1"), cases.reclosed_onto_fault(near("own2", 5)))
+    for stem, seconds in (("other1", 0), ("other2", 5)):
+        other = renamed(shifted(NEAR, seconds), "Hillcrest", "circuit 2", stem=stem)
+        send(other, line=line, terminal="Hillcrest", parallel=True)
+    run_tasks()
+    analysis = Event.objects.get().current_analysis
+    assert len(analysis.records) == 4 and len(analysis.result["shots"]) == 2
+    assert "parallel_unused" not in [warning["code"] for warning in analysis.result["warnings"]]
 
 
 def test_a_merge_by_hand_lasts_and_the_old_address_leads_on(line, run_tasks):
