@@ -1,6 +1,6 @@
 """The phasors that every method works from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 import numpy as np
@@ -10,14 +10,6 @@ from locator.line import Line
 from locator.plain import complex_from_plain, complex_to_plain, real_to_plain
 
 Phasors = NDArray[np.complex128]
-
-_PHASOR_FIELDS = (
-    "voltages_v",
-    "currents_a",
-    "prefault_voltages_v",
-    "prefault_currents_a",
-    "parallel_residual_a",
-)
 
 
 @dataclass(frozen=True)
@@ -61,8 +53,11 @@ class End:
     def from_dict(cls, document: dict[str, Any]) -> Self:
         arrays = {name: complex_from_plain(document[name]) for name in _PHASOR_FIELDS}
         axes = {"rows": np.array(document["rows"]), "time_s": np.array(document["time_s"], dtype=float)}
-        fields: dict[str, Any] = document | arrays | axes
-        return cls(**fields)
+        values: dict[str, Any] = document | arrays | axes
+        return cls(**values)
+
+
+_PHASOR_FIELDS = [each.name for each in fields(End) if each.name.endswith(("_v", "_a"))]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ and one clear of the ground has no X0. This holds for the current in the fault, 
 or voltage anywhere, as long as the network's positive- and negative-sequence impedances are alike.
 """
 
-from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -81,6 +80,3 @@ def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> st
 
 def faulted_phases(fault_type: str) -> list[int]:
     return ["ABC".index(letter) for letter in fault_type if letter != "G"]
-
-
-classify_inflow = partial(classify, in_fault=True)

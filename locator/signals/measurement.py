@@ -44,9 +44,6 @@ class Measurement:
     saturated: tuple[int, ...] = ()
     """The phases whose CT saturated, and whose current was rebuilt."""
 
-    wander = property(lambda self: self.row_deviations)
-    slip_cycles = property(lambda self: self.inception_lag_cycles)
-
     @property
     def terminal(self) -> str:
         return self.recording.terminal

@@ -31,11 +31,7 @@ def find_stages(
         for kind, run in groupby(zip(types, middles_s[inside], strict=True), lambda pair: pair[0])
     ]
     lasting = [(kind, times) for kind, times in stretches if len(times) >= FEWEST_ROWS]
-    if (
-        _joined_later(end, inside, main_type)
-        and types[0] != main_type
-        and (not lasting or lasting[0][0] != types[0])
-    ):
+    if _joined_later(end, inside, main_type) and types[0] != main_type and lasting[:1] != stretches[:1]:
         lasting.insert(0, stretches[0])
     merged = [
         (kind, [time for _, times in run for time in times])
