@@ -1,6 +1,7 @@
 """What each study is asked. The API reads its query strings through the same forms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
@@ -27,6 +28,14 @@ class RefusingForm(forms.Form):
             else:
                 self.add_error(None, f"{error.file}: {problem}." if error.file else _sentence(str(problem)))
 
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """Shows an InputError from the block on the form."""
+        try:
+            yield
+        except InputError as error:
+            self.refuse(error)
+
     def or_raise(self) -> None:
         if not self.is_valid():
             raise InputError.many(
@@ -48,11 +57,8 @@ class StudyForm(RefusingForm):
         self.line = line
         for name in ("terminal", "measured_from"):
             self._set_choices(name, [(terminal, terminal) for terminal in line.terminal_names], line.root)
-        self._set_choices(
-            "section",
-            [("", "Any"), *((each.end, " to ".join(each.key)) for each in line.sections_outward)],
-            "",
-        )
+        sections = [(each.end, " to ".join(each.key)) for each in line.sections_outward]
+        self._set_choices("section", [("", "Any"), *sections], "")
         data: Any = self.data
         for name, field in self.fields.items():
             field.help_text = field.help_text.format(unit=line.length_unit)
@@ -169,16 +175,9 @@ class PlaceForm(StudyForm):
         if not self.errors and (given["tower"] or given["distance"] is not None):
             key = next((each.key for each in self.line.sections if each.end == given["section"]), None)
             start = given.get("measured_from") or given["terminal"]
-            try:
-                given["point"], _ = find_place(
-                    self.line,
-                    tower=given["tower"],
-                    distance=given["distance"],
-                    measured_from=start,
-                    section=key,
-                )
-            except InputError as error:
-                self.refuse(error)
+            where = {name: given[name] for name in ("tower", "distance")}
+            with self.refusing():
+                given["point"], _ = find_place(self.line, **where, measured_from=start, section=key)
         return given
 
 

@@ -1,6 +1,5 @@
 """Each study on a stored line, from a valid form. The pages and the API share them."""
 
-from dataclasses import asdict
 from typing import Any
 
 from django.http import HttpResponse
@@ -63,7 +62,7 @@ def conversion_for(form: ReadingForm, relay: RelayInUse) -> dict[str, Any]:
     places = [
         {
             "location": place.location(line),
-            **{key: asdict(place)[key] for key in ("from_relay", "near", "far")},
+            **{key: getattr(place, key) for key in ("from_relay", "near", "far")},
             "directions": directions(line, place.location(line)),
             "notes": list(place.notes),
         }

@@ -60,13 +60,8 @@ class MethodEstimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Without the rows. `method`, `terminal` and `distance` are always there."""
-        optional = {
-            "sequence": self.sequence,
-            "variant": self.variant,
-            "section": list(self.section) if self.section else None,
-            "reason": self.reason,
-            "note": self.note,
-        }
+        optional = {key: getattr(self, key) for key in ("sequence", "variant", "section", "reason", "note")}
+        optional["section"] = self.section and list(self.section)
         return {
             "method": self.method,
             "terminal": self.terminal,

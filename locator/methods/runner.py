@@ -39,11 +39,8 @@ def run_methods(data: FaultData) -> list[MethodEstimate]:
         if state is None:
             return list(_in_every_state(data))
         found = _every_method(state.data)
-    return (
-        [_noting(each, f"With {state.words}, as both ends show.") for each in found]
-        if state.bypassed
-        else found
-    )
+    note = f"With {state.words}, as both ends show."
+    return [_noting(each, note) if state.bypassed else each for each in found]
 
 
 def _in_every_state(data: FaultData) -> Iterator[MethodEstimate]:
@@ -63,9 +60,8 @@ def _every_method(data: FaultData) -> list[MethodEstimate]:
 
 
 def _noting(estimate: MethodEstimate, note: str) -> MethodEstimate:
-    return (
-        replace(estimate, note=" ".join(filter(None, (estimate.note, note)))) if estimate.point else estimate
-    )
+    joined = " ".join(filter(None, (estimate.note, note)))
+    return replace(estimate, note=joined) if estimate.point else estimate
 
 
 def attempt(

@@ -6,7 +6,7 @@ system that the line file leaves open.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -186,12 +186,5 @@ def _rising(x: Real, y: Real) -> tuple[Real, Real]:
 
 def _widened(one: ReadingPlace, other: ReadingPlace) -> ReadingPlace:
     """One place before a fork is found on each route through it, with that route's stretch."""
-    return ReadingPlace(
-        one.point,
-        min(one.low, other.low),
-        max(one.high, other.high),
-        one.from_relay,
-        min(one.near, other.near),
-        max(one.far, other.far),
-        one.notes,
-    )
+    low, high = min(one.low, other.low), max(one.high, other.high)
+    return replace(one, low=low, high=high, near=min(one.near, other.near), far=max(one.far, other.far))

@@ -44,15 +44,8 @@ class RelayCheck:
     zone_1_percent: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        pairs = {name: getattr(self, name) for name in ("apparent_z0", "z1", "z0")}
-        return {
-            "terminal": self.terminal,
-            "relay": self.relay.model_dump(),
-            **{name: z if z is None else {"r": z.real, "x": z.imag} for name, z in pairs.items()},
-            "reach": self.reach,
-            "reach_deviation": self.reach_deviation,
-            "zone_1_percent": self.zone_1_percent,
-        }
+        ohms = {name: {"r": z.real, "x": z.imag} for name, z in vars(self).items() if isinstance(z, complex)}
+        return vars(self) | ohms | {"relay": self.relay.model_dump()}
 
 
 @dataclass(frozen=True)
@@ -84,11 +77,7 @@ class ConstantsReview:
 
 
 def _factor_to_dict(factor: Factor | None) -> dict[str, Any] | None:
-    return factor and {
-        "factor": factor.value,
-        "deviation": factor.deviation,
-        "significant": factor.is_significant,
-    }
+    return factor and dict(zip(("factor", "deviation", "significant"), factor, strict=True))
 
 
 def review_constants(

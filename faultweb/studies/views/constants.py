@@ -65,23 +65,15 @@ def _check(request: HttpRequest, line: Line, event: Event) -> HttpResponse:
     context: dict[str, Any] = {"line": line, "event": event, "form": form.for_page(), "finding": finding}
     accept = None
     if form.is_valid() and (finding or form.cleaned_data["point"] or "distance" in request.GET):
-        try:
+        with form.refusing():
             review = review_for(event, form)
-        except InputError as error:
-            form.refuse(error)
-        else:
             accept = AcceptForm(form.line, review.offer, line.revision, request.POST or None)
             context |= {"review": review, "accept": accept, "place": form.line.location_of(review.point)}
     if accept and accept.is_valid():
-        try:
-            revision = accept.cleaned_data["revision"]
-            return redirect(
-                changes.accept_constants(
-                    line, accept.changes(), user_of(request), event=event, revision=revision
-                )
-            )
-        except InputError as error:
-            accept.refuse(error)
+        with accept.refusing():
+            revision, user = accept.cleaned_data["revision"], user_of(request)
+            made = changes.accept_constants(line, accept.changes(), user, event=event, revision=revision)
+            return redirect(made)
     is_refused = bool(form.errors or (accept and accept.errors))
     return render(request, "studies/constants.html", context, status=400 if is_refused else 200)
 

@@ -13,7 +13,6 @@ from faultweb.studies.figures import nomograph_figure
 from faultweb.studies.forms import NomographForm, ReadingForm, ShortCircuitForm
 from faultweb.studies.relays import relay_at
 from faultweb.ui.numbers import decimals_for
-from locator.errors import InputError
 
 
 @require_safe
@@ -23,20 +22,12 @@ def nomograph(request: HttpRequest, pk: int, as_csv: bool = False) -> HttpRespon
     context: dict[str, Any] = {"line": line, "form": form.for_page()}
     if form.is_valid():
         relay = relay_at(line, form.line, form.cleaned_data["terminal"])
-        try:
+        with form.refusing():
             drawn = running.nomograph_for(form, relay)
-        except InputError as error:
-            form.refuse(error)
-        else:
             if as_csv:
                 return running.nomograph_as_csv(drawn)
-            decimals = 1 if line.total_length >= 50 else 2
-            context |= {
-                "relay": relay,
-                "nomograph": drawn,
-                "figure": nomograph_figure(drawn),
-                "decimals": decimals,
-            }
+            context |= {"relay": relay, "nomograph": drawn, "figure": nomograph_figure(drawn)}
+            context["decimals"] = 1 if line.total_length >= 50 else 2
     return render(request, "studies/nomograph.html", context, status=400 if form.errors else 200)
 
 
@@ -59,11 +50,8 @@ def reading(request: HttpRequest, pk: int) -> HttpResponse:
         form.errors.clear()
     elif form.is_valid():
         relay = relay_at(line, form.line, form.cleaned_data["terminal"])
-        try:
+        with form.refusing():
             conversion = running.conversion_for(form, relay)
-        except InputError as error:
-            form.refuse(error)
-        else:
             context |= {"relay": relay, "conversion": conversion, **_shown(conversion)}
     return render(request, "studies/reading.html", context, status=400 if form.errors else 200)
 
@@ -87,8 +75,6 @@ def short_circuit(request: HttpRequest, pk: int) -> HttpResponse:
     if not request.GET:
         form.errors.clear()
     elif form.is_valid():
-        try:
+        with form.refusing():
             context["study"] = running.short_circuit_for(line, form)
-        except InputError as error:
-            form.refuse(error)
     return render(request, "studies/short_circuit.html", context, status=400 if form.errors else 200)
