@@ -1,21 +1,48 @@
 """Locates faults on power lines from the event reports of relays and recorders."""
 
 from locator.analysis import locate, same_fault
-from locator.errors import InputError
+from locator.errors import InputError, Problem, excerpt
 from locator.line import Line, read_line
-from locator.overrides import Overrides
+from locator.notices import Notice
+from locator.overrides import FaultType, Overrides
+from locator.plain import plain
+from locator.posterior import Z95
 from locator.priors import Priors
 from locator.records import Record, read_record
-from locator.result import Result
+from locator.result import Location, RecordWindows, RelayReading, Result, Shot
+from locator.ruler import UNITS, Ruler
+from locator.signals.fault_data import End, FaultData
+from locator.text import finite_number, printable
+from locator.times import ChoiceNeededError, Clock, DateOrder, order_shown_by
 
 __all__ = [
+    "UNITS",
+    "Z95",
+    "ChoiceNeededError",
+    "Clock",
+    "DateOrder",
+    "End",
+    "FaultData",
+    "FaultType",
     "InputError",
     "Line",
+    "Location",
+    "Notice",
     "Overrides",
     "Priors",
+    "Problem",
     "Record",
+    "RecordWindows",
+    "RelayReading",
     "Result",
+    "Ruler",
+    "Shot",
+    "excerpt",
+    "finite_number",
     "locate",
+    "order_shown_by",
+    "plain",
+    "printable",
     "read_line",
     "read_record",
     "same_fault",

@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 from graphlib import CycleError, TopologicalSorter
+from importlib import import_module
 
 import pytest
 
@@ -40,6 +41,20 @@ LAYERS = {
         {"operations", "terminal"},
         {"urls", "wsgi", "cli", "__main__"},
     ],
+}
+# All that the application may import from. To use another name, add it to the `__all__` of its package.
+PUBLIC = {
+    "locator",
+    "locator.line",
+    "locator.line.routes",
+    "locator.line.sheets",
+    "locator.methods",
+    "locator.pairing",
+    "locator.records",
+    "locator.scorecard",
+    "locator.studies",
+    "locator.tables",
+    "locator.waves",
 }
 WEB_PACKAGES = {"django", "rest_framework", "celery", "faultweb"}
 
@@ -116,6 +131,23 @@ def test_a_circle_is_found_however_it_is_written(tmp_path, last_module, circle):
     for name, source in sources.items():
         (tmp_path / f"top/{name}.py").write_text(source)
     assert set(a_circle_in("top", tmp_path)) == circle
+
+
+def is_public(name):
+    module, _, last = name.rpartition(".")
+    return name in PUBLIC or (module in PUBLIC and last in getattr(import_module(module), "__all__", [last]))
+
+
+def test_the_application_uses_only_the_librarys_public_names():
+    assert not is_public("locator.line.model.Line")
+    assert not is_public("locator.line.model")
+    private = [
+        f"{name.as_posix()}.py imports {imported}"
+        for name, imports in modules_in("faultweb")
+        for imported in sorted(imports)
+        if imported.split(".")[0] == "locator" and not is_public(imported)
+    ]
+    assert private == []
 
 
 def test_the_library_names_no_web_package():

@@ -7,7 +7,7 @@ from rest_framework import status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler, set_rollback
 
-from locator.errors import InputError
+from locator import InputError
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:

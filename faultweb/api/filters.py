@@ -6,8 +6,7 @@ from django import forms
 from django.core.validators import MaxValueValidator
 from django.utils import timezone
 
-from locator.errors import InputError
-from locator.times import Clock
+from locator import Clock, InputError
 
 LARGEST_ID = 2**63 - 1
 

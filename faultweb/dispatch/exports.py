@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from faultweb.events.models import Event
-from locator.errors import InputError
+from locator import InputError
 from locator.tables import write_csv, write_xlsx
 
 MEDIA_TYPES = {

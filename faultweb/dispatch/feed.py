@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F, Max, Min, Model
 
 from faultweb.dispatch.models import FeedCounter, FeedEntry
-from locator.errors import InputError
+from locator import InputError
 
 
 def add_to_feed(changed: Model) -> None:

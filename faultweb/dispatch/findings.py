@@ -13,12 +13,9 @@ from faultweb.dispatch.models import Finding
 from faultweb.dispatch.workflow import lock
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
-from locator.errors import InputError, excerpt
+from locator import InputError, excerpt
+from locator.line import NEAR_M, Point, Tower, carry_markers, find_stretch
 from locator.line import Line as LocatorLine
-from locator.line import Point, Tower
-from locator.line.edits import carry_markers
-from locator.line.patrol import NEAR_M
-from locator.line.stretch import find_stretch
 
 USUAL_CAUSES = (
     "Lightning",

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from locator.line import Line
-from locator.line.directions import directions
+from locator.line import Line, directions
 
 TOWERS_ON_PAPER = 24
 

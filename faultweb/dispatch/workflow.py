@@ -9,7 +9,7 @@ from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.models import Announcement, Note
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
-from locator.errors import InputError
+from locator import InputError
 
 Workflow = Event.Workflow
 

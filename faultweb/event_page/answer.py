@@ -12,8 +12,8 @@ from faultweb.events.headline import as_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
 from faultweb.ui.numbers import decimals_for, fixed, place_words, quantity, significant
+from locator import Location, Result, Shot
 from locator.line import METRES_PER_UNIT
-from locator.result import Location, Result, Shot
 
 
 class Fact(NamedTuple):

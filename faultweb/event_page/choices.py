@@ -10,9 +10,8 @@ from rest_framework import serializers
 from faultweb.api.filters import LARGEST_ID
 from faultweb.event_page.evidence import Evidence
 from faultweb.events.models import Event
-from locator.errors import InputError, Problem
+from locator import UNITS, InputError, Problem
 from locator.methods import LOOPS
-from locator.ruler import UNITS
 
 COMMON = ("analysis", "unit", "from")
 

@@ -11,8 +11,7 @@ from faultweb.events.services import request_analysis
 from faultweb.network.models import RecorderInput
 from faultweb.network.services import save_setup
 from faultweb.ui.notices import INFORMATIVE
-from locator.errors import InputError
-from locator.notices import Notice
+from locator import InputError, Notice
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,8 @@ from numpy.typing import NDArray
 
 from faultweb.events.models import Analysis
 from faultweb.ui.numbers import decimals_for
-from locator.errors import InputError
+from locator import End, FaultData, InputError, Location, RecordWindows, Result, Ruler
 from locator.line import Line, Point
-from locator.result import Location, RecordWindows, Result
-from locator.ruler import Ruler
-from locator.signals.fault_data import End, FaultData
 
 Document = dict[str, Any]
 

@@ -24,8 +24,8 @@ from faultweb.event_page.tables.methods import methods_table
 from faultweb.event_page.tables.phasors import EndPhasors, PhasorsTable
 from faultweb.event_page.tables.profile import ProfileTable
 from faultweb.event_page.tables.waveforms import WaveformsTable
-from locator.errors import InputError
-from locator.line.sequence import SEQUENCES
+from locator import InputError
+from locator.line import SEQUENCES
 
 Context = dict[str, Any]
 Query = Mapping[str, Any]

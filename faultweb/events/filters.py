@@ -11,7 +11,7 @@ from django.utils import timezone
 from faultweb.api.filters import IdFilter, MomentFilter
 from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, Terminal
-from locator.overrides import FaultType
+from locator import FaultType
 
 EARLIEST, LATEST = date(1900, 1, 1), date(9000, 1, 1)
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from faultweb.ui.notices import INFORMATIVE
-from locator.line import Line, Point
-from locator.line.directions import directions
+from locator.line import Line, Point, directions
 
 if TYPE_CHECKING:  # `faultweb locate` uses this module, and it runs without Django.
     from faultweb.events.models import Analysis, Event

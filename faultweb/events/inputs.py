@@ -10,8 +10,8 @@ from django.db.models import prefetch_related_objects
 
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Record
+from locator import Overrides
 from locator.line import Line
-from locator.overrides import Overrides
 from locator.records import Record as LocatorRecord
 from locator.records import RecorderSetup
 from locator.waves import is_wave_record

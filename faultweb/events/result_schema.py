@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from faultweb.events.models import Event
-from locator.overrides import FaultType
+from locator import FaultType
 
 
 class _Described(serializers.Serializer[Any]):

@@ -15,9 +15,8 @@ from faultweb.events.jobs import wake_workers
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
 from faultweb.network.models import Line
-from locator.errors import InputError, Problem
+from locator import InputError, Overrides, Problem
 from locator.line import Line as LocatorLine
-from locator.overrides import Overrides
 from locator.records import RecorderSetup
 
 TERMINAL_OVERRIDES = ("windows", "alignment_deg", "wave_picks_s")

@@ -20,10 +20,8 @@ from django.db import InterfaceError, OperationalError, close_old_connections
 from faultweb.events.intake import Delivery, companions, take_in
 from faultweb.events.intake.receiving import read_guarded
 from faultweb.events.models import InboxItem, WatchedFile
-from locator.errors import InputError
-from locator.records import limits
-from locator.records.reading import split_name
-from locator.text import printable
+from locator import InputError, printable
+from locator.records import limits, split_name
 
 logger = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from faultweb.accounts.audit import Difference, differences
 from faultweb.network import services
 from faultweb.network.models import Line
 from faultweb.network.storing import Document
-from locator.errors import InputError, Problem
+from locator import InputError, Problem
 from locator.line import Line as LocatorLine
-from locator.line.plausibility import unlikely_constants
+from locator.line import unlikely_constants
 from locator.line.sheets import ImportedLine, LineImport
 
 

@@ -11,10 +11,7 @@ from typing import Any
 from faultweb.network.labels import Label, fit_labels
 from faultweb.network.symbols import KEY, Shape
 from faultweb.ui.numbers import decimals_for
-from locator.line import Line, Point, Section, Terminal
-from locator.line.isolation import isolating_switches
-from locator.line.plausibility import is_cable
-from locator.line.stretch import find_stretch
+from locator.line import Line, Point, Section, Terminal, find_stretch, is_cable, isolating_switches
 
 TOP_PX = 58
 ROW_PX = 100

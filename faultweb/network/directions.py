@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from faultweb.network.models import Line
-from locator.line.directions import directions
+from locator.line import directions
 
 
 def where_to_go(line: Line, location: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from faultweb.network.models import Line
-from locator.line.geojson import route_geojson
+from locator.line import route_geojson
 from locator.line.routes import marker_rows
 from locator.line.sheets import write_lines
 from locator.tables import write_csv, write_xlsx

@@ -9,7 +9,7 @@ from django.db import transaction
 from faultweb.network import services
 from faultweb.network.models import Line
 from faultweb.network.storing import MARKER_MODELS, Document
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line as LocatorLine
 from locator.line import Marker
 from locator.line.routes import Placed, RouteOptions, Site, SiteList, place_sites, read_route

@@ -14,10 +14,9 @@ from faultweb.network.directions import where_to_go as where_to_go
 from faultweb.network.models import Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.network.storing import Document, store
-from locator.errors import InputError, Problem
+from locator import InputError, Problem
+from locator.line import MARKER_KEYS, carry_markers, checked, find_renames
 from locator.line import Line as LocatorLine
-from locator.line.edits import MARKER_KEYS, carry_markers, find_renames
-from locator.line.validation import checked
 from locator.records import RecorderSetup
 
 Author = User | AnonymousUser | None

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from locator.line import METRES_PER_UNIT
-from locator.line.geography import degrees_east, metres_per_degree
+from locator.line import METRES_PER_UNIT, degrees_east, metres_per_degree
 
 WIDTH_PX, HEIGHT_PX = 640, 260
 MARGIN_PX = 46

@@ -2,7 +2,7 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from faultweb.network.views import editor, imports, lines, markers, recorders
-from locator.line.edits import MARKER_KEYS
+from locator.line import MARKER_KEYS
 
 
 class MarkerKey(StringConverter):

@@ -14,11 +14,10 @@ from faultweb.network.models import Line
 from faultweb.network.services import edit_line
 from faultweb.studies.models import ConstantsChange
 from faultweb.studies.running import finding_point
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line as LocatorLine
 from locator.line import Point
-from locator.studies import with_constants
-from locator.studies.revising import CONSTANTS, Changes
+from locator.studies import CONSTANTS, Changes, with_constants
 
 Document = dict[str, Any]
 

@@ -5,9 +5,8 @@ from typing import Any
 from django import forms
 
 from faultweb.studies.forms import TYPE_CHOICES, RefusingForm
-from locator.line import Line
-from locator.line.parts import MAX_OHM
-from locator.studies.revising import CONSTANTS, Changes
+from locator.line import MAX_OHM, Line
+from locator.studies import CONSTANTS, Changes
 
 
 def _ohms(name: str, **options: Any) -> forms.FloatField:

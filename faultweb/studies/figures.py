@@ -4,8 +4,7 @@ from itertools import groupby
 
 from faultweb.event_page.figures import common
 from faultweb.event_page.figures.common import Figure, Trace
-from locator.studies import Nomograph
-from locator.studies.nomograph import NomographRow
+from locator.studies import Nomograph, NomographRow
 
 COLOURS = ("var(--end-1)", "var(--end-2)", "var(--end-3)", "var(--seq-negative)", "var(--seq-positive)")
 DASHES = ("solid", "dash", "dashdot", "longdash")

@@ -9,12 +9,16 @@ from django.http import QueryDict
 
 from faultweb.dispatch.findings import find_place
 from faultweb.events.wording import fault_words
-from locator.errors import InputError, Problem
+from locator import InputError, Problem
 from locator.line import Line
-from locator.studies import Conditions
-from locator.studies.nomograph import DEFAULT_STEPS, DEFAULT_TYPES, MAX_STEPS
-from locator.studies.review import DEFAULT_ZONE_1_PERCENT
-from locator.studies.short_circuit import FAULT_TYPES
+from locator.studies import (
+    DEFAULT_STEPS,
+    DEFAULT_TYPES,
+    DEFAULT_ZONE_1_PERCENT,
+    FAULT_TYPES,
+    MAX_STEPS,
+    Conditions,
+)
 
 TYPE_CHOICES = [(kind, f"{kind}: {fault_words(kind)}") for kind in FAULT_TYPES]
 

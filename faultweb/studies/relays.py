@@ -12,10 +12,9 @@ from faultweb.accounts.models import User
 from faultweb.events.models import Placement, Record
 from faultweb.network.models import Line, Terminal
 from faultweb.studies.models import Relay
-from locator.errors import InputError
-from locator.line import METRES_PER_UNIT
+from locator import InputError
+from locator.line import METRES_PER_UNIT, checked
 from locator.line import Line as LocatorLine
-from locator.line.validation import checked
 from locator.studies import PlainRelay, StudyPoint
 
 RECORDS_SEARCHED = 20

@@ -11,11 +11,9 @@ from faultweb.events.models import Event
 from faultweb.network.models import Line
 from faultweb.studies.forms import ConstantsForm, NomographForm, ReadingForm, ShortCircuitForm
 from faultweb.studies.relays import RelayInUse, relays_of
-from locator.errors import InputError
+from locator import FaultData, InputError
 from locator.line import Line as LocatorLine
-from locator.line import Point
-from locator.line.directions import directions
-from locator.signals.fault_data import FaultData
+from locator.line import Point, directions
 from locator.studies import (
     ConstantsReview,
     Nomograph,

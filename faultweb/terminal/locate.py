@@ -11,11 +11,8 @@ from typing import NamedTuple
 
 import locator
 from faultweb.terminal.report import report
-from locator.errors import InputError
-from locator.line import Line, read_line
-from locator.line.relay_settings import line_from_records
-from locator.line.station_names import file_keys, heading_keys, station_key
-from locator.overrides import Overrides
+from locator import InputError, Overrides
+from locator.line import Line, file_keys, heading_keys, line_from_records, read_line, station_key
 from locator.records import Record, read_path
 
 BAD_INPUT = 2

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from locator.line import Line, Tower
 from locator.line.geography import Position
 from locator.line.isolation import Opening, isolating_switches, switches_inside
+from locator.line.model import Line
+from locator.line.parts import Tower
 from locator.line.patrol import NEAR_M, Patrol, plan_patrol, position_at
 from locator.line.stretch import Stretch, find_stretch
 from locator.notices import listed

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from locator.line import Line, Point, Section
 from locator.line.geography import Position
+from locator.line.model import Line
+from locator.line.parts import Point, Section
 from locator.line.patrol import plan_patrol, position_at, position_of, towers_through
 from locator.line.stretch import Stretch, find_stretch
 

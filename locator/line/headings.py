@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 
-from locator.line import METRES_PER_UNIT
+from locator.line.model import METRES_PER_UNIT
 from locator.tables import Row, Table
 
 FOOT_M = 0.3048

@@ -7,7 +7,8 @@ the two that enclose it. Here the whole interval must be enclosed, and on every 
 from dataclasses import dataclass
 from typing import Literal
 
-from locator.line import Leg, Line, Marker
+from locator.line.model import Leg, Line
+from locator.line.parts import Marker
 from locator.line.stretch import Stretch
 
 

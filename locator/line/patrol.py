@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from locator.line import Leg, Line, Point, Section, Tower
 from locator.line.geography import Position, between, distance_m
+from locator.line.model import Leg, Line
+from locator.line.parts import Point, Section, Tower
 from locator.line.stretch import Piece, Stretch
 
 # Longer than any ordinary span. A fault farther than this from every tower lies where none are listed.

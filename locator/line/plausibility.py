@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from locator.line import Line, Section
+from locator.line.model import Line
+from locator.line.parts import Section
 
 LIGHT_KM_PER_S = 299_792.458
 # From the largest cables to the thinnest overhead conductors, at 60 Hz, with room to spare.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from locator.errors import InputError
-from locator.line import METRES_PER_UNIT, Line
+from locator.line.model import METRES_PER_UNIT, Line
 from locator.records import Record, select_circuit
 from locator.records.relay import RelaySettings
 

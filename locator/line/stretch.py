@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from locator.line import METRES_PER_UNIT, Leg, Line, Point, Section
+from locator.line.model import METRES_PER_UNIT, Leg, Line
+from locator.line.parts import Point, Section
 
 TOLERANCE = 1e-6
 

@@ -1,7 +1,28 @@
 """Which records of a line show the same fault, whatever their clocks say."""
 
-from locator.pairing.facts import RecordFacts, is_same_moment, measure
+from locator.pairing.facts import (
+    ARRIVAL_GAP_S,
+    CLOCK_ERROR_S,
+    DOUBTFUL_DRIFT_S,
+    WIDEST_ZONE_GAP_S,
+    RecordFacts,
+    is_same_moment,
+    measure,
+    split_zone,
+)
 from locator.pairing.grouping import group
 from locator.pairing.matching import Ambiguity, ShotGroup
 
-__all__ = ["Ambiguity", "RecordFacts", "ShotGroup", "group", "is_same_moment", "measure"]
+__all__ = [
+    "ARRIVAL_GAP_S",
+    "CLOCK_ERROR_S",
+    "DOUBTFUL_DRIFT_S",
+    "WIDEST_ZONE_GAP_S",
+    "Ambiguity",
+    "RecordFacts",
+    "ShotGroup",
+    "group",
+    "is_same_moment",
+    "measure",
+    "split_zone",
+]

@@ -15,7 +15,7 @@ from faultweb.dispatch.lightning.importing import delete_strikes, import_strikes
 from faultweb.dispatch.lightning.matching import Lightning, Match, match_event
 from faultweb.dispatch.models import Strike, StrikeFile
 from faultweb.events.services import standing_event
-from locator.times import DateOrder
+from locator import DateOrder
 
 
 class StrikeSerializer(serializers.ModelSerializer[Strike]):

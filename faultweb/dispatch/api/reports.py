@@ -19,7 +19,7 @@ from faultweb.events.filters import EventFilter
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
 from faultweb.network.models import Line
-from locator.line.directions import directions
+from locator.line import directions
 
 
 class PatrolTowerSerializer(serializers.Serializer[None]):

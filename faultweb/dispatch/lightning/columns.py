@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from locator.errors import InputError
+from locator import InputError
 from locator.tables import Row, Table, column_key
 
 NAMES = {

@@ -1,7 +1,7 @@
 from django import forms
 
 from faultweb.accounts.zones import zone_choices
-from locator.times import DateOrder
+from locator import DateOrder
 
 ZONE_HELP = "For times whose zone the file does not state."
 ORDER_HELP = "For dates such as 05/10/2024."

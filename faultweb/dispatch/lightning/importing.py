@@ -13,9 +13,9 @@ from faultweb.dispatch.lightning.matching import WINDOW, Match, match_event
 from faultweb.dispatch.lightning.reading import ReadStrike, read_strikes
 from faultweb.dispatch.models import Strike, StrikeFile
 from faultweb.events.models import Event
+from locator import printable
 from locator.line import Line
 from locator.tables import MAX_SHEET_BYTES
-from locator.text import printable
 
 MOST_EVENTS_MATCHED = 300
 

@@ -11,10 +11,15 @@ from itertools import pairwise
 
 from faultweb.dispatch.models import Strike
 from faultweb.events.models import Event
-from locator.line import Line
-from locator.line.geography import Position, degrees_east, distance_m, metres_per_degree
-from locator.line.geojson import route_geojson
-from locator.line.patrol import position_of
+from locator.line import (
+    Line,
+    Position,
+    degrees_east,
+    distance_m,
+    metres_per_degree,
+    position_of,
+    route_geojson,
+)
 
 # Relay clocks that no satellite sets are commonly seconds out.
 WINDOW = timedelta(seconds=10)

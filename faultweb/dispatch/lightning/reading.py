@@ -9,9 +9,8 @@ from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from faultweb.dispatch.lightning.columns import Layout, find_layout
-from locator.errors import InputError, Problem, excerpt
+from locator import ChoiceNeededError, Clock, DateOrder, InputError, Problem, excerpt, order_shown_by
 from locator.tables import Row, Table, column_key, read_tables
-from locator.times import ChoiceNeededError, Clock, DateOrder, order_shown_by
 
 MOST_PROBLEMS = 100
 # The strongest strokes measured are a few hundred kiloamperes.

@@ -11,7 +11,7 @@ from faultweb.dispatch.notifications.messages import TEST_MAIL, TEST_PAYLOAD
 from faultweb.dispatch.tasks import deliver
 from faultweb.events.models import Event
 from faultweb.queue import Priority, enqueue
-from locator.errors import InputError
+from locator import InputError
 
 PAYLOAD_VERSION = 1
 

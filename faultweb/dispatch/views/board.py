@@ -17,7 +17,7 @@ from faultweb.dispatch.forms import BoardFilter, BoardWorkflowForm
 from faultweb.dispatch.workflow import set_workflow
 from faultweb.events.models import Event
 from faultweb.network.models import Line
-from locator.errors import InputError
+from locator import InputError
 
 
 def _live_part(request: HttpRequest, search: BoardFilter) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from faultweb.dispatch.workflow import Workflow, add_note, set_workflow
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
 from faultweb.ui.templatetags.ui import as_sentence
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line as LocatorLine
 from locator.scorecard import location_error
 

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from faultweb.dispatch.exports import export_response
 from faultweb.events.filters import EventFilter
 from faultweb.events.models import Event
-from locator.errors import InputError, Problem
+from locator import InputError, Problem
 
 
 @require_safe

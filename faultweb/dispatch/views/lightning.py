@@ -16,7 +16,7 @@ from faultweb.dispatch.lightning.importing import (
     import_strikes,
 )
 from faultweb.dispatch.models import StrikeFile
-from locator.errors import InputError
+from locator import InputError
 
 FILES_PER_PAGE = 30
 

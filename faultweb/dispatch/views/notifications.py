@@ -19,7 +19,7 @@ from faultweb.dispatch.models.notifications import new_secret
 from faultweb.dispatch.notifications.forms import AllowedNetworkForm, SubscriptionForm, WebhookForm
 from faultweb.dispatch.notifications.outbox import queue_test, send_again
 from faultweb.dispatch.notifications.recipients import delete_entry, save_entry
-from locator.errors import InputError
+from locator import InputError
 
 DELIVERIES_PER_PAGE = 50
 

@@ -8,7 +8,7 @@ from django import forms
 from faultweb.event_page.evidence import Document
 from faultweb.event_page.forms.fields import PartForm, number
 from faultweb.events.models import Event
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line
 
 IMPEDANCE_KEYS = ("r1", "x1", "r0", "x0")

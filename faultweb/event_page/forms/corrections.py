@@ -9,8 +9,8 @@ from faultweb.event_page.forms.fields import PartForm, choice, number
 from faultweb.events.models import Event
 from faultweb.network.models import RecorderInput
 from faultweb.network.services import check_setup
-from locator.errors import InputError
-from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
+from locator import InputError
+from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
 
 KEYS = ("source", "scale", "skew_us")
 UNCORRECTED = {"source": None, "scale": 1.0, "skew_us": 0.0}

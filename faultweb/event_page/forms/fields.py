@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from locator.errors import InputError
+from locator import InputError
 
 
 def number(label: str, placeholder: object = "", initial: float | None = None, **attrs: str) -> forms.Field:

@@ -8,8 +8,8 @@ from faultweb.event_page.evidence import Document, Evidence
 from faultweb.event_page.forms.fields import PartForm, choice, number
 from faultweb.events.models import Event, Record
 from faultweb.events.wording import fault_words
+from locator import FaultType
 from locator.line import Line
-from locator.overrides import FaultType
 
 WINDOWS = ("prefault", "fault")
 EDGES = ("start", "end")

@@ -12,7 +12,7 @@ from faultweb.event_page.forms.overrides import OverridesForm
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
 from faultweb.network.services import save_setup
-from locator.errors import InputError
+from locator import InputError
 
 
 class Rerun:

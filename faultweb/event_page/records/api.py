@@ -15,10 +15,8 @@ from faultweb.event_page.records import channels, files, serializers
 from faultweb.event_page.records.circuits import choose_circuit
 from faultweb.event_page.records.forms import open_terminals
 from faultweb.event_page.records.loading import find_record, samples_of
-from locator.errors import InputError, excerpt
-from locator.plain import plain
-from locator.records import AnalogChannel, DigitalChannel, find_circuits
-from locator.records.envelope import peak_rows, rows_between
+from locator import InputError, excerpt, plain
+from locator.records import AnalogChannel, DigitalChannel, find_circuits, peak_rows, rows_between
 
 TAGS = ["records"]
 

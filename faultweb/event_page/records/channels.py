@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.records import AnalogChannel, DigitalChannel, Record
-from locator.records.channels.sets import named_sets, waveform_channels
+from locator.records import AnalogChannel, DigitalChannel, Record, named_sets, waveform_channels
 
 CURVES_IN_A_PANEL = 4
 DIGITALS_IN_A_PANEL = 60

@@ -12,7 +12,7 @@ from faultweb.events.intake import assign
 from faultweb.events.models import Placement, Record
 from faultweb.network.models import RecorderInput, Terminal
 from faultweb.network.services import check_setup
-from locator.errors import InputError
+from locator import InputError
 from locator.records import RecorderSetup, select_circuit
 
 Document = dict[str, Any]

@@ -7,9 +7,7 @@ import numpy as np
 from faultweb.event_page.figures import common
 from faultweb.event_page.figures.common import Figure, Trace
 from faultweb.event_page.records.channels import Panel
-from locator.records import Circuit, DigitalChannel, Record
-from locator.records.envelope import peak_rows, rows_between, spans_on
-from locator.records.record import Floats
+from locator.records import Circuit, DigitalChannel, Floats, Record, peak_rows, rows_between, spans_on
 
 POINTS = 2_000
 SMALL_POINTS = 500

@@ -10,7 +10,7 @@ from django.utils.http import content_disposition_header
 
 from faultweb.event_page.records.loading import samples_of
 from faultweb.events.models import Record
-from locator.records.export import export_comtrade_zip, export_csv
+from locator.records import export_comtrade_zip, export_csv
 
 EXPORTS = {
     "comtrade": "COMTRADE 2013",

@@ -5,8 +5,7 @@ from typing import Any
 from django import forms
 
 from faultweb.network.models import Terminal
-from locator.records import CircuitCandidate, Record
-from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
+from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES, CircuitCandidate, Record
 
 BY_HAND = "by-hand"
 SHORTEST_WINDOW_S = 1e-8

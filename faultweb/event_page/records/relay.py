@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from faultweb.events.models import Placement
 from faultweb.ui import numbers
-from locator.line.relay_settings import setting_differences
+from locator.line import setting_differences
 from locator.records import RelayReport
 
 

@@ -19,7 +19,7 @@ from faultweb.event_page.records.loading import find_record, samples_of
 from faultweb.event_page.records.relay import relay_facts
 from faultweb.events.models import Record
 from faultweb.network.models import RecorderInput
-from locator.errors import InputError
+from locator import InputError
 from locator.records import find_circuits, select_circuit
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, Field
 
 from faultweb.event_page.evidence import Evidence
-from locator.line.sequence import SEQUENCES, to_sequence
-from locator.plain import plain
+from locator import plain
+from locator.line import SEQUENCES, to_sequence
 
 
 class Table(BaseModel):

@@ -11,7 +11,7 @@ from faultweb.event_page.inputs import named_inputs
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
 from faultweb.event_page.tables.methods import STATUS_WORDS, AnswerPlace, answer_place, by_name, method_rows
 from faultweb.events.models import Analysis
-from locator.errors import InputError
+from locator import InputError
 
 
 class ComparedAnalysis(Table):

@@ -6,7 +6,7 @@ from pydantic import Field
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import EvidenceRow, RuledTable, evidence_rows, finite_list, scale_of
 from faultweb.event_page.tables.methods import NamedMethod, naming
-from locator.errors import InputError
+from locator import InputError
 
 
 class MethodSeries(NamedMethod):

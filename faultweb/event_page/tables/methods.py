@@ -9,10 +9,10 @@ from pydantic import Field
 from faultweb.event_page.evidence import Document, Evidence
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
 from faultweb.events.models import Record
-from locator.line.relay_settings import setting_differences
+from locator import Location, RelayReading
+from locator.line import setting_differences
 from locator.methods import METHOD_HELP, METHOD_LABELS, MethodEstimate
-from locator.records.relay import RelaySettings
-from locator.result import Location, RelayReading
+from locator.records import RelaySettings
 
 LABELS = METHOD_LABELS | {"wave_two_end": "Travelling wave, two-ended", "wave_one_end": "Travelling wave"}
 HELP = METHOD_HELP | {

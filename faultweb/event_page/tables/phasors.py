@@ -4,9 +4,9 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.tables.common import Table, ThreePhase
-from locator.line.sequence import Complex
+from locator import End
+from locator.line import Complex
 from locator.methods import angle_reference, rotation_to_reference
-from locator.signals.fault_data import End
 
 
 class Moment(Table):

@@ -5,9 +5,8 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import RuledTable, Table, ThreePhase, finite_list, scale_of
-from locator.errors import InputError
-from locator.line import Point
-from locator.line.sequence import SEQUENCES, Complex, to_sequence
+from locator import InputError
+from locator.line import SEQUENCES, Complex, Point, to_sequence
 from locator.methods import (
     CannotLocate,
     Curve,

@@ -9,9 +9,8 @@ from pydantic import Field
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import Table, finite_list
 from faultweb.events.inputs import inputs_of_analysis
-from locator.records import Record, select_circuit
-from locator.records.envelope import peak_rows
-from locator.result import RecordWindows
+from locator import RecordWindows
+from locator.records import Record, peak_rows, select_circuit
 
 MOST_POINTS = 2400
 """Of one channel round the fault, and again of the rest of it."""

@@ -12,8 +12,7 @@ from faultweb.event_page.choices import chosen_evidence
 from faultweb.event_page.evidence import Evidence
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
-from locator.errors import InputError
-from locator.ruler import UNITS
+from locator import UNITS, InputError
 
 EventView = Callable[..., HttpResponse]
 

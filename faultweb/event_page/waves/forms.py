@@ -9,7 +9,7 @@ from faultweb.event_page.forms.fields import PartForm, number
 from faultweb.event_page.waves.figures import ROLE_NAMES
 from faultweb.event_page.waves.tables import WaveEnd, WavesTable
 from locator.line import Line
-from locator.waves.travel import travel_s
+from locator.waves import travel_s
 
 ROLES = ("first", "fault", "far")
 

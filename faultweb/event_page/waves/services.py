@@ -8,10 +8,9 @@ from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
 from faultweb.network.models import Line
 from faultweb.network.services import edit_line
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line as LocatorLine
-from locator.waves import with_cable_delays, with_travel_time
-from locator.waves.ends import check_picks
+from locator.waves import check_picks, with_cable_delays, with_travel_time
 
 
 def save_picks(event: Event, picks_s: Mapping[str, Sequence[float | None]], user: User) -> Event:

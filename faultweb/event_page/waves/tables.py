@@ -7,7 +7,7 @@ from pydantic import Field
 from faultweb.event_page.evidence import Document, Evidence, NoEvidenceError
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
 from locator.line import Point
-from locator.waves.lattice import first_arrivals_us, lattice, routes_through
+from locator.waves import first_arrivals_us, lattice, routes_through
 
 
 class WaveCurve(Table):

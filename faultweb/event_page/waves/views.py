@@ -16,7 +16,7 @@ from faultweb.event_page.waves.services import save_picks, save_travel_time
 from faultweb.event_page.waves.tables import WavesTable, waves_table
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
-from locator.errors import InputError
+from locator import InputError
 
 
 @require_safe

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.waves.tables import WaveMeasurement, WavesTable
 from faultweb.ui import numbers
-from locator.posterior import Z95
+from locator import Z95
 
 OUTCOMES = {
     "leads": ("ok", "The waves give the answer"),

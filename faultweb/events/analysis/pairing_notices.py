@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from faultweb.events.models import Placement
-from locator.notices import Notice
+from locator import Notice
 
 _CHECK = "The waveforms could not confirm that it shows the same fault. If it does not, split the event."
 _NOTICES: dict[str, tuple[str, str]] = {

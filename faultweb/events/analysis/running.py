@@ -15,8 +15,7 @@ from faultweb.events.inputs import LocatorInputs, inputs_of_event
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed
-from locator.errors import InputError
-from locator.notices import Notice
+from locator import InputError, Notice
 
 logger = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ from faultweb.events.filters import RecordFilter
 from faultweb.events.intake.typed import take_phasors
 from faultweb.events.models import Placement, Record
 from faultweb.events.serializers import InboxItemSerializer, RecordSerializer, records_for_api
-from locator.errors import InputError
+from locator import InputError
 
 JSON = [StorableJSONParser]
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import InboxItem, Record, StoredFile
 from faultweb.events.models.records import FILE_NAME_LENGTH
-from locator.records.reading import split_name
+from locator.records import split_name
 
 # Recorders use a name again, so a part that has waited long may be of another fault.
 LONGEST_WAIT = timedelta(hours=24)

@@ -8,9 +8,16 @@ from faultweb.events.intake.storing import Arrival
 from faultweb.events.lines import parsed
 from faultweb.events.models import Record
 from faultweb.network.models import Terminal
-from locator.errors import InputError
-from locator.line.relay_settings import SAME_LINE_PERCENT, measured_kv, setting_differences
-from locator.line.station_names import file_keys, mentions, station_key, words
+from locator import InputError
+from locator.line import (
+    SAME_LINE_PERCENT,
+    file_keys,
+    measured_kv,
+    mentions,
+    setting_differences,
+    station_key,
+    words,
+)
 from locator.records import RelaySettings
 
 # The next voltage level is further off than this, and a VT's error or a sag is nearer.

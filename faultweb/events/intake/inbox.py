@@ -11,8 +11,8 @@ from faultweb.events.intake.receiving import take_in
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
 from faultweb.network.models import Line, Terminal
-from locator.errors import InputError
-from locator.line.station_names import file_keys, heading_keys, station_key
+from locator import InputError
+from locator.line import file_keys, heading_keys, station_key
 
 logger = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ from faultweb.events.pairing.waveforms import WaveformComparer, measure
 from faultweb.events.services import records_changed
 from faultweb.network.models import RecorderInput, Terminal
 from faultweb.network.services import add_input, remove_input
-from locator.errors import InputError
+from locator import InputError
 from locator.records import RecorderSetup
 
 

@@ -11,8 +11,8 @@ from faultweb.events.intake.placing import assign
 from faultweb.events.models import InboxItem, Record
 from faultweb.network.models import Line
 from faultweb.network.services import create_line
-from locator.errors import InputError
-from locator.line.relay_settings import LineDraft, line_from_records, station_in
+from locator import InputError
+from locator.line import LineDraft, line_from_records, station_in
 from locator.records import RelaySettings
 
 MOST_PROPOSALS = 5

@@ -12,9 +12,8 @@ from faultweb.events.intake.placing import place_record
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import InboxItem, Record, StoredFile
-from locator.errors import InputError
+from locator import InputError, printable
 from locator.records import Failure, ReadOutcome
-from locator.text import printable
 
 logger = logging.getLogger(__name__)
 

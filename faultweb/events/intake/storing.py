@@ -14,8 +14,7 @@ from faultweb.events import clocks
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import Record, RecordFile, StoredFile
 from faultweb.network.models import NAME_LENGTH, Recorder
-from locator.plain import plain
-from locator.text import printable
+from locator import plain, printable
 from locator.waves import is_wave_record
 
 LONGEST_RECORD_S = 30 * 86_400.0

@@ -11,9 +11,9 @@ from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import Placement
 from faultweb.events.pairing.neighbourhood import facts_of
 from faultweb.network.models import RecorderInput, Terminal
-from locator.errors import InputError
-from locator.line.station_names import heading_keys, mentions, station_key
-from locator.pairing.facts import is_same_moment
+from locator import InputError
+from locator.line import heading_keys, mentions, station_key
+from locator.pairing import is_same_moment
 
 MOST_CANDIDATES = 50
 # Filtering trims a peak by less than this.

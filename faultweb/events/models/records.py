@@ -14,7 +14,7 @@ from django.urls import reverse
 
 import locator.records
 from faultweb.network.models import Recorder
-from locator.errors import InputError
+from locator import InputError
 
 FILE_NAME_LENGTH = 255
 

@@ -12,7 +12,7 @@ from faultweb.events.pairing.events import event_time, retire
 from faultweb.events.pairing.locks import lock_lines
 from faultweb.events.pairing.neighbourhood import clock_of, with_relations
 from faultweb.events.services import records_changed
-from locator.errors import InputError
+from locator import InputError
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from faultweb.events.models import InboxItem, Placement
-from locator.pairing.facts import (
+from locator.pairing import (
     ARRIVAL_GAP_S,
     CLOCK_ERROR_S,
     DOUBTFUL_DRIFT_S,

@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from faultweb.network.models import Terminal
-from locator.errors import InputError
+from locator import InputError
 
 Choices = list[tuple[str, list[tuple[Any, str]]]]
 

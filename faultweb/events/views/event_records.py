@@ -15,7 +15,7 @@ from faultweb.events.pairing import by_hand
 from faultweb.events.services import standing_event
 from faultweb.events.views.common import ids_in, telling_why_not
 from faultweb.events.views.inbox import questions_context
-from locator.errors import InputError
+from locator import InputError
 
 NEIGHBOURS = 4
 

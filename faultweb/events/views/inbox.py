@@ -15,7 +15,7 @@ from faultweb.events.models import InboxItem, Placement, Record, StoredFile
 from faultweb.events.paging import page_of
 from faultweb.events.pairing import by_hand
 from faultweb.events.views.common import active_terminals, go_back, ids_in, telling_why_not, terminal_choices
-from locator.errors import InputError
+from locator import InputError
 
 MOST_TERMINALS_IN_A_LIST = 60
 

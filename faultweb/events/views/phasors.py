@@ -14,8 +14,8 @@ from faultweb.api.filters import MomentField
 from faultweb.events.intake.typed import take_phasors
 from faultweb.events.models import Event, Record
 from faultweb.events.views.common import active_terminals, ids_in, terminal_choices
-from locator.errors import InputError
-from locator.records.phasors import CURRENTS, VOLTAGES
+from locator import InputError
+from locator.records import CURRENTS, VOLTAGES
 
 STATES = ("prefault", "fault")
 NOTATIONS = {"polar": ("magnitude", "angle_deg"), "rows": ("y", "x")}

@@ -17,7 +17,7 @@ from faultweb.events.models import Event, InboxItem, Record
 from faultweb.events.views.common import active_terminals, ids_in, terminal_choices
 from faultweb.events.views.inbox import questions_context
 from faultweb.network.models import Line
-from locator.errors import InputError
+from locator import InputError
 
 MOST_SHOWN = 200
 

@@ -17,7 +17,7 @@ from faultweb.network.api.lines import LineFilter, LineSerializer
 from faultweb.network.forms.imports import sheet_defaults
 from faultweb.network.models import Line
 from faultweb.network.uploads import content_of
-from locator.line.edits import MARKER_KEYS
+from locator.line import MARKER_KEYS
 from locator.line.sheets import read_lines
 
 

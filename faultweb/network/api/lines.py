@@ -17,9 +17,9 @@ from faultweb.network import services
 from faultweb.network.api.fields import ID_PATTERN
 from faultweb.network.models import Line
 from faultweb.network.storing import Document
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line as LocatorLine
-from locator.line.edits import without_stored_keys
+from locator.line import without_stored_keys
 
 
 class LineFile(LocatorLine):

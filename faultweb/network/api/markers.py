@@ -19,9 +19,8 @@ from faultweb.network.forms.imports import route_options
 from faultweb.network.models import NAME_LENGTH, Indicator, Line, Switch, Tower
 from faultweb.network.storing import Document
 from faultweb.network.uploads import content_of
-from locator.errors import InputError
-from locator.line.geography import Position
-from locator.line.model import MAX_MARKERS
+from locator import InputError
+from locator.line import MAX_MARKERS, Position
 from locator.line.routes import Site
 
 

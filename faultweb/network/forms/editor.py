@@ -11,13 +11,9 @@ from typing import Self, TypeVar
 from faultweb.network.forms.parts import HeadForm, PartForm, SectionForm, TerminalForm
 from faultweb.network.forms.wording import sentence
 from faultweb.network.storing import Document
-from locator.errors import InputError, Problem
-from locator.line import Line
-from locator.line.edits import find_renames
-from locator.line.model import MAX_SECTIONS, MAX_TERMINALS
-from locator.line.rearranging import reversed_sections, split_section
-from locator.line.sheets import SheetDefaults
-from locator.line.sheets.converting import convert_constants
+from locator import InputError, Problem
+from locator.line import MAX_SECTIONS, MAX_TERMINALS, Line, find_renames, reversed_sections, split_section
+from locator.line.sheets import SheetDefaults, convert_constants
 
 Typed = dict[str, str]
 Form = TypeVar("Form", bound=PartForm)

@@ -7,10 +7,9 @@ from django import forms
 from faultweb.network.forms.parts import NumberField
 from faultweb.network.forms.wording import sentence
 from faultweb.network.models import NAME_LENGTH
-from locator.errors import InputError
+from locator import InputError
 from locator.line import Line
-from locator.line.routes import Site
-from locator.line.routes.coordinates import parse_position
+from locator.line.routes import Site, parse_position
 
 
 class MarkerForm(forms.Form):

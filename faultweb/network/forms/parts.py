@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 
 from faultweb.network.forms.imports import IMPEDANCE_UNITS
 from faultweb.network.storing import Document
-from locator.text import finite_number
+from locator import finite_number
 
 MICRO = -6
 LUMP_KEYS = {

@@ -9,8 +9,8 @@ from faultweb.network.forms.wording import sentence
 from faultweb.network.models import NAME_LENGTH, Recorder, Terminal
 from faultweb.network.services import check_setup
 from faultweb.network.storing import Document
-from locator.errors import InputError
-from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
+from locator import InputError
+from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
 
 ROLE_GROUPS = {
     "Currents, into the line": CURRENT_ROLES,

@@ -15,9 +15,8 @@ from faultweb.network.diagram import Place, draw
 from faultweb.network.models import Line
 from faultweb.network.sketch import sketch
 from faultweb.ui.numbers import MISSING
+from locator.line import MARKER_KEYS, route_geojson
 from locator.line import Line as LocatorLine
-from locator.line.edits import MARKER_KEYS
-from locator.line.geojson import route_geojson
 
 register = template.Library()
 

@@ -10,8 +10,8 @@ from faultweb.accounts.roles import Role, require_role
 from faultweb.network import services
 from faultweb.network.forms.editor import Draft, Editor
 from faultweb.network.models import Line
-from locator.errors import InputError, Problem
-from locator.line.plausibility import unlikely_constants
+from locator import InputError, Problem
+from locator.line import unlikely_constants
 
 
 @require_role(Role.ENGINEER)

@@ -14,7 +14,7 @@ from faultweb.network import bulk, markers
 from faultweb.network.forms.imports import LineImportForm, RouteImportForm, route_options, sheet_defaults
 from faultweb.network.models import Line
 from faultweb.network.uploads import content_of
-from locator.errors import InputError
+from locator import InputError
 from locator.line.sheets import read_lines
 
 ROWS_PREVIEWED = 500

@@ -11,7 +11,7 @@ from faultweb.accounts.audit import changes_to
 from faultweb.accounts.roles import Role, require_role
 from faultweb.network import services
 from faultweb.network.models import Line, Tower
-from locator.line.plausibility import unlikely_constants
+from locator.line import unlikely_constants
 
 LINES_A_PAGE = 100
 CHANGES_A_PAGE = 25

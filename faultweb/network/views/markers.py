@@ -12,7 +12,7 @@ from faultweb.accounts.roles import Role, check_role, require_role
 from faultweb.network import markers
 from faultweb.network.forms.markers import MarkerForm
 from faultweb.network.models import Line
-from locator.errors import InputError
+from locator import InputError
 
 MARKERS_A_PAGE = 200
 

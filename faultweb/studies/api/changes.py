@@ -17,9 +17,9 @@ from faultweb.network.models import Line
 from faultweb.studies import changes
 from faultweb.studies.api import shapes
 from faultweb.studies.models import ConstantsChange
-from locator.errors import InputError
-from locator.line.validation import checked
-from locator.studies.revising import CONSTANTS
+from locator import InputError
+from locator.line import checked
+from locator.studies import CONSTANTS
 
 
 class ConstantsChangeFilter(FilterSet):

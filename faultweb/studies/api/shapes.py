@@ -4,10 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from locator.line.model import MAX_SECTIONS
-from locator.line.parts import LineReactance, Name, Part, Resistance
-from locator.studies import Conditions, PlainRelay, StudyPoint
-from locator.studies.outside import MAX_POINTS
+from locator.line import MAX_SECTIONS, LineReactance, Name, Part, Resistance
+from locator.studies import MAX_POINTS, Conditions, PlainRelay, StudyPoint
 
 Id = Annotated[int, Field(ge=1, lt=2**63, strict=True)]
 SectionKey = tuple[str, str]

@@ -16,7 +16,7 @@ from faultweb.studies import forms, running
 from faultweb.studies.api import shapes
 from faultweb.studies.api.queries import parameters_of
 from faultweb.studies.relays import relay_at, save_relay
-from locator.line.validation import checked
+from locator.line import checked
 from locator.studies import Nomograph, check_points
 
 Form = TypeVar("Form", bound=forms.StudyForm)

@@ -19,8 +19,8 @@ from faultweb.studies.forms import ConstantsForm
 from faultweb.studies.models import ConstantsChange
 from faultweb.studies.relays import relays_of
 from faultweb.studies.running import review_for
-from locator.errors import InputError
-from locator.studies.revising import CONSTANTS
+from locator import InputError
+from locator.studies import CONSTANTS
 
 FINDINGS_SHOWN = 10
 EVENTS_SHOWN = 20

@@ -13,12 +13,10 @@ from faultweb.studies.edit_forms import PointForm, SettingsForm, SheetForm
 from faultweb.studies.forms import RefusingForm
 from faultweb.studies.relays import RelayInUse, relay_at, save_relay
 from faultweb.studies.running import csv_file
-from locator.errors import InputError, Problem
+from locator import InputError, Problem
 from locator.line import Line as LocatorLine
-from locator.line.validation import checked
-from locator.studies import PlainRelay, StudyPoint, read_points
-from locator.studies.outside import MAX_POINTS, place_points
-from locator.studies.outside_sheet import points_table
+from locator.line import checked
+from locator.studies import MAX_POINTS, PlainRelay, StudyPoint, place_points, points_table, read_points
 from locator.tables import MAX_SHEET_BYTES
 
 

@@ -11,7 +11,7 @@ from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import Record
 from faultweb.events.watching import PATIENCE_S, SETTLE_S, Watcher
 from faultweb.network.models import Line
-from locator.errors import InputError
+from locator import InputError
 
 
 def seconds(text: str) -> float:
