@@ -92,17 +92,12 @@ def _doubtful_fit(fit: Fit) -> Iterator[Notice]:
             "settle it."
         )
         yield Notice("may_be_beyond", message, fit.beyond)
-    for name, end in fit.model.ends.items():
-        if (
-            len(fit.model.ends) == 1
-            and isinstance(fit.hypothesis, AsRecorded)
-            and backward_ohm(end) < -0.05 * abs(fit.model.line_z1)
-        ):
-            message = (
-                f"The source behind {name} looks capacitive. Unless it has a series capacitor, check the "
-                "CTs' polarity."
-            )
-            yield Notice("doubtful_direction", message, name, end.record_name)
+    (name, end), *others = fit.model.ends.items()
+    backwards = not others and backward_ohm(end) < -0.05 * abs(fit.model.line_z1)
+    if backwards and isinstance(fit.hypothesis, AsRecorded):
+        advice = "Unless it has a series capacitor, check the CTs' polarity."
+        message = f"The source behind {name} looks capacitive. {advice}"
+        yield Notice("doubtful_direction", message, name, end.record_name)
 
 
 def _suspect(fit: Fit) -> Iterator[Notice]:
@@ -144,12 +139,8 @@ def _waveform(end: Measurement) -> Iterator[Notice]:
         )
         yield Notice("ct_saturation", message, end.terminal, end.record_name)
     if (span.steady_until_s - span.inception_s) / trace.cycle_s < SHORT_FAULT_CYCLES:
-        yield Notice(
-            "short_fault",
-            f"At {end.terminal}, the fault lasted about a cycle or less, too short for a steady phasor.",
-            end.terminal,
-            end.record_name,
-        )
+        message = f"At {end.terminal}, the fault lasted about a cycle or less, too short for a steady phasor."
+        yield Notice("short_fault", message, end.terminal, end.record_name)
     if end.prefault is None and np.any(end.fault):
         message = (
             f"{end.record_name} shows no load flowing before the fault, so the wiring could not be checked, "

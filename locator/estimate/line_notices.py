@@ -18,9 +18,8 @@ ODD_X1 = 0.06
 
 def line_notices(listed: Line, fit: Fit) -> Iterator[Notice]:
     yield from _shunts(listed, fit.model)
-    if fit.fits:
-        yield from _zero_sequence(fit.model, fit.errors)
-        yield from _positive_sequence(fit.model, fit.errors)
+    if fit.fits and len(fit.model.line.sections) == 1:
+        yield from _constants(fit.model, fit.errors)
     yield from _capacitors(fit)
 
 
@@ -35,63 +34,36 @@ def _shunts(listed: Line, model: PhasorModel) -> Iterator[Notice]:
         )
         yield Notice("missing_capacitance", message)
     unlisted_s = model.unlisted_shunt_s
-    is_load = abs(unlisted_s.real) > 0.3 * abs(unlisted_s)
-    if (
-        not is_load
-        and abs(unlisted_s.imag) > 0.2 * charging_s(model.line)
-        and abs(unlisted_s.imag) * to_mva > 2
-    ):
-        if unlisted_s.imag < 0:
-            message = (
-                f"About {-unlisted_s.imag * to_mva:.0f} Mvar of charging is absorbed inside the line's "
-                "ends, as by a reactor that is not listed. It is allowed for."
-            )
-            yield Notice("unlisted_reactor", message)
-        else:
-            message = (
-                f"The line makes about {unlisted_s.imag * to_mva:.0f} Mvar more than its listed capacitance "
-                "and reactors give. It is allowed for."
-            )
-            yield Notice("missing_capacitance", message)
-    if is_load:
-        message = (
-            f"About {abs(unlisted_s.real) * to_mva:.0f} MW {'leaves' if unlisted_s.real > 0 else 'enters'} "
-            "the line between its ends, as at a tap that is not listed. It is allowed for."
-        )
-        yield Notice("unlisted_load", message)
+    megawatts, megavars = unlisted_s.real * to_mva, unlisted_s.imag * to_mva
+    if abs(unlisted_s.real) > 0.3 * abs(unlisted_s):
+        flow = f"{abs(megawatts):.0f} MW {'leaves' if megawatts > 0 else 'enters'} the line between its ends"
+        yield Notice("unlisted_load", f"About {flow}, as at a tap that is not listed. It is allowed for.")
+    elif megavars < -(least_mvar := max(0.2 * charging_s(model.line) * to_mva, 2)):
+        flow = f"About {-megavars:.0f} Mvar of charging is absorbed inside the line's ends"
+        yield Notice("unlisted_reactor", f"{flow}, as by a reactor that is not listed. It is allowed for.")
+    elif megavars > least_mvar:
+        flow = f"The line makes about {megavars:.0f} Mvar more than its listed capacitance and reactors give"
+        yield Notice("missing_capacitance", f"{flow}. It is allowed for.")
 
 
-def _zero_sequence(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
-    if "G" not in model.fault_type or len(model.line.sections) > 1:
-        return
-    (section,) = model.line.sections
-    reactance, resistance = fitted.errors[ErrorSource(ErrorKind.Z0, section.key)]
-    fitted_ohm = complex(
-        section.r0 * (1 + model.priors.line.r0 * resistance),
-        section.x0 * (1 + model.priors.line.x0 * reactance),
-    )
-    if abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:
+def _constants(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
+    (section,), sizes = model.line.sections, model.priors.line
+    x0_error, r0_error = fitted.errors[ErrorSource(ErrorKind.Z0, section.key)]
+    fitted_ohm = section.z0 + complex(sizes.r0 * section.r0 * r0_error, sizes.x0 * section.x0 * x0_error)
+    if "G" in model.fault_type and abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:
         message = (
-            f"The records fit a zero-sequence impedance about {abs(share):.0%} "
-            f"{'above' if share > 0 else 'below'} the "
-            f"line's, near {fitted_ohm.real:.3g} + j{fitted_ohm.imag:.3g} ohm. The answer leans little "
-            "on it, but "
-            "one-ended methods and ground relays do. A parallel circuit that is not listed can look "
-            "the same."
+            f"The records fit a zero-sequence impedance about {_off_by(share)} the line's, near "
+            f"{fitted_ohm.real:.3g} + j{fitted_ohm.imag:.3g} ohm. The answer leans little on it, but "
+            "one-ended methods and ground relays do. A parallel circuit that is not listed can look the same."
         )
         yield Notice("z0_mismatch", message)
+    if abs(share := sizes.x1 * fitted.errors[ErrorSource(ErrorKind.Z1, section.key)][0]) > ODD_X1:
+        finding = f"The records fit a positive-sequence reactance at least {_off_by(share)} the line's."
+        yield Notice("z1_mismatch", f"{finding} Check x1, and the CT ratios at every end.")
 
 
-def _positive_sequence(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
-    if len(model.line.sections) > 1:
-        return
-    share = model.priors.line.x1 * fitted.errors[ErrorSource(ErrorKind.Z1, model.line.sections[0].key)][0]
-    if abs(share) > ODD_X1:
-        message = (
-            f"The records fit a positive-sequence reactance at least {abs(share):.0%} "
-            f"{'above' if share > 0 else 'below'} the line's. Check x1, and the CT ratios at every end."
-        )
-        yield Notice("z1_mismatch", message)
+def _off_by(share: float) -> str:
+    return f"{abs(share):.0%} {'above' if share > 0 else 'below'}"
 
 
 def _capacitors(fit: Fit) -> Iterator[Notice]:
