@@ -1,7 +1,5 @@
 """A line: a tree of sections that grows from its first terminal."""
 
-import json
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from os import PathLike
@@ -12,6 +10,7 @@ from pydantic import Field, ValidationError
 
 from locator.errors import InputError, Problem
 from locator.line import validation
+from locator.line.json_text import parse_json
 from locator.line.parts import Marker, Name, Number, Part, Point, Section, Terminal, Tower
 
 METRES_PER_UNIT = {"km": 1000.0, "mi": 1609.344}
@@ -278,25 +277,10 @@ class Line(Part):
 
 
 def read_line(path: str | PathLike[str]) -> Line:
-    """Reads a line file, which is JSON in UTF-8 or UTF-16."""
-    name = Path(path).name
+    """Reads a line file."""
     try:
-        document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeats)
+        return Line.from_dict(parse_json(Path(path).read_bytes()))
     except InputError as error:
-        raise error.in_file(name) from None
+        raise error.in_file(Path(path).name) from None
     except OSError as error:
         raise InputError(f"can't be read: {error.strerror}", file=str(path)) from None
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"is not valid JSON: {error.msg}", file=name, place=place) from None
-    except (ValueError, RecursionError):
-        raise InputError("is not JSON text in UTF-8 or UTF-16", file=name) from None
-    return Line.from_dict(document, file=name)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON would keep the last of two values in silence, as when `x1` is typed for `x0`."""
-    for key, count in Counter(key for key, _ in pairs).items():
-        if count > 1:
-            raise InputError(f"gives {key!r} twice in one object")
-    return dict(pairs)

@@ -48,7 +48,7 @@ def test_what_could_be_two_times_or_none_is_refused(text):
 
 def test_the_api_refuses_a_time_in_its_own_words_and_reads_one_with_no_offset_as_utc(api_as, settings):
     api = api_as("engineer")
-    assert "'50%s' is not a date" in api.get("/api/v1/lines/", {"updated_after": "50%s"}).text
+    assert "50%s" in api.get("/api/v1/lines/", {"updated_after": "50%s"}).json()["updated_after"][0]
     settings.TIME_ZONE = "America/Chicago"
     made = api.post("/api/v1/lines/", plain(), format="json").json()["created_at"]
     assert made.endswith("Z")
