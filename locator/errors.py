@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 PROBLEMS_IN_MESSAGE = 20
@@ -50,6 +52,21 @@ class InputError(ValueError):
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.file, self.place) if part)
         return f"{where}: {self.cause}" if where else self.cause
+
+
+@contextmanager
+def noting(problems: list[Problem], placed: Callable[[str], str] = str) -> Iterator[None]:
+    """Adds an InputError's problems to a list, and goes on. `placed` gives each its place in the whole."""
+    try:
+        yield
+    except InputError as error:
+        problems += [Problem(placed(each.place or "") or None, each.cause) for each in error.problems]
+
+
+def row_number(problem: Problem) -> int:
+    """The row or feature of a file that a problem is placed in, or 0."""
+    found = re.search(r"\b(?:row|feature|placemark) (\d+)", problem.place or "")
+    return int(found[1]) if found else 0
 
 
 def excerpt(text: str, length: int = 40) -> str:

@@ -60,7 +60,10 @@ def line_from_records(
     records: Sequence[Record], *, length: float | None = None, length_unit: str | None = None
 ) -> LineDraft:
     """A two-ended line of one section. `length` and `length_unit` stand in for what the relay leaves out."""
-    source, settings = _describing(records)
+    if not (described := _line_settings(records)):
+        names = ", ".join(record.name for record in records)
+        raise InputError("no relay settings with the line's Z1 and Z0 were found", file=names or None)
+    source, settings = max(described, key=lambda pair: pair[1].describes_line)
     terminals = tuple(station_in(record.station.strip() or record.name) for record in records)
     first, last = _two_ends(terminals, source)
     notes = list(_disagreements(records, source, settings))
@@ -98,14 +101,6 @@ def _line_settings(records: Sequence[Record]) -> list[tuple[Record, RelaySetting
         for record in records
         if record.relay and (settings := record.relay.settings).x1 and settings.x0
     ]
-
-
-def _describing(records: Sequence[Record]) -> tuple[Record, RelaySettings]:
-    described = _line_settings(records)
-    if not described:
-        names = ", ".join(record.name for record in records)
-        raise InputError("no relay settings with the line's Z1 and Z0 were found", file=names or None)
-    return max(described, key=lambda pair: pair[1].describes_line)
 
 
 def _impedances(settings: RelaySettings) -> tuple[complex, complex]:

@@ -54,6 +54,7 @@ _DISTANCES_BY_UNIT = {"milepost": "mi", "mp": "mi", "mileage": "mi", "kp": "km"}
     unit: unit for unit, size_m in LENGTH_UNITS_M.items() if size_m >= 1000
 }
 _FROM_NODE = re.compile(rf"({'|'.join(LENGTH_UNITS_M)})?from(.+)")
+_ANGLE_UNITS = (*DEGREE_UNITS, "dd", "dms", "wgs84")
 _OWN_NAME = {"towers": "tower", "switches": "switch", "indicators": "indicator"}
 
 
@@ -70,12 +71,7 @@ def _recognise(position: int, heading: str) -> tuple[str, Column] | None:
     for key, rest in (*readings(heading, _KEYS), *by_unit):
         if key in LENGTH_KEYS and (found := _FROM_NODE.fullmatch(rest)):
             return key, Column(position, heading, found[1] or "", found[2])
-        is_angle = key in ("latitude", "longitude", "position") and rest in (
-            *DEGREE_UNITS,
-            "dd",
-            "dms",
-            "wgs84",
-        )
+        is_angle = key in ("latitude", "longitude", "position") and rest in _ANGLE_UNITS
         if not rest or is_angle or (key in LENGTH_KEYS and rest in LENGTH_UNITS_M):
             return key, Column(position, heading, rest)
     return None

@@ -2,7 +2,7 @@
 
 import re
 
-from locator.errors import InputError, excerpt
+from locator.errors import InputError, Problem, excerpt, noting
 from locator.line.geography import Position
 from locator.text import finite_number
 
@@ -48,14 +48,13 @@ def _sexagesimal(text: str, axis: str) -> float | None:
 
 
 def parse_position(latitude: str, longitude: str) -> Position:
-    problems, values = [], []
+    problems: list[Problem] = []
+    values = []
     for text, axis in zip((latitude, longitude), LIMITS, strict=True):
-        try:
+        with noting(problems):
             if not text:
                 raise InputError("give latitude and longitude together", place=axis)
             values.append(parse_degrees(text, axis))
-        except InputError as error:
-            problems += error.problems
     if problems:
         raise InputError.many(problems)
     return Position(*values)

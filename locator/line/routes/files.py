@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from locator.errors import InputError, Problem
+from locator.errors import InputError, Problem, noting
 from locator.line import Line
 from locator.line.headings import compact
 from locator.line.json_text import looks_like_json, parse_json
@@ -104,20 +104,16 @@ def markers_of_lines(
 ) -> tuple[dict[LineKey, Line], list[str]]:
     """The lines, by name and id, with what a workbook's sheet of `key` adds to them; and notes."""
     columns, rows = find_columns(table, key)
-    marked, notes, problems = {}, [], []
+    problems: list[Problem] = []
+    marked, notes = {}, []
     for owner, own_rows in _by_line(columns, rows).items():
         owner = next(iter(lines)) if len(lines) == 1 and not any(owner) else owner
-        if owner not in lines:
-            problems.append(
-                Problem(f"row {own_rows[0].number}, line", f"the workbook has no line {owner[0]!r}")
-            )
-            continue
-        try:
+        with noting(problems):
+            if owner not in lines:
+                place = f"row {own_rows[0].number}, line"
+                raise InputError(f"the workbook has no line {owner[0]!r}", place=place)
             listed = SiteReader(table, columns, lines[owner]).read(own_rows, key)
             placed = place_sites(lines[owner], key, listed)
-        except InputError as error:
-            problems += error.problems
-        else:
             marked[owner] = placed.line
             notes += [f"{owner[0]}, {key}: {note}" for note in placed.notes]
     if problems:
@@ -134,11 +130,7 @@ def marker_rows(lines: Sequence[tuple[Mapping[str, Any], Line]], key: str) -> li
     ]
     for label, line in lines:
         for marker in getattr(line, key):
-            place = [
-                *marker.section,
-                marker.distance,
-                line.length_unit,
-                *(getattr(marker, name) for name in extra),
-            ]
+            position = [getattr(marker, name) for name in extra]
+            place = [*marker.section, marker.distance, line.length_unit, *position]
             rows.append([line.name, *[label.get("id")] * with_ids, marker.name, *place])
     return rows

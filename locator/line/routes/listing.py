@@ -1,11 +1,11 @@
 """Reading the rows of a list of towers, switches or indicators."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from locator.errors import InputError, Problem, excerpt
+from locator.errors import InputError, excerpt, noting
 from locator.line import Line
 from locator.line.geography import Position
 from locator.line.headings import (
@@ -121,27 +121,20 @@ class SiteReader:
         text = row.cell(self.columns[key].position) if key in self.columns else ""
         return "" if text.casefold() in BLANKS else one_line(text)
 
-    @contextmanager
-    def _noting(self, row: Row, key: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            for problem in error.problems:
-                name = problem.place or key
-                column = self.columns.get(name) or self.columns.get(key)
-                place = f"{self.label} {row.number}, {column.heading if column else name}"
-                self.found.problems.append(Problem(place, problem.cause))
+    def _noting(self, row: Row, key: str) -> AbstractContextManager[None]:
+        def placed(name: str) -> str:
+            column = self.columns.get(name) or self.columns.get(key)
+            return f"{self.label} {row.number}, {column.heading if column else name or key}"
+
+        return noting(self.found.problems, placed)
 
     def _take_station(self, row: Row) -> bool:
         """A point that is named after a terminal shows which way the towers run."""
         name = words(self._text(row, "name"))
         bare = "".join(word for word in name if word not in STATION_WORDS)
         node = self._nodes.get("".join(name)) or self._nodes.get(bare)
-        if (
-            node not in self.line.terminal_names
-            or self._text(row, self._distance)
-            or self._text(row, self._span)
-        ):
+        has_length = self._text(row, self._distance) or self._text(row, self._span)
+        if has_length or node not in self.line.terminal_names:
             return False
         with self._noting(row, "position"):
             if (position := self._position(row)) and position != ZERO:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from locator.errors import InputError, Problem
+from locator.errors import InputError, Problem, row_number
 from locator.line import Line, Point
 from locator.line.geography import distance_m
 from locator.line.patrol import NEAR_M, position_of, towers_through
@@ -36,7 +36,7 @@ def place_sites(line: Line, key: str, listed: SiteList, options: RouteOptions | 
     placer = _Placer(line, key, listed, options or RouteOptions())
     points = placer.points()
     if problems := [*listed.problems, *_repeated(listed.sites), *placer.problems]:
-        raise InputError.many(sorted(problems, key=_row_number))
+        raise InputError.many(sorted(problems, key=row_number))
     if not points:
         raise InputError(f"lists no {key}")
     names = tuple(site.name for site in points)
@@ -46,11 +46,6 @@ def place_sites(line: Line, key: str, listed: SiteList, options: RouteOptions | 
     document[key] = [_marker(site, point, key) for site, point in points.items()] + kept
     placed = _checked(document, key, list(points))
     return Placed(placed, names, (*listed.notes, *placer.notes, *_strays(placed, set(names), key)))
-
-
-def _row_number(problem: Problem) -> int:
-    found = re.match(r"\w+ (\d+)", problem.place or "")
-    return int(found[1]) if found else 0
 
 
 def _repeated(sites: Sequence[Site]) -> Iterator[Problem]:
@@ -105,15 +100,11 @@ class _Placer:
         self.notes: list[str] = []
         self._check_options()
         self.start = options.start or listed.start or line.root
-        ends = [
-            node
-            for node in (line.root, *line.leaves)
-            if len(line.legs_from(node)) == 1 and node != self.start
-        ]
+        ends = [n for n in line.nodes if len(line.legs_from(n)) == 1 and n != self.start]
         self.end = options.end or (ends[0] if len(ends) == 1 else None)
 
     def _check_options(self) -> None:
-        options = self.options
+        options, factor = self.options, self.options.conductor_factor
         for place, node in (("start", options.start), ("end", options.end)):
             if node and node not in self.line.nodes:
                 raise InputError(f"{self.line.name} has no {node!r}", place=place)
@@ -121,12 +112,9 @@ class _Placer:
             raise InputError(f"the file's distances run from {self.listed.start}", place="start")
         if options.end == (options.start or self.listed.start or self.line.root):
             raise InputError("must differ from the start", place="end")
-        if options.conductor_factor is not None and options.stretch:
+        if factor is not None and options.stretch:
             raise InputError("give a factor, or stretch the list, but not both", place="conductor_factor")
-        if (
-            options.conductor_factor is not None
-            and not CREDIBLE[0] <= options.conductor_factor <= CREDIBLE[1]
-        ):
+        if factor is not None and not CREDIBLE[0] <= factor <= CREDIBLE[1]:
             raise InputError(f"must lie between {CREDIBLE[0]} and {CREDIBLE[1]}", place="conductor_factor")
 
     def replaced(self) -> set[str]:
@@ -151,7 +139,7 @@ class _Placer:
             except InputError as error:
                 # With rows missing, a complaint about the list as a whole would only mislead.
                 self.problems += [
-                    each for each in error.problems if not self.listed.problems or _row_number(each)
+                    each for each in error.problems if not self.listed.problems or row_number(each)
                 ]
         return {site: points[site] for site in self.listed.sites if site in points}
 
@@ -166,15 +154,8 @@ class _Placer:
         start, end = section or (self.start, self.end)
         if end is None:
             raise InputError("the line branches; choose the end that this list runs to", place="end")
-        if section:
-            offset = self.line.node_distance(start)
-            given = {
-                site: replace(site, distance=site.distance - offset)
-                for site in sites
-                if site.distance is not None
-            }
-        else:
-            given = {}
+        offset = self.line.node_distance(start) if section else 0
+        given = {s: replace(s, distance=s.distance - offset) for s in sites if s.distance is not None}
         is_given = bool(self.options.start or self.listed.start or self.options.end)
         run = Run(self.line, start, end, self.listed, self.options, is_given, self.notes)
         try:

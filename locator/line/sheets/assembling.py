@@ -43,11 +43,8 @@ def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[Sheet
     key: tuple[str, ...] = ()
     for row in layout.rows:
         filled = [name for name in layout.columns if layout.cell(row, name)]
-        if (
-            not filled
-            or (is_total(row) and "to" not in filled)
-            or (len(filled) == 1 and not any(row.cells[1:]))
-        ):
+        is_sentence = len(filled) == 1 and not any(row.cells[1:])
+        if not filled or is_sentence or (is_total(row) and "to" not in filled):
             remarks.append(layout.place(row))
             continue
         # Merged cells leave a line's name and voltage in its first row only.
@@ -145,10 +142,8 @@ class Assembly:
         sections = self.document["sections"]
         feeding = {section.get("from") for section in sections}
         nodes = dict.fromkeys([self._root, *(section.get("to", "") for section in sections)])
-        ranks = {node: self._rank(node, node not in feeding) for node in nodes if node}
-        ranked = sorted(
-            (node for node, rank in ranks.items() if rank is not None), key=lambda node: ranks[node] or 0
-        )
+        ranks = {n: rank for n in nodes if n and (rank := self._rank(n, n not in feeding)) is not None}
+        ranked = sorted(ranks, key=ranks.__getitem__)
         return [self._terminal(node) for node in ranked] or [{"name": "?"}]
 
     def _rank(self, node: str, is_end: bool) -> float | None:

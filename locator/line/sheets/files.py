@@ -1,12 +1,11 @@
 """Reading a file of many lines. It gives all of them, or every problem."""
 
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from locator.errors import InputError, Problem
+from locator.errors import InputError, Problem, noting, row_number
 from locator.line import Line
 from locator.line.edits import MARKER_KEYS, without_stored_keys
 from locator.line.headings import compact, garbled_names
@@ -67,26 +66,14 @@ def _check_count(count: int) -> None:
         raise InputError(f"holds more than {MAX_LINES:,} lines; import it in parts")
 
 
-def _row_number(problem: Problem) -> int:
-    found = re.search(r"\brow (\d+)", problem.place or "")
-    return int(found[1]) if found else 0
-
-
 class _Reader:
     def __init__(self, defaults: SheetDefaults) -> None:
         self.defaults = defaults
         self.found = LineImport()
         self.problems: list[Problem] = []
 
-    @contextmanager
-    def noting(self, within: str = "") -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.problems += [
-                Problem(", ".join(filter(None, (within, problem.place))) or None, problem.cause)
-                for problem in error.problems
-            ]
+    def noting(self, within: str = "") -> AbstractContextManager[None]:
+        return noting(self.problems, lambda place: ", ".join(filter(None, (within, place))))
 
     def read_json(self, document: Any) -> None:
         """One line file, a list of them, or a page from the API."""
@@ -133,7 +120,7 @@ class _Reader:
             with self.noting():
                 line, identity = Assembly(rows).line(), rows[0].values.get("id", "")
                 self.found.lines.append(ImportedLine(line, rows[0].place(), identity, describes_terminals))
-        self.problems[earlier:] = sorted(self.problems[earlier:], key=_row_number)
+        self.problems[earlier:] = sorted(self.problems[earlier:], key=row_number)
         if "name" not in layout.columns:
             self.found.notes.append("There is no column of names, so each row is a line of its own.")
         if layout.ignored:

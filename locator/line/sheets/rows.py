@@ -4,11 +4,10 @@ import cmath
 import json
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
-from locator.errors import InputError, Problem, excerpt
+from locator.errors import InputError, Problem, excerpt, noting
 from locator.line import METRES_PER_UNIT
 from locator.line.headings import (
     BLANKS,
@@ -57,12 +56,8 @@ class SheetRow:
         given_as_polar = polar and self._text(polar) and not self._text(key)
         return self.layout.place(self.row, polar if polar and given_as_polar else key)
 
-    @contextmanager
-    def _noting(self, key: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.problems.append(Problem(self.place(error.place or key), error.cause))
+    def _noting(self, key: str) -> AbstractContextManager[None]:
+        return noting(self.problems, lambda place: self.place(place or key))
 
     def _text(self, key: str) -> str:
         text = self.layout.cell(self.row, key)
