@@ -35,9 +35,13 @@ def alignment_angle_deg(
     if len(taps) > (1 if by == "voltage" else 0):
         return None
     node = taps[0] if taps else reference.terminal
-    near, far = _prefault_at(line, reference, node), _prefault_at(line, other, node)
-    if near is None or far is None:
-        return None
+    carried = []
+    for end in (reference, other):
+        if end.prefault_voltages_v is None or end.prefault_currents_a is None:
+            return None
+        measured = Phasors(end.prefault_voltages_v, end.prefault_currents_a)
+        carried.append(carry_to_node(line, {end.terminal: measured}, end.terminal, node))
+    near, far = carried
     if by == "voltage":
         pair, least = (near.voltage, far.voltage), LIVE_VOLTAGE * line.phase_voltage_v
     else:
@@ -46,10 +50,3 @@ def alignment_angle_deg(
     if not np.all(np.abs(compared) > least):
         return None
     return float(np.angle(compared[1] / compared[0], deg=True))
-
-
-def _prefault_at(line: Line, end: End, node: str) -> Phasors | None:
-    if end.prefault_voltages_v is None or end.prefault_currents_a is None:
-        return None
-    measured = Phasors(end.prefault_voltages_v, end.prefault_currents_a)
-    return carry_to_node(line, {end.terminal: measured}, end.terminal, node)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -147,14 +148,8 @@ def _group_shots(event: EventRecords, line: Line) -> None:
             elapsed_s = recording.clock_s - origin_s
             start_s = next((start for start in shots if abs(start - elapsed_s) < tolerance_s), elapsed_s)
             shots.setdefault(start_s, []).append(recording)
-    for start_s in sorted(shots)[:MOST_SHOTS]:
-        event.starts_s.append(start_s)
-        event.shots.append(
-            sorted(
-                shots[start_s],
-                key=lambda seen: (line.terminal_names.index(seen.terminal), *_preference(seen)),
-            )
-        )
+    event.starts_s = sorted(shots)[:MOST_SHOTS]
+    event.shots = [sorted(shots[start_s], key=partial(_preference, line)) for start_s in event.starts_s]
 
 
 def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]) -> float:
@@ -164,10 +159,11 @@ def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]
     return later[0] if closed_onto_fault and later and not first.trace.record.prefault_assumed else 0.0
 
 
-def _preference(recording: ShotRecording) -> tuple[bool, ...]:
-    """Sorts a terminal's recordings of one shot, with the best first."""
+def _preference(line: Line, recording: ShotRecording) -> tuple[int, ...]:
+    """Sorts a shot's recordings by terminal, with each one's best first."""
     trace = recording.trace
     return (
+        line.terminal_names.index(recording.terminal),
         not is_usable(recording),
         recording.prefault_s is None,
         trace.circuit.delta,

@@ -40,14 +40,8 @@ class End:
     record: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "terminal": self.terminal,
-            "record": self.record,
-            "rows": self.rows.tolist(),
-            "time_s": real_to_plain(self.time_s, 6),
-            "delta": self.delta,
-            "alignment_deg": self.alignment_deg,
-        } | {name: complex_to_plain(getattr(self, name)) for name in _PHASOR_FIELDS}
+        axes = {"rows": self.rows.tolist(), "time_s": real_to_plain(self.time_s, 6)}
+        return vars(self) | axes | {name: complex_to_plain(getattr(self, name)) for name in _PHASOR_FIELDS}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:
@@ -86,24 +80,14 @@ class FaultData:
 
     def to_dict(self) -> dict[str, Any]:
         """Without the line, which `from_dict` is given again."""
-        return {
-            "ends": [end.to_dict() for end in self.ends.values()],
-            "weights": self.weights.tolist(),
-            "fault_type": self.fault_type,
-            "phases": self.phases,
-            "indicators": self.indicators,
-        }
+        arrays = {"ends": [end.to_dict() for end in self.ends.values()], "weights": self.weights.tolist()}
+        return arrays | {"fault_type": self.fault_type, "phases": self.phases, "indicators": self.indicators}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any], line: Line) -> Self:
-        return cls(
-            line=line,
-            ends={end["terminal"]: End.from_dict(end) for end in document["ends"]},
-            weights=np.array(document["weights"], dtype=float),
-            fault_type=document["fault_type"],
-            phases=document["phases"],
-            indicators=document["indicators"],
-        )
+        ends = {end["terminal"]: End.from_dict(end) for end in document["ends"]}
+        weights = np.array(document["weights"], dtype=float)
+        return cls(line, ends, weights, document["fault_type"], document["phases"], document["indicators"])
 
 
 def rename_phases(fault_type: str, names: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from locator.signals.interpolation import along_sine
-from locator.signals.recording import ShotRecording, shots_recorded_in
+from locator.signals.recording import shots_recorded_in
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES, Trace
 
 SAME_CLOCK_CYCLES = 0.3
@@ -31,17 +31,11 @@ def _shift_s(trace: Trace, other: Trace) -> float | None:
     if not ours or not theirs:
         return by_clock_s if abs(by_clock_s) < trace.end_s else None
     by_inception_s = theirs[0].span.inception_s - ours[0].span.inception_s
-    if trace.has_voltages and other.has_voltages and (lead_s := _lead_s(ours[0], theirs[0])) is not None:
-        return by_inception_s - lead_s
+    before = [r.prefault.at(r.span.inception_s, r.frequency_hz) for r in (ours[0], theirs[0]) if r.prefault]
+    if trace.has_voltages and other.has_voltages and len(before) == 2:
+        # Both circuits hang on one bus, so their prefault voltages are in phase.
+        lead_rad = float(np.angle(np.vdot(before[0][VOLTAGES], before[1][VOLTAGES])))
+        return by_inception_s - lead_rad / (2 * np.pi * ours[0].frequency_hz)
     return (
         by_clock_s if abs(by_clock_s - by_inception_s) < SAME_CLOCK_CYCLES * trace.cycle_s else by_inception_s
     )
-
-
-def _lead_s(ours: ShotRecording, theirs: ShotRecording) -> float | None:
-    """Both circuits hang on one bus, so their prefault voltages are in phase."""
-    if ours.prefault is None or theirs.prefault is None:
-        return None
-    own = ours.prefault.at(ours.span.inception_s, ours.frequency_hz)[VOLTAGES]
-    other = theirs.prefault.at(theirs.span.inception_s, theirs.frequency_hz)[VOLTAGES]
-    return float(np.angle(other @ own.conj()) / (2 * np.pi * ours.frequency_hz))

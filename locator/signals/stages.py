@@ -1,6 +1,6 @@
 """An evolving fault, as stretches of one type each."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -26,27 +26,18 @@ def find_stages(
     )
     window_s = sum(end.fault_s) / 2 - recording.trace.filter_s / 2 - recording.span.inception_s
     types = [type_at_terminal(end.prefault, row, line_ohm) for row in end.rows[inside]]
-    stretches = [
-        (kind, [time for _, time in run])
-        for kind, run in groupby(zip(types, middles_s[inside], strict=True), lambda pair: pair[0])
-    ]
-    lasting = [(kind, times) for kind, times in stretches if len(times) >= FEWEST_ROWS]
-    if _joined_later(end, inside, main_type) and types[0] != main_type and lasting[:1] != stretches[:1]:
-        lasting.insert(0, stretches[0])
-    merged = [
-        (kind, [time for _, times in run for time in times])
-        for kind, run in groupby(lasting, lambda pair: pair[0])
-    ]
-    if len(merged) < 2:
+    lengths = np.array([len(list(run)) for _, run in groupby(types)], int)
+    kept = np.repeat(lengths >= FEWEST_ROWS, lengths)
+    if _joined_later(end, inside, main_type) and types[0] != main_type:
+        kept[: lengths[0]] = True
+    kinds, times_s = np.array(types)[kept], middles_s[inside][kept]
+    lasts = np.flatnonzero(kinds[1:] != kinds[:-1])
+    if not len(lasts):
         return [(main_type, 0.0, steady_s)]
-    edges_s = [
-        0.0,
-        *((merged[k][1][-1] + merged[k + 1][1][0]) / 2 + cycle_s / 4 for k in range(len(merged) - 1)),
-        steady_s,
-    ]
+    edges_s = [0.0, *((times_s[lasts] + times_s[lasts + 1]) / 2 + cycle_s / 4).tolist(), steady_s]
     return [
-        (main_type if start_s <= window_s < end_s else kind, float(start_s), float(end_s))
-        for (kind, _), start_s, end_s in zip(merged, edges_s, edges_s[1:], strict=False)
+        (main_type if start_s <= window_s < end_s else kind, start_s, end_s)
+        for kind, (start_s, end_s) in zip(kinds[[*lasts, -1]].tolist(), pairwise(edges_s), strict=True)
     ]
 
 

@@ -45,8 +45,7 @@ def recorded_fault_type(recording: ShotRecording) -> str | None:
     """In the record's phase names, from whichever of voltages and currents it has."""
     during, _, time_s = recording.early
     before = recording.prefault and recording.prefault.at(time_s, recording.frequency_hz)
-    if not has_signal(recording) or not is_fault(
-        before, during, recording.trace.nominal_v if recording.trace.has_voltages else None
-    ):
+    nominal_v = recording.trace.nominal_v if recording.trace.has_voltages else None
+    if not has_signal(recording) or not is_fault(before, during, nominal_v):
         return None
     return rename_phases(type_at_terminal(before, during), recording.trace.phases)

@@ -101,10 +101,8 @@ def watch_voltages(
     The tolerances are the thesis's over `sensitivity`: at 1, a dip of under about 15% goes unseen.
     Behind delta VTs, give (VAB - VCA) / 3 and so on; two phases to ground are then named without the G.
     """
-    if len(time_s) < 2:
-        return VoltageWatch(None)
     with np.errstate(all="ignore"):
-        found = _first_steady_cycle(_Waves(time_s, voltages_v, frequency_hz))
+        found = _first_steady_cycle(_Waves(time_s, voltages_v, frequency_hz)) if len(time_s) > 1 else None
         if found is None:
             return VoltageWatch(None)
         phases, clock, normal = found

@@ -25,14 +25,11 @@ def chosen_window(
 ) -> Span | None:
     """The engineer's window, from inception. All ends are read at one time, so several give their overlap."""
     cycle_s = clocks[0].recording.trace.cycle_s
+    mains = {clock.recording.terminal: clock for clock in reversed(clocks)}
     spans = [
-        (
-            choice.fault_s[0] - clock.origin_s - clock.recording.trace.filter_s,
-            choice.fault_s[1] - clock.origin_s,
-        )
-        for terminal, choice in overrides.windows.items()
-        for clock in [c for c in clocks if c.recording.terminal == terminal][:1]
-        if choice.fault_s
+        (fault_s[0] - clock.origin_s - clock.recording.trace.filter_s, fault_s[1] - clock.origin_s)
+        for name, choice in overrides.windows.items()
+        if (fault_s := choice.fault_s) and (clock := mains.get(name))
     ]
     if overrides.rows:
         first, last = (row - 1 - indices[0] for row in overrides.rows)
@@ -97,8 +94,6 @@ def _steadiest_rows(changes_a: Complex, opens_cycles: Real) -> tuple[int, int]:
     saturated CT all push the window aside, while a steady oscillation lengthens it.
     """
     changes_a, opens_cycles = changes_a[:LATEST_ROW], opens_cycles[:LATEST_ROW]
-    if len(changes_a) < 2:
-        return 0, 0
     first, last = np.triu_indices(len(changes_a))
     count = last - first + 1
 
