@@ -1,7 +1,6 @@
 """Importing many lines at once: what it would do, and doing it, all or nothing."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,7 +9,6 @@ from django.db import transaction
 from faultweb.accounts.audit import Difference, differences
 from faultweb.network import services
 from faultweb.network.models import Line
-from faultweb.network.storing import Document
 from locator import InputError, Problem
 from locator.line import Line as LocatorLine
 from locator.line import unlikely_constants
@@ -84,17 +82,11 @@ def _step(imported: ImportedLine, line: Line | None) -> LinePlan:
     before, document = line.to_locator().to_dict(), imported.line.to_dict()
     after, renames = services.revised(before, document)
     if not imported.describes_terminals:
-        after["terminals"] = _with_stored_details(after["terminals"], before["terminals"], renames)
+        stored = {renames.get(each["name"], each["name"]): each for each in before["terminals"]}
+        after["terminals"] = [stored.get(each["name"], {}) | each for each in after["terminals"]]
     changes = list(differences(before, after))
     action: Literal["update", "unchanged"] = "update" if services.changed_keys(before, after) else "unchanged"
     return LinePlan(imported.place, LocatorLine.from_dict(after), action, line, changes, renames)
-
-
-def _with_stored_details(
-    terminals: Sequence[Document], stored: Sequence[Document], renames: Mapping[str, str]
-) -> list[Document]:
-    by_name = {renames.get(terminal["name"], terminal["name"]): terminal for terminal in stored}
-    return [by_name.get(terminal["name"], {}) | terminal for terminal in terminals]
 
 
 @transaction.atomic

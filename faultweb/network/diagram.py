@@ -160,7 +160,6 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
     )
     if kind == "fault" and interval:
         diagram.label(interval, "fault-range", stretch.point, "below", "bottom")
-    if kind == "fault" and interval:
         diagram.first_named = {opening.name for opening in isolating_switches(line, stretch)}
     diagram.description += f" {title}"
 

@@ -10,12 +10,11 @@ from django.utils import timezone
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.accounts.zones import zone_names
-from faultweb.network.directions import where_to_go as where_to_go
 from faultweb.network.models import Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.network.storing import Document, store
 from locator import InputError, Problem
-from locator.line import MARKER_KEYS, carry_markers, checked, find_renames
+from locator.line import MARKER_KEYS, carry_markers, checked, directions, find_renames
 from locator.line import Line as LocatorLine
 from locator.records import RecorderSetup
 
@@ -98,13 +97,12 @@ def without_markers(document: Document) -> Document:
 
 
 def changed_keys(before: Document, after: Document) -> list[str]:
-    return [key for key in before | after if _comparable(before, key) != _comparable(after, key)]
-
-
-def _comparable(document: Document, key: str) -> Any:
-    if key in MARKER_KEYS:
-        return sorted(document.get(key, []), key=lambda marker: (marker["name"], marker["distance"]))
-    return document.get(key)
+    """The order of towers, switches and indicators is no change."""
+    old, new = (
+        each | {key: {m["name"]: m for m in each.get(key, [])} for key in MARKER_KEYS}
+        for each in (before, after)
+    )
+    return [key for key in before | after if old.get(key) != new.get(key)]
 
 
 def _for_the_log(before: Document, after: Document, changed: list[str]) -> tuple[Document, Document]:
@@ -125,13 +123,8 @@ def set_archived(line: Line, archived: bool, user: Author = None) -> None:
     if archived != bool(line.archived_at):
         line.archived_at = timezone.now() if archived else None
         line.save(update_fields=["archived_at", "updated_at"])
-        log_change(
-            user,
-            line,
-            "archived" if archived else "restored",
-            {"archived": not archived},
-            {"archived": archived},
-        )
+        action = "archived" if archived else "restored"
+        log_change(user, line, action, {"archived": not archived}, {"archived": archived})
         line_changed.send(Line, line=line, user=user, affects_analysis=False)
 
 
@@ -156,14 +149,8 @@ def save_setup(
     if after != before:
         recorder_input.setup = after
         recorder_input.save(update_fields=["setup"])
-        line = recorder_input.terminal.line
-        log_change(
-            user,
-            line,
-            "changed a recorder's setup",
-            {str(recorder_input): before},
-            {str(recorder_input): after},
-        )
+        line, name = recorder_input.terminal.line, str(recorder_input)
+        log_change(user, line, "changed a recorder's setup", {name: before}, {name: after})
         line_changed.send(Line, line=line, user=user, affects_analysis=True)
     return recorder_input
 
@@ -194,9 +181,7 @@ def add_input(
         recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": given}
     )
     if created:
-        log_change(
-            user, terminal.line, "added a recorder", None, {str(recorder_input): _input_facts(recorder_input)}
-        )
+        log_change(user, terminal.line, "added a recorder", None, _input_facts(recorder_input))
     elif setup:
         save_setup(recorder_input, given, user)
     return recorder_input
@@ -207,17 +192,12 @@ def remove_input(recorder_input: RecorderInput, user: Author = None) -> None:
     """New records of the recorder no longer go to this terminal. Past events keep theirs."""
     recorder_input.removed_at = timezone.now()
     recorder_input.save(update_fields=["removed_at"])
-    log_change(
-        user,
-        recorder_input.terminal.line,
-        "removed a recorder",
-        {str(recorder_input): _input_facts(recorder_input)},
-        None,
-    )
+    log_change(user, recorder_input.terminal.line, "removed a recorder", _input_facts(recorder_input), None)
 
 
 def _input_facts(recorder_input: RecorderInput) -> Document:
-    return {"circuit": "parallel" if recorder_input.is_parallel else "own", **recorder_input.setup}
+    circuit = "parallel" if recorder_input.is_parallel else "own"
+    return {str(recorder_input): {"circuit": circuit, **recorder_input.setup}}
 
 
 @transaction.atomic
@@ -231,3 +211,8 @@ def set_time_zone(recorder: Recorder, time_zone: str, user: Author = None) -> No
         recorder.time_zone = time_zone
         recorder.save(update_fields=["time_zone"])
         recorder_changed.send(Recorder, recorder=recorder, user=user)
+
+
+def where_to_go(line: Line, location: Mapping[str, Any] | None) -> Document:
+    """A result's `location` on the line's present towers and switches. See `locator.line.directions`."""
+    return directions(line.to_locator(), location)

@@ -1,6 +1,5 @@
 """Writing a checked line file into rows. Parts that stay keep their ids."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,17 +15,13 @@ _LINE_COLUMNS = ("name", "frequency_hz", "voltage_kv", "length_unit")
 
 def store(line: Line, document: Document, renamed: Mapping[str, str]) -> None:
     """`renamed` gives the new name of each terminal that changes its name."""
-    is_new = line.pk is None
     for column in _LINE_COLUMNS:
         setattr(line, column, document.get(column))
     line.options = _without(document, *_LINE_COLUMNS, "terminals", "sections", *MARKER_MODELS)
     line.total_length = sum(section["length"] for section in document["sections"])
     line.save()
-    _store_terminals(
-        line, document["terminals"], [] if is_new else list(Terminal.objects.filter(line=line)), renamed
-    )
-    if not is_new:
-        Section.objects.filter(line=line).delete()
+    _store_terminals(line, document["terminals"], renamed)
+    Section.objects.filter(line=line).delete()
     Section.objects.bulk_create(
         Section(
             line=line,
@@ -39,18 +34,15 @@ def store(line: Line, document: Document, renamed: Mapping[str, str]) -> None:
         for position, section in enumerate(document["sections"])
     )
     for key, model in MARKER_MODELS.items():
-        _store_markers(
-            line, model, document.get(key, []), [] if is_new else list(model.objects.filter(line=line))
-        )
+        _store_markers(line, model, document.get(key, []))
 
 
 def _without(document: Document, *keys: str) -> Document:
     return {key: value for key, value in document.items() if key not in keys}
 
 
-def _store_terminals(
-    line: Line, terminals: list[Document], stored: list[Terminal], renamed: Mapping[str, str]
-) -> None:
+def _store_terminals(line: Line, terminals: list[Document], renamed: Mapping[str, str]) -> None:
+    stored = list(Terminal.objects.filter(line=line))
     by_name = {row.name: row for row in stored if row.name not in renamed}
     by_name |= {renamed[row.name]: row for row in stored if row.name in renamed}
     kept = set()
@@ -65,38 +57,16 @@ def _store_terminals(
         Terminal.objects.filter(pk__in=removed).update(removed_at=now)
 
 
-def _marker_columns(marker: Document, model: Any) -> Document:
-    start, end = marker["section"]
-    columns = {
-        "name": marker["name"],
-        "section_from": start,
-        "section_to": end,
-        "distance": marker["distance"],
-    }
-    if model is Tower:
-        columns |= {"latitude": marker.get("latitude"), "longitude": marker.get("longitude")}
-    return columns
-
-
-def _store_markers(line: Line, model: Any, markers: list[Document], stored: list[Any]) -> None:
-    by_name = defaultdict(list)
-    for row in stored:
-        by_name[row.name].append(row)
-    new, changed = [], []
+def _store_markers(line: Line, model: Any, markers: list[Document]) -> None:
+    """A name stands once in a checked line."""
+    by_name = {row.name: row for row in model.objects.filter(line=line)}
+    rows = []
     for marker in markers:
-        columns = _marker_columns(marker, model)
-        if not by_name[marker["name"]]:
-            new.append(model(line=line, **columns))
-            continue
-        row = by_name[marker["name"]].pop(0)
-        if any(getattr(row, column) != value for column, value in columns.items()):
-            changed.append(model(pk=row.pk, line=line, **columns))
-    if gone := [row.pk for rows in by_name.values() for row in rows]:
-        model.objects.filter(pk__in=gone).delete()
-    if changed:
-        # A corrected length moves every tower, and an upsert does that far faster than `bulk_update`.
-        fields = list(_marker_columns(markers[0], model))
-        model.objects.bulk_create(
-            changed, 500, update_conflicts=True, unique_fields=["id"], update_fields=fields
-        )
-    model.objects.bulk_create(new, batch_size=500)
+        old, (start, end) = by_name.pop(marker["name"], None), marker["section"]
+        if old is None or old.to_file() != marker:
+            columns = _without(marker, "section")
+            rows.append(model(pk=old and old.pk, line=line, section_from=start, section_to=end, **columns))
+    model.objects.filter(pk__in=[row.pk for row in by_name.values()]).delete()
+    # A corrected length moves every tower, and an upsert does that far faster than `bulk_update`.
+    fields = [field.name for field in model._meta.concrete_fields if not field.primary_key]
+    model.objects.bulk_create(rows, 500, update_conflicts=True, unique_fields=["id"], update_fields=fields)

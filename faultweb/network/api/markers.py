@@ -70,18 +70,11 @@ class StoredDeviceSerializer(MarkerSerializer):
 
 def _site(given: Document, place: str = "") -> Site:
     latitude, longitude = given.get("latitude"), given.get("longitude")
-    site = Site(
-        given["name"],
-        place,
-        distance=given.get("distance"),
-        section=(given["section"][0], given["section"][1]) if given.get("section") else None,
-        tower=given.get("tower", ""),
-    )
-    if latitude is None and longitude is None:
-        return site
-    if latitude is None or longitude is None:
+    site = Site(given["name"], place, given.get("distance"), tower=given.get("tower", ""))
+    if (latitude is None) != (longitude is None):
         raise InputError.many([site.problem("latitude", "give latitude and longitude together")])
-    return replace(site, position=Position(latitude, longitude))
+    position = None if latitude is None or longitude is None else Position(latitude, longitude)
+    return replace(site, position=position, section=tuple(given["section"]) if given.get("section") else None)
 
 
 class MarkerFilter(django_filters.FilterSet):

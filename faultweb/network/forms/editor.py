@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from itertools import count, takewhile
 from typing import Self, TypeVar
 
-from faultweb.network.forms.parts import HeadForm, PartForm, SectionForm, TerminalForm
-from faultweb.network.forms.wording import sentence
+from faultweb.network.forms.parts import HeadForm, PartForm, SectionForm, TerminalForm, sentence
 from faultweb.network.storing import Document
 from locator import InputError, Problem
 from locator.line import MAX_SECTIONS, MAX_TERMINALS, Line, find_renames, reversed_sections, split_section

@@ -4,8 +4,7 @@ from typing import Any
 
 from django import forms
 
-from faultweb.network.forms.parts import NumberField
-from faultweb.network.forms.wording import sentence
+from faultweb.network.forms.parts import NumberField, sentence
 from faultweb.network.models import NAME_LENGTH
 from locator import InputError
 from locator.line import Line

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from faultweb.network.forms.imports import IMPEDANCE_UNITS
 from faultweb.network.storing import Document
+from faultweb.ui.templatetags.ui import as_sentence
 from locator import finite_number
 
 MICRO = -6
@@ -17,6 +18,13 @@ LUMP_KEYS = {
     "series": ("r1", "x1", "r0", "x0"),
     "shunt": ("g1", "b1", "g0", "b0"),
 }
+
+
+def sentence(cause: str) -> str:
+    """A problem's cause as a form shows it, under its field."""
+    return as_sentence(
+        f"this {cause}" if cause.startswith(("is ", "has ", "lies ", "gives ")) else cause.strip()
+    )
 
 
 def _shifted(value: float, digits: int) -> float:

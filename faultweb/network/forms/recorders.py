@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django import forms
 
 from faultweb.accounts.zones import zone_choices
-from faultweb.network.forms.wording import sentence
+from faultweb.network.forms.parts import sentence
 from faultweb.network.models import NAME_LENGTH, Recorder, Terminal
 from faultweb.network.services import check_setup
 from faultweb.network.storing import Document
@@ -96,16 +96,15 @@ class SetupForm(forms.Form):
             )
 
     def _add_corrections(self, role: str, roles: tuple[str, ...], correction: Document) -> None:
-        fields = {
-            "source": forms.ChoiceField(
-                label=f"{role}: is really on", choices=[("", ""), *((other, other) for other in roles)]
+        sources = [("", ""), *((other, other) for other in roles)]
+        fields = (
+            forms.ChoiceField(label=f"{role}: is really on", choices=sources),
+            forms.FloatField(label=f"{role}: multiply by", widget=forms.NumberInput({"placeholder": 1})),
+            forms.FloatField(
+                label=f"{role}: skew in microseconds", widget=forms.NumberInput({"placeholder": 0})
             ),
-            "scale": forms.FloatField(label=f"{role}: multiply by"),
-            "skew_us": forms.FloatField(label=f"{role}: skew in microseconds"),
-        }
-        fields["scale"].widget.attrs["placeholder"] = "1"
-        fields["skew_us"].widget.attrs["placeholder"] = "0"
-        for key, field in fields.items():
+        )
+        for key, field in zip(CORRECTION_KEYS, fields, strict=True):
             field.initial = correction.get(key)
             self.fields[f"{role}-{key}"] = field
 

@@ -68,17 +68,9 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 @require_role(Role.ENGINEER)
-def archive(request: HttpRequest, pk: int) -> HttpResponse:
+def set_archived(request: HttpRequest, pk: int, archived: bool) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
-    services.set_archived(line, True, request.user)
-    messages.success(request, f"{line.name} is archived. Its events, findings and log are kept.")
-    return redirect("network:lines")
-
-
-@require_POST
-@require_role(Role.ENGINEER)
-def restore(request: HttpRequest, pk: int) -> HttpResponse:
-    line = get_object_or_404(Line, pk=pk)
-    services.set_archived(line, False, request.user)
-    messages.success(request, f"{line.name} is restored.")
-    return redirect(line)
+    services.set_archived(line, archived, request.user)
+    outcome = "archived. Its events, findings and log are kept" if archived else "restored"
+    messages.success(request, f"{line.name} is {outcome}.")
+    return redirect("network:lines" if archived else line)

@@ -17,8 +17,10 @@ from locator import InputError
 MARKERS_A_PAGE = 200
 
 
-def _context(line: Line, key: str, form: MarkerForm) -> dict[str, Any]:
-    return {"line": line, "key": key, "noun": markers.SINGULAR[key], "form": form}
+def _page(request: HttpRequest, name: str, line: Line, key: str, **context: Any) -> HttpResponse:
+    return render(
+        request, f"network/{name}.html", context | {"line": line, "key": key, "noun": markers.SINGULAR[key]}
+    )
 
 
 def marker_list(request: HttpRequest, pk: int, key: str) -> HttpResponse:
@@ -36,11 +38,8 @@ def marker_list(request: HttpRequest, pk: int, key: str) -> HttpResponse:
             messages.success(request, f"{row.name} is added, at {row.distance:g} {line.length_unit}.")
             return redirect("network:markers", pk, key)
     rows = getattr(line, key).filter(name__icontains=request.GET.get("q", "").replace("\0", "").strip())
-    context = {
-        "page_obj": Paginator(rows, MARKERS_A_PAGE).get_page(request.GET.get("page")),
-        "model": model,
-    }
-    return render(request, "network/markers.html", _context(line, key, form) | context)
+    page = Paginator(rows, MARKERS_A_PAGE).get_page(request.GET.get("page"))
+    return _page(request, "markers", line, key, form=form, page_obj=page, model=model)
 
 
 @require_role(Role.ENGINEER)
@@ -61,7 +60,7 @@ def edit_marker(request: HttpRequest, pk: int, key: str, marker_pk: int) -> Http
             return redirect("network:markers", pk, key)
     except InputError as error:
         form.show(error)
-    return render(request, "network/marker.html", _context(line, key, form) | {"row": row})
+    return _page(request, "marker", line, key, form=form, row=row)
 
 
 @require_POST
