@@ -2,6 +2,7 @@
 
 from locator.analysis import locate, same_fault
 from locator.errors import InputError, Problem, excerpt
+from locator.grid import Grid, read_grid
 from locator.line import Line, read_line
 from locator.notices import Notice
 from locator.overrides import FaultType, Overrides
@@ -24,6 +25,7 @@ __all__ = [
     "End",
     "FaultData",
     "FaultType",
+    "Grid",
     "InputError",
     "Line",
     "Location",
@@ -43,6 +45,7 @@ __all__ = [
     "order_shown_by",
     "plain",
     "printable",
+    "read_grid",
     "read_line",
     "read_record",
     "same_fault",

@@ -16,7 +16,7 @@ LAYERS = {
         {"errors", "text", "times", "tables", "notices", "plain", "priors"},
         {"records"},
         {"line"},
-        {"overrides"},
+        {"overrides", "grid"},
         {"signals", "checks"},
         {"methods"},
         {"studies", "scorecard"},
@@ -45,6 +45,7 @@ LAYERS = {
 # All that the application may import from. To use another name, add it to the `__all__` of its package.
 PUBLIC = {
     "locator",
+    "locator.grid",
     "locator.line",
     "locator.line.routes",
     "locator.line.sheets",

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field, StrictBool, ValidationError
 
 from locator.errors import InputError, Problem
 from locator.line import validation
@@ -46,6 +46,9 @@ class Line(Part):
     towers: tuple[Tower, ...] = Field(default=(), max_length=MAX_MARKERS)
     switches: tuple[Marker, ...] = Field(default=(), max_length=MAX_MARKERS)
     indicators: tuple[Marker, ...] = Field(default=(), max_length=MAX_MARKERS)
+    asset_id: Name | None = None
+    out_of_service: StrictBool = False
+    length_is_estimated: StrictBool = False
 
     @classmethod
     def from_dict(cls, document: Any, *, file: str | None = None) -> Self:
@@ -120,6 +123,11 @@ class Line(Part):
     @cached_property
     def terminal_names(self) -> tuple[str, ...]:
         return tuple(terminal.name for terminal in self.terminals)
+
+    @cached_property
+    def stations(self) -> tuple[str, ...]:
+        """Each terminal's."""
+        return tuple(terminal.station_name for terminal in self.terminals)
 
     @cached_property
     def sections_outward(self) -> tuple[Section, ...]:

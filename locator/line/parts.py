@@ -124,6 +124,7 @@ class Terminal(Part):
     """
 
     name: Name
+    station: Name | None = None
     shunt: Admittance | None = None
     series: Impedance | None = None
     source: Impedance | None = None
@@ -137,6 +138,10 @@ class Terminal(Part):
         if source is not None and source.z1 == 0 and source.z0 == 0:
             raise ValueError("give r1 and x1, or r0 and x0, or leave the source out")
         return source
+
+    @property
+    def station_name(self) -> str:
+        return self.station or self.name
 
     @property
     def has_series_capacitor(self) -> bool:
