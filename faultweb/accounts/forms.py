@@ -37,7 +37,7 @@ class UserForm(ProfileForm):
         fields = ("username", "role", *ProfileForm.Meta.fields, "is_active")
         help_texts = {
             "role": ROLE_HELP,
-            "is_active": "Untick it to end this account's sessions and tokens. Its entries in the log stay.",
+            "is_active": "Untick it to end its sessions and tokens for good. Its entries in the log stay.",
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

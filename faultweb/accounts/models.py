@@ -29,6 +29,19 @@ class UserManager(DjangoUserManager["User"]):
         fields.setdefault("role", Role.ADMINISTRATOR)
         return super().create_superuser(*args, **fields)
 
+    def named(self, name: str) -> list["User"]:
+        """In any case, which SQLite folds only for ASCII. Older accounts may differ by case alone."""
+        ids = [
+            pk for pk, stored in self.values_list("pk", "username") if stored.casefold() == name.casefold()
+        ]
+        return sorted(self.filter(pk__in=ids), key=lambda user: user.username != name)
+
+    def get_by_natural_key(self, username: str | None) -> "User":
+        found = self.named(username or "")
+        if not found or (len(found) > 1 and found[0].username != username):
+            raise self.model.DoesNotExist
+        return found[0]
+
 
 class User(AbstractUser):
     role = models.CharField(max_length=16, choices=Role.choices, default=Role.VIEWER)

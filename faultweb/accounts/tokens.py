@@ -48,6 +48,7 @@ def create_named_token(name: str, role: str, *, by: User | None = None) -> tuple
     name = name.strip()
     if not 0 < len(name) <= 150:
         raise ValidationError("A token's name has 1 to 150 characters.")
+    name = next((user.username for user in User.objects.named(name)), name)
     user, created = User.objects.get_or_create(username=name, defaults={"role": role, "is_service": True})
     if not user.is_active:
         raise ValidationError(f"The account {name} is switched off.")
@@ -94,6 +95,6 @@ def issue_token(by: User, name: str, role: str, *, for_program: bool) -> tuple[T
         return create_token(by, name, role, by=by)
     if not by.can_administer:
         raise PermissionDenied(refusal(Role.ADMINISTRATOR))
-    if User.objects.filter(username=name, is_service=False).exists():
+    if any(not user.is_service for user in User.objects.named(name.strip())):
         raise ValidationError(f"{name} is a person's user name. Give the program another.")
     return create_named_token(name, role, by=by)

@@ -13,20 +13,28 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from faultweb.accounts.audit import changes_seen_by
+from faultweb.accounts.conflicts import guard, locks
 from faultweb.accounts.filters import ChangeFilter
 from faultweb.accounts.forms import ROLE_HELP, ProfileForm, TokenForm, UserForm
 from faultweb.accounts.models import User
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.accounts.tokens import issue_token, revoke_token, tokens_managed_by
 from faultweb.accounts.users import save_user
+from faultweb.ui.secrets import show_secret
 
 CHANGES_PER_PAGE = 50
 
 
 def profile(request: HttpRequest) -> HttpResponse:
-    form = ProfileForm(request.POST or None, instance=User.objects.get(pk=user_of(request).pk))
+    return _profile(request, pk=user_of(request).pk)
+
+
+@locks(User)
+def _profile(request: HttpRequest, pk: int) -> HttpResponse:
+    account = User.objects.get(pk=pk)
+    form = guard(ProfileForm(request.POST or None, instance=account), account)
     if form.is_valid():
-        save_user(form.instance, by=user_of(request))
+        save_user(account, by=user_of(request))
         messages.success(request, "Your profile is saved.")
         return redirect("accounts:profile")
     return render(request, "accounts/profile.html", {"form": form})
@@ -52,10 +60,11 @@ def users(request: HttpRequest) -> HttpResponse:
 
 @sensitive_post_parameters()
 @require_role(Role.ADMINISTRATOR)
+@locks(User)
 def edit_user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     account = User() if pk is None else get_object_or_404(User, pk=pk)
     heading = account.username or "New user"
-    form = UserForm(request.POST or None, instance=account)
+    form = guard(UserForm(request.POST or None, instance=account), account)
     if form.is_valid():
         try:
             save_user(account, by=user_of(request), password=form.cleaned_data.get("new_password", ""))
@@ -71,7 +80,7 @@ def edit_user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
-    user, secret = user_of(request), None
+    user = user_of(request)
     form = TokenForm(request.POST or None, user=user)
     if form.is_valid():
         asked = form.cleaned_data
@@ -79,11 +88,14 @@ def tokens(request: HttpRequest) -> HttpResponse:
             _, secret = issue_token(
                 user, asked["name"], asked["role"], for_program=bool(asked.get("for_program"))
             )
-            form = TokenForm(user=user)
         except ValidationError as error:
             form.add_error(None, error)
-    context = {"form": form, "secret": secret, "tokens": tokens_managed_by(user)}
-    return render(request, "accounts/tokens.html", context)
+        else:
+            show_secret(
+                request, "Copy this token now. Only its hash is stored, so it can't be shown again.", secret
+            )
+            return redirect("accounts:tokens")
+    return render(request, "accounts/tokens.html", {"form": form, "tokens": tokens_managed_by(user)})
 
 
 @require_POST

@@ -5,6 +5,7 @@ from faultweb.dispatch.api import feed, lightning, notifications, reports, work
 
 router = SimpleRouter()
 router.register("findings", work.FindingViewSet)
+router.register("causes", work.CauseViewSet)
 router.register("notes", work.NoteViewSet)
 router.register("strike-files", lightning.StrikeFileViewSet)
 router.register("strikes", lightning.StrikeViewSet)

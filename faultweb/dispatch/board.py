@@ -31,7 +31,7 @@ class Board:
 
 
 def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Board:
-    events = events.select_related("line", "finding").annotate(
+    events = events.select_related("line", "finding", "cause").annotate(
         answer_changed=F("announcement__is_unseen"),
         is_trial=F("current_analysis__is_trial"),
         alternatives=F("current_analysis__result__alternatives"),

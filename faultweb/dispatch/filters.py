@@ -4,12 +4,16 @@ import django_filters as filters
 from django import forms
 
 from faultweb.api.filters import IdFilter, MomentFilter
-from faultweb.dispatch.models import Delivery
+from faultweb.dispatch.models import CauseCode, Delivery
 
 
 class OfEventFilter(filters.FilterSet):
     event = IdFilter(field_name="event_id", label="Event")
     line = IdFilter(field_name="event__line_id", label="Line")
+
+
+class CauseFilter(OfEventFilter):
+    code = filters.ChoiceFilter(choices=CauseCode.choices)
 
 
 class DeliveryFilter(filters.FilterSet):

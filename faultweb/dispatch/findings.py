@@ -1,15 +1,17 @@
-"""Recording what the crew found, and keeping it in its place when the line is edited."""
+"""Recording the place and the cause that the crew found, and keeping the place when the line is edited."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.dispatch.feed import add_to_feed
-from faultweb.dispatch.models import Finding
+from faultweb.dispatch.models import Cause, CauseCode, Finding
+from faultweb.dispatch.models.causes import code_for
 from faultweb.dispatch.workflow import lock
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
@@ -17,21 +19,6 @@ from locator import InputError, excerpt
 from locator.line import NEAR_M, Point, Tower, carry_markers, find_stretch
 from locator.line import Line as LocatorLine
 
-USUAL_CAUSES = (
-    "Lightning",
-    "Tree or vegetation",
-    "Bird or animal",
-    "Wind or galloping",
-    "Ice or snow",
-    "Insulator failure",
-    "Contamination",
-    "Conductor or hardware",
-    "Cable or joint",
-    "Fire",
-    "Vehicle or machinery",
-    "Vandalism",
-    "Unknown",
-)
 SLACK = 1e-6
 
 
@@ -94,9 +81,12 @@ def _point(line: LocatorLine, start: str, distance: float, key: Sequence[str] | 
     return points[0]
 
 
-def _facts(finding: Finding) -> dict[str, Any]:
+def _facts(finding: Finding | None, cause: Cause | None) -> dict[str, Any] | None:
+    if finding is None:
+        return {"cause": str(cause), "details": cause.details} if cause else None
     place = {"tower": finding.tower, "distance": finding.distance, "section": " to ".join(finding.section)}
-    return place | {"cause": finding.cause, "details": finding.details}
+    coded = {"coded as": str(cause)} if cause and str(cause) != finding.cause else {}
+    return place | {"cause": finding.cause, "details": finding.details} | coded
 
 
 def _set_place(finding: Finding, line: LocatorLine, point: Point) -> None:
@@ -120,31 +110,75 @@ def note_first_answer(event: Event, analysis: Analysis) -> None:
 
 
 @transaction.atomic
-def save_finding(event: Event, user: User | None, *, cause: str, details: str = "", **place: Any) -> Finding:
-    """Record or correct the finding. `place` is as for `find_place`; without it, the place stays."""
+def save_finding(
+    event: Event, user: User | None, *, cause: str, details: str = "", cause_code: str = "", **place: Any
+) -> Finding:
+    """Record or correct the finding. `place` is as for `find_place`; without it, the place stays.
+
+    `cause` is in anybody's words. Without `cause_code`, new words are coded by `code_for`.
+    """
     event = lock(event)
-    stored = Finding.objects.filter(event=event).first()
-    before = stored and _facts(stored)
+    stored, coded = Finding.objects.filter(event=event).first(), Cause.objects.filter(event=event).first()
+    before = _facts(stored, coded)
     finding = stored or Finding(event=event, answer=_answer_now(event))
     if place or not stored:
         line = event.line.to_locator()
         point, finding.tower = find_place(line, **place)
         _set_place(finding, line, point)
+    code = cause_code or (coded.code if coded and finding.cause == cause else code_for(cause))
     finding.cause, finding.details = cause, details
-    if _facts(finding) != before:
-        finding.recorded_by = finding.recorded_by or (user.username if user else "")
+    if (after := _facts(finding, Cause(code=code))) != before:
+        if coded and not stored:
+            add_to_feed(coded)
+        coded = _store_cause(event, user, code, details)
+        finding.recorded_by, finding.recorded_at = coded.recorded_by, coded.recorded_at
         finding.save()
-        action = "corrected the finding" if stored else "recorded the finding"
-        log_change(user, event, action, before, _facts(finding))
+        log_change(user, event, "corrected the finding" if stored else "recorded the finding", before, after)
         add_to_feed(finding)
     return finding
 
 
 @transaction.atomic
-def delete_finding(finding: Finding, user: User | None) -> None:
-    log_change(user, finding.event, "removed the finding", _facts(finding), None)
-    add_to_feed(finding)
-    finding.delete()
+def save_cause(event: Event, user: User | None, code: str, details: str = "") -> Cause:
+    """Record or correct the cause alone. A finding keeps its place, and its words if the code stays."""
+    event = lock(event)
+    finding, stored = Finding.objects.filter(event=event).first(), Cause.objects.filter(event=event).first()
+    if finding:
+        save_finding(event, user, cause=cause_words(event, code), details=details, cause_code=code)
+    elif (after := _facts(None, Cause(code=code, details=details))) != (before := _facts(None, stored)):
+        add_to_feed(_store_cause(event, user, code, details))
+        log_change(user, event, "corrected the cause" if stored else "recorded the cause", before, after)
+    return Cause.objects.get(event=event)
+
+
+def cause_words(event: Event, code: str) -> str:
+    """The finding's own words while they stand for this code, and else the code's."""
+    own = Finding.objects.filter(event=event, event__cause__code=code).values_list("cause", flat=True)
+    return own.first() or str(CauseCode(code).label)
+
+
+def _store_cause(event: Event, user: User | None, code: str, details: str) -> Cause:
+    signed = {"recorded_by": user.username if user else "", "recorded_at": timezone.now()}
+    cause, _ = Cause.objects.update_or_create(
+        event=event, defaults={"code": code, "details": details} | signed
+    )
+    return cause
+
+
+@transaction.atomic
+def delete_finding(event: Event, user: User | None, *, keep_cause: bool = False) -> None:
+    """Remove the place and the cause, or whichever of them the event has."""
+    finding, cause = Finding.objects.filter(event=event).first(), Cause.objects.filter(event=event).first()
+    if removed := [row for row in (finding, None if keep_cause else cause) if row]:
+        left = _facts(None, cause if keep_cause else None)
+        log_change(
+            user, event, f"removed the {'finding' if finding else 'cause'}", _facts(finding, cause), left
+        )
+        add_to_feed(removed[0])
+    if finding and cause and keep_cause:
+        add_to_feed(cause)
+    for row in removed:
+        row.delete()
 
 
 def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, str]) -> None:

@@ -6,8 +6,8 @@ from django import forms
 from django.db.models import QuerySet
 
 from faultweb.api.filters import IdFilter
-from faultweb.dispatch.models import Finding
-from faultweb.dispatch.models.work import CAUSE_LENGTH, TEXT_LENGTH
+from faultweb.dispatch.models import Cause, CauseCode, Finding
+from faultweb.dispatch.models.work import TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events.filters import EventFilter
 from faultweb.events.models import Event
@@ -77,12 +77,15 @@ class FindingForm(forms.Form):
     distance = forms.FloatField(min_value=0, required=False)
     measured_from = forms.ChoiceField(label="Measured from", required=False)
     section = forms.ChoiceField(required=False)
-    cause = forms.CharField(max_length=CAUSE_LENGTH, widget=forms.TextInput({"list": "usual-causes"}))
+    cause = forms.ChoiceField(choices=[("", "Choose"), *CauseCode.choices])
     details = forms.CharField(max_length=TEXT_LENGTH, required=False, widget=forms.Textarea({"rows": 2}))
 
-    def __init__(self, data: Any, line: LocatorLine, finding: Finding | None) -> None:
+    PLACE = ("tower", "distance", "measured_from", "section")
+
+    def __init__(self, data: Any, line: LocatorLine, finding: Finding | None, cause: Cause | None) -> None:
         self._sections = {section.end: section.key for section in line.sections}
-        super().__init__(data, initial=_written(finding) if finding else None, auto_id="finding-%s")
+        initial = {"measured_from": line.root} | _written(finding, cause)
+        super().__init__(data, initial=initial, auto_id="finding-%s")
         self.fields["distance"].label = f"{'Or distance' if line.towers else 'Distance'}, {line.length_unit}"
         self._set_choices("measured_from", [(name, name) for name in line.terminal_names])
         self._set_choices(
@@ -93,6 +96,11 @@ class FindingForm(forms.Form):
         if len(line.leaves) == 1:
             del self.fields["section"]
 
+    def place(self) -> dict[str, Any]:
+        """As `save_finding` takes it. Empty where only the cause is known."""
+        given = {name: self.cleaned_data[name] for name in self.PLACE if name in self.fields}
+        return given if given.get("tower") or given["distance"] is not None else {}
+
     def _set_choices(self, name: str, choices: list[tuple[str, str]]) -> None:
         self.fields[name].choices = choices  # type: ignore[attr-defined]
 
@@ -100,8 +108,9 @@ class FindingForm(forms.Form):
         return self._sections.get(self.cleaned_data["section"])
 
 
-def _written(finding: Finding) -> dict[str, Any]:
+def _written(finding: Finding | None, cause: Cause | None) -> dict[str, Any]:
+    written = {"cause": cause.code, "details": cause.details} if cause else {}
+    if finding is None:
+        return written
     place = {"distance": round(finding.distance, 4), "section": finding.section_to}
-    return {"cause": finding.cause, "details": finding.details} | (
-        {"tower": finding.tower} if finding.tower else place
-    )
+    return written | ({"tower": finding.tower} if finding.tower else place)

@@ -2,7 +2,7 @@
 
 from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.findings import delete_finding
-from faultweb.dispatch.models import Finding
+from faultweb.dispatch.models import Cause, Finding
 from faultweb.dispatch.notifications.announcing import merge_announcements
 from faultweb.dispatch.workflow import Workflow, add_note, set_workflow
 from faultweb.events.models import Event
@@ -20,25 +20,30 @@ def merge_work(source: Event, target: Event) -> None:
 
 
 def _move_finding(source: Event, target: Event) -> None:
-    finding = Finding.objects.filter(event=source).first()
-    if finding is None:
-        return
-    if Finding.objects.filter(event=target).exists():
+    """One with a place goes before a bare cause, and else the target's stays. The other becomes a note."""
+    own, other = (
+        [row for model in (Finding, Cause) for row in model.objects.filter(event=event)]
+        for event in (target, source)
+    )
+    moves = len(other) > len(own)
+    if own and other:
+        dropped, rows = (target, own) if moves else (source, other)
         words = (
-            f"Event {source.pk}, now merged into this one, had its own finding: {finding}. {finding.details}"
+            f"Before events were merged, event {dropped.pk} had its own finding: {rows[0]}. {rows[0].details}"
         )
         add_note(target, words.strip(), None)
-        delete_finding(finding, None)
-    else:
-        finding.event = target
-        finding.save()
-        add_to_feed(finding)
+        delete_finding(dropped, None)
+    for row in other if moves else ():
+        row.event = target
+        row.save()
+    if moves:
+        add_to_feed(other[0])
 
 
 def _joint_workflow(source: Event, target: Event) -> str:
     """The further state. But a duplicate that was closed unexplained must not close a live fault."""
     both = Event.with_merged.filter(pk__in=(source.pk, target.pk))
     states = set(both.values_list("workflow", flat=True))
-    if not Finding.objects.filter(event=target).exists():
+    if not Cause.objects.filter(event=target).exists():
         states = states - {Workflow.CLOSED} or states
     return max(states, key=Workflow.values.index)

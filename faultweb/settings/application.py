@@ -54,6 +54,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",
+    "faultweb.accounts.preconditions.IfMatchMiddleware",
 ]
 
 ROOT_URLCONF = "faultweb.urls"
@@ -132,7 +133,14 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Upload relay event reports, and read where the fault is.",
     "VERSION": __version__,
     "OAS_VERSION": "3.1.0",
-    "ENUM_NAME_OVERRIDES": {"WorkflowEnum": "faultweb.events.models.Event.Workflow"},
+    "ENUM_NAME_OVERRIDES": {
+        "WorkflowEnum": "faultweb.events.models.Event.Workflow",
+        "CauseCodeEnum": "faultweb.dispatch.models.CauseCode",
+    },
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "faultweb.accounts.preconditions.describe_if_match",
+    ],
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,

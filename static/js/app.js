@@ -34,6 +34,20 @@
     if (event.target.closest("[data-autosubmit]")) event.target.form?.requestSubmit();
   });
 
+  // A double click sends a form once.
+  const sentAt = new WeakMap();
+  addEventListener("submit", (event) => {
+    if (event.defaultPrevented || event.target.method !== "post") return;
+    if (event.timeStamp - sentAt.get(event.target) < 1000) event.preventDefault();
+    else sentAt.set(event.target, event.timeStamp);
+  });
+
+  // A live update never replaces a form that someone is filling in. Its guard tells them of the change.
+  document.addEventListener("input", ({ target: { form } }) => form?.matches("[hx-post]") && (form.dataset.typed = ""));
+  document.addEventListener("htmx:oobBeforeSwap", ({ detail }) => {
+    if (detail.target.querySelector("form[data-typed], form:focus-within")) detail.shouldSwap = false;
+  });
+
   // Tabs: role="tablist" holding buttons with role="tab" and aria-controls. The address remembers the choice.
   const tabsBeside = (tab) => all("[role=tab]", tab.closest("[role=tablist]"));
 

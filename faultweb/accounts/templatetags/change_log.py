@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 
-from faultweb.accounts.audit import differences
+from faultweb.accounts.audit import Difference, differences
 from faultweb.accounts.models import Change
 
 register = template.Library()
@@ -24,7 +24,11 @@ def subject(change: Change) -> str:
 
 @register.inclusion_tag("accounts/_differences.html")
 def what_changed(change: Change) -> dict[str, Any]:
-    found = list(differences(change.before, change.after))
+    return list_differences(list(differences(change.before, change.after)), most_unfolded=OPEN_DIFFERENCES)
+
+
+@register.inclusion_tag("accounts/_differences.html")
+def list_differences(found: list[Difference], most_unfolded: int = SHOWN_DIFFERENCES) -> dict[str, Any]:
     rows = [
         (each.field.replace("_", " "), _text(each.before), _text(each.after))
         for each in found[:SHOWN_DIFFERENCES]
@@ -33,7 +37,7 @@ def what_changed(change: Change) -> dict[str, Any]:
         "rows": [row for row in rows if row[1] or row[2]],
         "count": len(found),
         "left_out": len(found) - len(rows),
-        "folded": len(rows) > OPEN_DIFFERENCES,
+        "folded": len(rows) > most_unfolded,
     }
 
 

@@ -9,9 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from faultweb.dispatch.api.work import FindingSerializer, NoteSerializer
+from faultweb.dispatch.api.work import CauseSerializer, FindingSerializer, NoteSerializer
 from faultweb.dispatch.feed import changes_since
-from faultweb.dispatch.models import FeedEntry, Finding, Note
+from faultweb.dispatch.models import Cause, FeedEntry, Finding, Note
 from faultweb.events.models import Event
 from faultweb.events.serializers import EventSerializer, events_for_api
 from faultweb.network.models import Line
@@ -31,7 +31,12 @@ PRESENT: dict[str, Callable[[list[int]], Iterable[Any]]] = {
     Kind.EVENT: lambda ids: EventSerializer(events_for_api(Event.objects.filter(pk__in=ids)), many=True).data,
     Kind.LINE: lambda ids: ChangedLineSerializer(Line.objects.filter(pk__in=ids), many=True).data,
     Kind.FINDING: lambda ids: (
-        FindingSerializer(Finding.objects.filter(pk__in=ids).select_related("event"), many=True).data
+        FindingSerializer(Finding.objects.filter(pk__in=ids).select_related("event__cause"), many=True).data
+    ),
+    Kind.CAUSE: lambda ids: (
+        CauseSerializer(
+            Cause.objects.filter(pk__in=ids, event__finding=None).select_related("event"), many=True
+        ).data
     ),
     Kind.NOTE: lambda ids: NoteSerializer(Note.objects.filter(pk__in=ids), many=True).data,
 }
@@ -43,7 +48,9 @@ class FeedQuerySerializer(serializers.Serializer[None]):
 
 
 class FeedChangeSerializer(serializers.Serializer[None]):
-    kind = serializers.CharField(help_text="event, line, finding or note.")
+    kind = serializers.CharField(
+        help_text="event, line, finding, note, or cause for one that has no finding."
+    )
     id = serializers.IntegerField()
     at = serializers.DateTimeField()
     removed = serializers.BooleanField(help_text="It was deleted, or merged into another event.")
@@ -79,7 +86,7 @@ def _with_objects(entries: list[FeedEntry]) -> list[dict[str, Any]]:
 class FeedView(APIView):
     @extend_schema(parameters=[FeedQuerySerializer], responses=FeedSerializer)
     def get(self, request: Request) -> Response:
-        """Every event, line, finding and note that changed since your last call, oldest first."""
+        """Every event, line, finding, cause and note that changed since your last call, oldest first."""
         query = FeedQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
         page = changes_since(query.validated_data["since"], query.validated_data["page_size"])

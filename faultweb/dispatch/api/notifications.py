@@ -16,6 +16,7 @@ from faultweb.dispatch.notifications.outbox import queue_test, send_again
 from faultweb.dispatch.notifications.recipients import (
     delete_entry,
     save_entry,
+    validate_address,
     validate_network,
     validate_webhook_url,
 )
@@ -43,6 +44,10 @@ class SubscriptionSerializer(RecipientSerializer):
     class Meta:
         model = Subscription
         fields = ("id", "address", "time_zone", "lines", "active", "created_at")
+
+    def validate_address(self, address: str) -> str:
+        validate_address(address, self.instance)
+        return address
 
 
 class WebhookSerializer(RecipientSerializer):

@@ -11,9 +11,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from faultweb.accounts.roles import Role, user_of
-from faultweb.dispatch.filters import OfEventFilter
-from faultweb.dispatch.findings import delete_finding, save_finding
-from faultweb.dispatch.models import Finding, Note
+from faultweb.dispatch.filters import CauseFilter, OfEventFilter
+from faultweb.dispatch.findings import delete_finding, save_cause, save_finding
+from faultweb.dispatch.models import Cause, CauseCode, Finding, Note
 from faultweb.dispatch.models.work import TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow, add_note, lock, set_workflow
 from faultweb.events.models import Event
@@ -21,6 +21,7 @@ from faultweb.events.serializers import EventSerializer, events_for_api
 from faultweb.events.services import standing_event
 from faultweb.network.api.fields import IdField, NumberField
 from faultweb.network.models import NAME_LENGTH, Tower
+from locator.errors import InputError
 
 
 class EventField(IdField):
@@ -64,11 +65,17 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
         help_text="Needed where the distance fits more than one branch.",
     )
 
+    cause_code = serializers.ChoiceField(
+        CauseCode.choices,
+        required=False,
+        help_text="Left out, it is read from the words of `cause`.",
+    )
+
     class Meta:
         model = Finding
         fields = (
             *("id", "event", "line", "tower", "tower_id", "distance", "measured_from", "section", "origin"),
-            *("unit", "cause", "details", "answer", "recorded_by", "recorded_at"),
+            *("unit", "cause", "cause_code", "details", "answer", "recorded_by", "recorded_at"),
         )
         read_only_fields = ("origin", "unit")
 
@@ -99,13 +106,54 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
 class FindingViewSet(viewsets.ModelViewSet[Finding]):
     """What crews found. An event has at most one finding."""
 
-    queryset: QuerySet[Finding] = Finding.objects.select_related("event")
+    queryset: QuerySet[Finding] = Finding.objects.select_related("event__cause")
     serializer_class = FindingSerializer
     filterset_class = OfEventFilter
     write_role = Role.DISPATCHER
 
     def perform_destroy(self, instance: Finding) -> None:
-        delete_finding(instance, user_of(self.request))
+        delete_finding(instance.event, user_of(self.request))
+
+
+class CauseSerializer(serializers.ModelSerializer[Cause]):
+    event = EventField()
+    line = serializers.IntegerField(source="event.line_id", read_only=True)
+    tads_cause = serializers.CharField(
+        read_only=True, help_text="The NERC TADS cause that the code falls under."
+    )
+
+    class Meta:
+        model = Cause
+        fields = ("id", "event", "line", "code", "tads_cause", "details", "recorded_by", "recorded_at")
+
+    @transaction.atomic
+    def create(self, validated_data: dict[str, Any]) -> Cause:
+        event = lock(validated_data.pop("event"))
+        if stored := Cause.objects.filter(event=event).first():
+            raise serializers.ValidationError(
+                {"event": [f"It has cause {stored.pk} already. Change that one."]}
+            )
+        return save_cause(event, user_of(self.context["request"]), **validated_data)
+
+    def update(self, instance: Cause, validated_data: dict[str, Any]) -> Cause:
+        if validated_data.pop("event", instance.event) != instance.event:
+            raise serializers.ValidationError({"event": ["A cause stays with its event."]})
+        values = {"code": instance.code, "details": instance.details} | validated_data
+        return save_cause(instance.event, user_of(self.context["request"]), **values)
+
+
+class CauseViewSet(viewsets.ModelViewSet[Cause]):
+    """Each event's coded cause, with or without a place. A finding brings one with it."""
+
+    queryset: QuerySet[Cause] = Cause.objects.select_related("event")
+    serializer_class = CauseSerializer
+    filterset_class = CauseFilter
+    write_role = Role.DISPATCHER
+
+    def perform_destroy(self, instance: Cause) -> None:
+        if finding := Finding.objects.filter(event=instance.event).first():
+            raise InputError(f"this is the cause of finding {finding.pk}; change it, or delete the finding")
+        delete_finding(instance.event, user_of(self.request))
 
 
 class NoteSerializer(serializers.ModelSerializer[Note]):

@@ -11,6 +11,7 @@ class FeedEntry(models.Model):
         LINE = "line"
         FINDING = "finding"
         NOTE = "note"
+        CAUSE = "cause"
 
     kind = models.CharField(max_length=16, choices=Kind)
     object_id = models.BigIntegerField()

@@ -60,6 +60,10 @@ class Finding(models.Model):
         return f"tower {self.tower}, {distance}" if self.tower else distance
 
     @property
+    def cause_code(self) -> str:
+        return self.event.cause.code
+
+    @property
     def section(self) -> list[str]:
         return [self.section_from, self.section_to]
 

@@ -10,7 +10,11 @@ from django.utils import timezone
 from faultweb.accounts.zones import zone_choices
 from faultweb.dispatch.forms import RowsField
 from faultweb.dispatch.models import AllowedNetwork, Subscription, Webhook
-from faultweb.dispatch.notifications.recipients import validate_network, validate_webhook_url
+from faultweb.dispatch.notifications.recipients import (
+    validate_address,
+    validate_network,
+    validate_webhook_url,
+)
 from faultweb.network.models import Line
 
 
@@ -45,6 +49,10 @@ class SubscriptionForm(RecipientForm):
     class Meta:
         model = Subscription
         fields = ("address", "time_zone", "lines", "active")
+
+    def clean_address(self) -> str:
+        validate_address(self.cleaned_data["address"], self.instance)
+        return str(self.cleaned_data["address"])
 
 
 class WebhookForm(RecipientForm):

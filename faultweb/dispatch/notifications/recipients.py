@@ -44,6 +44,14 @@ def validate_network(text: str) -> None:
         ) from error
 
 
+def validate_address(address: str, own: Subscription | None) -> None:
+    """Mail servers ignore case, so both spellings would reach one person."""
+    if own and own.address == address:
+        return
+    if same := Subscription.objects.filter(address__iexact=address).exclude(pk=own and own.pk).first():
+        raise ValidationError(f"{same} is on the list already.")
+
+
 def _describe(entry: Subscription | Webhook | AllowedNetwork) -> dict[str, Any]:
     if isinstance(entry, AllowedNetwork):
         return {"network": entry.network, "note": entry.note}

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
+from faultweb.accounts.conflicts import guard, locks
 from faultweb.accounts.roles import Role, check_role, require_role, user_of
 from faultweb.dispatch.filters import DeliveryFilter
 from faultweb.dispatch.models import AllowedNetwork, Delivery, Subscription, Webhook
@@ -19,6 +20,7 @@ from faultweb.dispatch.models.notifications import new_secret
 from faultweb.dispatch.notifications.forms import AllowedNetworkForm, SubscriptionForm, WebhookForm
 from faultweb.dispatch.notifications.outbox import queue_test, send_again
 from faultweb.dispatch.notifications.recipients import delete_entry, save_entry
+from faultweb.ui.secrets import show_secret
 from locator import InputError
 
 DELIVERIES_PER_PAGE = 50
@@ -40,6 +42,7 @@ WEBHOOK = EditedList("webhook", "webhook", Webhook, WebhookForm, Role.ENGINEER)
 NETWORK = EditedList("network", "private address", AllowedNetwork, AllowedNetworkForm, Role.ADMINISTRATOR)
 
 
+@never_cache
 @require_safe
 @require_role(Role.DISPATCHER)
 def overview(request: HttpRequest) -> HttpResponse:
@@ -55,9 +58,13 @@ def overview(request: HttpRequest) -> HttpResponse:
 @never_cache
 def edit(request: HttpRequest, kind: EditedList, pk: int | None = None) -> HttpResponse:
     check_role(request, kind.role)
+    return locks(kind.model)(_edit)(request, kind=kind, pk=pk)
+
+
+def _edit(request: HttpRequest, kind: EditedList, pk: int | None) -> HttpResponse:
     entry = kind.model() if pk is None else get_object_or_404(kind.model, pk=pk)
     heading = f"New {kind.noun}" if pk is None else str(entry)
-    form = kind.form(request.POST if request.method == "POST" else None, instance=entry)
+    form = guard(kind.form(request.POST if request.method == "POST" else None, instance=entry), entry)
     if not form.is_valid():
         context = {"form": form, "heading": heading, "entry": entry, "remove": f"dispatch:remove_{kind.name}"}
         return render(request, "dispatch/notification_entry.html", context)
@@ -66,8 +73,10 @@ def edit(request: HttpRequest, kind: EditedList, pk: int | None = None) -> HttpR
         values["secret"] = new_secret()
     save_entry(entry, values, user_of(request))
     if "secret" in values:
-        return render(request, "dispatch/webhook_secret.html", {"webhook": entry})
-    messages.success(request, f"{entry} is saved.")
+        advice = f"{entry} is saved. Give its receiver this secret now: it is not shown again."
+        show_secret(request, advice, entry.secret)
+    else:
+        messages.success(request, f"{entry} is saved.")
     return redirect("dispatch:subscriptions")
 
 

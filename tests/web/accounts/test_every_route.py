@@ -29,7 +29,11 @@ POLICY = (
     (r"(/notifications)?/webhooks/.*", ENGINEER, ENGINEER),
     (r"/(notifications|subscriptions|deliveries)/.*", DISPATCHER, DISPATCHER),
     # A dispatcher works events,
-    (r"/(board|findings|notes|lightning|strike-files)/.*|/events/N/(desk/.*|workflow/)", VIEWER, DISPATCHER),
+    (
+        r"/(board|findings|causes|notes|lightning|strike-files)/.*|/events/N/(desk/.*|workflow/)",
+        VIEWER,
+        DISPATCHER,
+    ),
     # and brings records in and sorts them, but makes no line from them.
     (r"/inbox/make-line/", ENGINEER, ENGINEER),
     (r"/upload/.*|/phasors/|/inbox/N/(answer|assign|dismiss|read-again)/", DISPATCHER, DISPATCHER),

@@ -41,7 +41,7 @@ def test_each_kind_of_change_is_told_once_with_the_object_as_it_is(line, notific
     told = [each["object"] for each in notification()]
     assert (told[0]["workflow"], told[1]["text"], told[2]["cause"]) == ("closed", "Done", "Ice")
     assert len(told) == 4 and told[3]["archived_at"]
-    delete_finding(finding, None)
+    delete_finding(finding.event, None)
     assert [(each["kind"], each["removed"], each["object"]) for each in notification()] == [
         ("finding", True, None)
     ]

@@ -64,7 +64,7 @@ def test_a_distance_that_fits_two_branches_needs_its_section(db, record, client_
     event = fault(feeder(), 3)
     assert "Fork to North and on Fork to South" in record(event, distance=7).text
     client_as("dispatcher").post(
-        f"/events/{event.pk}/desk/finding/", {"distance": 7, "section": "South", "cause": "Tree"}
+        f"/events/{event.pk}/desk/finding/", {"distance": 7, "section": "South", "cause": "vegetation"}
     )
     assert Finding.objects.get().section == ["Fork", "South"]
 
