@@ -25,7 +25,11 @@ class BucketStorage(S3Storage):
 
     def __init__(self, **options: Any) -> None:
         timeouts = Config(connect_timeout=3, read_timeout=10, retries={"total_max_attempts": 2})
-        super().__init__(client_config=timeouts, file_overwrite=True, **options)
+        # boto3 adds a CRC32 to every upload, in a form that several other makers' stores refuse.
+        checksums = Config(
+            request_checksum_calculation="when_required", response_checksum_validation="when_required"
+        )
+        super().__init__(client_config=timeouts.merge(checksums), file_overwrite=True, **options)
 
     def _open(self, name: str, mode: str = "rb") -> File[bytes]:
         with _as_os_error(), super()._open(name, mode) as remote:

@@ -27,11 +27,22 @@ def listen(host: str, port: int) -> Any:
         options["trusted_proxy_headers"] = "x-forwarded-for x-forwarded-proto"
     application = get_wsgi_application()
     try:
-        return waitress.create_server(application, host=host, port=port, **options)
+        return waitress.create_server(application, sockets=_bind(host, port), **options)
     except (OSError, ValueError) as error:
         raise CommandError(
             f"Can't listen on {host}, port {port}: {error}. Try another --port or --host."
         ) from error
+
+
+def _bind(host: str, port: int) -> list[socket.socket]:
+    """waitress would bind with SO_REUSEADDR, which on Windows lets a second server share a port in use.
+
+    `create_server` sets that option only where it is harmless.
+    """
+    name = None if host == "*" else host.strip("[]")
+    found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    addresses = dict.fromkeys((family, address) for family, *_, address in found)
+    return [socket.create_server(address, family=family) for family, address in addresses]
 
 
 def adopt_address(server: Any, host: str) -> None:

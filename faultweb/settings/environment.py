@@ -1,11 +1,21 @@
 """The environment, and the folders that the other settings build on."""
 
+import os
 from pathlib import Path
+from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-env = environ.Env()
+
+class _Literal(environ.Env):
+    """django-environ takes a value that starts with $ for another variable's name, and so loses a secret."""
+
+    def str(self, var: Any, default: Any = "", *_: Any, **__: Any) -> Any:
+        return os.environ.get(var, default)
+
+
+env = _Literal()
 
 
 def positive(name: str, default: int) -> int:

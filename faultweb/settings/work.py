@@ -1,5 +1,7 @@
 """Background work, its limits, and mail."""
 
+import ssl
+
 from faultweb.settings.environment import address, env, positive
 
 FAULTWEB_TASK_TIME_LIMIT_S = positive("FAULTWEB_TASK_TIME_LIMIT_S", 30)
@@ -8,6 +10,9 @@ FAULTWEB_SWEEP_INTERVAL_S = 5
 FAULTWEB_NOTIFICATION_THREADS = 8
 
 CELERY_BROKER_URL = address("CELERY_BROKER_URL", "redis", "rediss")
+# Celery's own default for rediss:// is to check no certificate. Any ssl_ option in the URL replaces these.
+if CELERY_BROKER_URL.startswith("rediss://"):
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True

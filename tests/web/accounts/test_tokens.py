@@ -82,7 +82,9 @@ def test_a_weak_token_gains_nothing_from_a_strong_owner(user_as):
 
 def test_the_page_shows_a_secret_once(client_as):
     client = client_as("dispatcher")
-    secret = client.post("/tokens/", {"name": "phone", "role": "viewer"}).context["secret"]
+    shown = client.post("/tokens/", {"name": "phone", "role": "viewer"}, follow=True)
+    assert shown.redirect_chain == [("/tokens/", 302)], "a reload would send the form again"
+    secret = shown.text.partition('<pre class="secret">')[2].partition("<")[0]
     assert role_of(secret) == "viewer"
     assert secret not in client.get("/tokens/").text
 

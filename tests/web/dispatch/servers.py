@@ -25,9 +25,11 @@ class Mailbox:
 
 
 @contextmanager
-def mail_server():
+def mail_server(**options):
     mailbox = Mailbox()
-    controller = Controller(mailbox, "127.0.0.1", mailbox.port, server_hostname="localhost", ready_timeout=30)
+    controller = Controller(
+        mailbox, "127.0.0.1", mailbox.port, server_hostname="localhost", ready_timeout=30, **options
+    )
     controller.start()
     yield mailbox
     controller.stop()

@@ -82,10 +82,10 @@ def test_a_finding_is_corrected_and_removed_with_a_trace(line, record, api_as):
 
 def test_the_page_names_the_field_at_fault_and_then_judges_the_answer(line, client_as):
     client, address = client_as("dispatcher"), f"/events/{fault(line, 20, 1).pk}/desk/finding/"
-    refused = client.post(address, {"tower": "999", "cause": "Bird"})
-    assert 'id="finding-tower_error"' in refused.text and 'value="Bird"' in refused.text
-    text = text_of(client.post(address, {"tower": "143", "cause": "Bird"}))
-    assert "Bird at tower 143, 21.50 km from Alder" in text
+    refused = client.post(address, {"tower": "999", "cause": "animal"})
+    assert 'id="finding-tower_error"' in refused.text and 'value="animal" selected' in refused.text
+    text = text_of(client.post(address, {"tower": "143", "cause": "animal"}))
+    assert "Bird or animal at tower 143, 21.50 km from Alder" in text
     assert "1.50 km off. Outside its interval" in text
     assert "Record a finding" in text_of(client.post(address + "remove/"))
 

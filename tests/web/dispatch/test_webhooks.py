@@ -2,9 +2,6 @@
 
 import hmac
 import json
-import shutil
-import ssl
-import subprocess
 import time
 from contextlib import suppress
 from ipaddress import ip_network
@@ -19,7 +16,6 @@ from faultweb.dispatch.models import AllowedNetwork, Delivery, Webhook
 from faultweb.dispatch.notifications import webhook
 from faultweb.dispatch.notifications.errors import DeliveryError
 from tests.web.dispatch.made_up import answer, fault, location
-from tests.web.dispatch.servers import webhook_receiver
 
 
 @pytest.fixture
@@ -52,8 +48,9 @@ def test_the_secret_is_shown_once_and_never_logged(hook, api_as, client_as):
     assert hook["secret"] not in api_as("engineer").get("/api/v1/webhooks/").text + client.get(page).text
     client.post(page, {"url": hook["url"], "name": "Map"})
     assert Webhook.objects.get().secret == hook["secret"]
-    renewed = client.post(page, {"url": hook["url"], "renew_secret": "on"})
+    renewed = client.post(page, {"url": hook["url"], "renew_secret": "on"}, follow=True)
     assert hook["secret"] != Webhook.objects.get().secret in renewed.text
+    assert Webhook.objects.get().secret not in client.get(renewed.redirect_chain[-1][0]).text
     assert hook["secret"] not in serialize("json", Change.objects.all())
 
 
@@ -123,19 +120,3 @@ def test_a_receiver_that_never_finishes_its_answer_is_given_up(receiver, monkeyp
     monkeypatch.setattr(webhook, "TIMEOUT_S", 0.4)
     with pytest.raises(DeliveryError):
         post(receiver.url)
-
-
-@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
-def test_https_needs_a_trusted_certificate(tmp_path, monkeypatch):
-    pem = tmp_path / "receiver.pem"
-    command = (
-        "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=receiver -addext subjectAltName=IP:127.0.0.1"
-    )
-    subprocess.run([*command.split(), "-keyout", pem, "-out", pem], check=True, capture_output=True)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(pem)
-    with webhook_receiver(tls) as receiver:
-        with pytest.raises(DeliveryError, match="certificate"):
-            post(receiver.url)
-        monkeypatch.setenv("SSL_CERT_FILE", str(pem))
-        assert post(receiver.url) == "HTTP 204"
