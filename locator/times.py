@@ -5,7 +5,7 @@ One rule holds everywhere: a stated offset from UTC wins, and a time with none i
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from enum import StrEnum
 from functools import lru_cache
@@ -22,6 +22,14 @@ MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 
+# Hours from UTC. Abbreviations that other regions use too have their North American meaning.
+ZONE_HOURS = {
+    **{"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "AEST": 10, "AEDT": 11},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+}
+# Day 0 of a spreadsheet's dates, which count a 29 February 1900 that never was.
+SERIAL_EPOCH = datetime(1899, 12, 30)
+
 _FLAGS = re.ASCII | re.IGNORECASE
 _DATE = re.compile(r"(\d{1,4})\s*[/.-]\s*(\d\d?)\s*[/.-]\s*(\d{1,4})|(\d{4})(\d\d)(\d\d)", _FLAGS)
 _DAY_THEN_NAME = re.compile(r"(?P<D>\d\d?)[ -](?P<M>[a-z]{3,9})\.?[ -](?P<Y>\d{4}|\d\d)", _FLAGS)
@@ -36,6 +44,8 @@ _MOMENT = re.compile(
 )
 # Seconds since 1970, or milli-, micro- or nanoseconds.
 _UNIX = re.compile(r"(?P<seconds>\d{10})(?:[.,](\d+)|(\d{3}|\d{6}|\d{9}))?", _FLAGS)
+_SERIAL = re.compile(r"(?P<days>\d{5})(?:[.,](?P<fraction>\d+))?", _FLAGS)
+_ZONE_NAME = re.compile(r"(?P<rest>.*\d(?: ?[AP]M)?) ?\(?(?P<name>[A-Z]{2,4}T)\)?", _FLAGS)
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,18 @@ def split_time(text: str) -> WrittenTime | None:
     return WrittenTime(parts["date"] or "", time, bool(parts["seconds"]), offset_s)
 
 
+def from_serial(text: str, *, needs_seconds: bool = False) -> str:
+    """A spreadsheet's date serial, such as 45494.684121759, in ISO 8601. Any other text stays as it is."""
+    if not (serial := _SERIAL.fullmatch(text.strip())):
+        return text
+    fraction = serial["fraction"] or ""
+    if needs_seconds and len(fraction) < 5:
+        raise InputError(f"{excerpt(text)} has too few decimals to give the second")
+    # A spreadsheet keeps milliseconds.
+    since = timedelta(int(serial["days"]), milliseconds=round(float(f"0.{fraction}") * 86_400_000))
+    return (SERIAL_EPOCH + since).isoformat(" ")
+
+
 class ChoiceNeededError(InputError):
     """The doubt is the whole file's, so it is told once and not for every row."""
 
@@ -152,6 +174,9 @@ class Clock:
         if unix := _UNIX.fullmatch(text.strip()):
             micro = int((unix[2] or unix[3] or "").ljust(6, "0")[:6])
             return (EPOCH + timedelta(0, int(unix["seconds"]), micro)).replace(tzinfo=UTC)
+        if named := _ZONE_NAME.fullmatch(text[:100].strip()):
+            return self._in_named_zone(named["rest"], named["name"].upper())
+        text = from_serial(text, needs_seconds=self.needs_seconds)
         written = split_time(text) or (None if self.needs_seconds else split_time(f"{text} 00:00"))
         if written is None or not written.date:
             raise InputError(f"{excerpt(text)} is not a date and time such as 2024-07-21 16:25:08.120")
@@ -169,6 +194,15 @@ class Clock:
             return moment.astimezone(UTC)
         except OverflowError:
             raise InputError(f"{excerpt(text)} is out of range") from None
+
+    def _in_named_zone(self, text: str, name: str) -> datetime:
+        """The clock's own zone says what CST means, if it goes by that name in summer or in winter."""
+        wall = replace(self, zone=UTC).read(text).replace(tzinfo=None)
+        seasons = (datetime(wall.year, month, 1, tzinfo=self.zone) for month in (1, 7) if self.zone)
+        offset = next((each.utcoffset() for each in seasons if each.tzname() == name), None)
+        if offset is None and name not in ZONE_HOURS:
+            raise ChoiceNeededError(f"{name} could be more than one zone; choose the time zone")
+        return (wall - (timedelta(hours=ZONE_HOURS[name]) if offset is None else offset)).replace(tzinfo=UTC)
 
     def _midnight_ns(self, text: str) -> int:
         order = self.order or order_shown_by([text])

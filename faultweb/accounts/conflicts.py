@@ -103,7 +103,7 @@ def guard(form: Form, row: Model | None, also: Any = None, *, together: Collecti
 def conflict_of(form: forms.BaseForm) -> str:
     """The notice, as HTML, if the guard stopped the form. For a button that needs none of its fields."""
     errors = form.errors.as_data().get("__all__", [])
-    return next((error.message for error in errors if error.code == "conflict"), "")
+    return next((cast(str, error.message) for error in errors if error.code == "conflict"), "")
 
 
 def conflict_notice(row: Model | None, then: Seen, changed: Iterable[Difference]) -> str:

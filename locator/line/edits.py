@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from locator.errors import InputError, Problem
-from locator.line.headings import words
 from locator.line.model import Line
+from locator.tables import words
 
 Document = dict[str, Any]
 MARKER_KEYS = ("towers", "switches", "indicators")

@@ -1,11 +1,10 @@
-"""Column headings and cells as people write them: "Length (km)", "x1_pu", "|Z1| Ω/mi", "345 kV"."""
+"""Lengths and names in the cells of a sheet, as people write them: "12.3 km", "1,020 ft"."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 
 from locator.line.model import METRES_PER_UNIT
-from locator.tables import Row, Table
+from locator.tables import Table, compact
 
 FOOT_M = 0.3048
 LENGTH_UNITS_M = {
@@ -16,33 +15,9 @@ LENGTH_UNITS_M = {
     **dict.fromkeys(("kft", "1000ft"), 1000 * FOOT_M),
 }
 DEGREE_UNITS = ("", "deg", "degree", "degrees")
-BLANKS = ("", "-", "–", "—", "n/a", "na", "null", "none")
-SPILLED = "has more cells than the header; with decimal commas, part the cells with semicolons"
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_SYMBOLS = str.maketrans(
-    {"ω": " ohm", "μ": "u", "%": " percent ", "°": " deg ", "∠": " angle ", "/": " per ", "#": " no "}
-)
 _NUMBER_AND_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,]*)", re.DOTALL)
-
-
-def words(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKC", text[:300].replace("º", "°")).casefold().translate(_SYMBOLS)
-    return re.findall(r"[^\W_]+", plain)
-
-
-def compact(text: str) -> str:
-    """Without case, spaces and punctuation, so that every spelling of a name is the same."""
-    return "".join(words(text))
-
-
-def readings(heading: str, keys: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Each way to take a heading as one of the compact `keys` and a rest, such as a unit. Longest first."""
-    parts = words(heading)
-    for size in range(len(parts), 0, -1):
-        if key := keys.get("".join(parts[:size])):
-            rest = parts[size:]
-            yield key, "".join(rest[1:] if rest[:1] == ["in"] and rest[1:] else rest)
 
 
 def split_unit(cell: str) -> tuple[str, str]:
@@ -68,17 +43,3 @@ def length_number(table: Table, text: str, size_m: float | None) -> float:
     if grouped and size_m and size_m <= 1 and grouped[1] == ("." if table.decimal_comma else ","):
         return float(grouped[0].replace(grouped[1], ""))
     return table.number(text)
-
-
-def is_total(row: Row) -> bool:
-    return compact(next(filter(None, row.cells))) in ("total", "totals", "sum", "subtotal", "grandtotal")
-
-
-def has_spilled(table: Table, header: Row, row: Row) -> bool:
-    """Whether decimal commas have split the numbers of a comma-separated row, and shifted its cells."""
-    return table.delimiter == "," and row.cell(len(header.cells))[:1].isdigit()
-
-
-def spellings(names: Mapping[str, str]) -> dict[str, str]:
-    """From each key's other names, parted by commas, to a table from every compact spelling to its key."""
-    return {compact(name): key for key, others in names.items() for name in (key, *others.split(",")) if name}

@@ -6,18 +6,20 @@ from unicodedata import normalize
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line
+from locator.line.headings import LENGTH_UNITS_M
 from locator.line.validation import checked
 from locator.signals.fault_data import rename_phases
 from locator.studies.outside import MAX_POINTS, StudyPoint
 from locator.studies.relay import PlainRelay
 from locator.studies.short_circuit import FAULT_TYPES
-from locator.tables import Row, Table, column_key, read_table
+from locator.tables import Column, Sheet, Table, find_sheet, is_blank, read_table, readings, spellings
 
 PLAIN = ("distance", "towards", "fault_type", "reading")
 VOLTAGES = [(f"v{phase}_kv", f"v{phase}_deg") for phase in "abc"]
 CURRENTS = [(f"i{phase}_a", f"i{phase}_deg") for phase in "abc"]
 LOAD = ("load_a", "load_deg")
 PHASOR_COLUMNS = tuple(name for pair in (*VOLTAGES, *CURRENTS, LOAD) for name in pair)
+_KEYS = spellings(dict.fromkeys((*PLAIN, *PHASOR_COLUMNS), ""))
 # As short-circuit programs name them.
 OTHER_TYPE_NAMES = {
     "SLG": "AG",
@@ -31,21 +33,31 @@ OTHER_TYPE_NAMES = {
 OTHER_TYPE_NAMES |= dict.fromkeys(("3LG", "3P", "3PH", "LLL", "ABCG"), "ABC")
 
 
-def read_points(data: bytes, line: Line, terminal: str, file: str | None = None) -> list[StudyPoint]:
-    """From CSV or XLSX. Raises InputError with every row that is wrong, so it takes all or nothing."""
-    table = read_table(data, file)
-    header = table.find_header([*PLAIN, *PHASOR_COLUMNS, f"distance_{line.length_unit}"])
-    if header is None:
-        raise InputError("no row names the columns; it needs distance, fault_type and reading", file=file)
-    rows = [row for row in table.rows if row.number > header.number]
+def read_points(
+    data: bytes, line: Line, terminal: str, file: str | None = None, notes: list[str] | None = None
+) -> list[StudyPoint]:
+    """From CSV or XLSX. Raises InputError with every row that is wrong, so it takes all or nothing.
+
+    What is left out of the sheet is told in `notes`.
+    """
+    sheet = find_sheet(read_table(data, file), _recognise)
+    table, rows, relay = sheet.table, sheet.rows, PlainRelay.set_for(line, terminal)
+    try:
+        columns = _columns(sheet, line)
+    except InputError as error:
+        raise error.in_file(file or "") from None
     if not 0 < len(rows) <= MAX_POINTS:
         raise InputError(f"has {len(rows)} points, and must have from 1 to {MAX_POINTS}", file=file)
-    columns, relay = _columns(header, line, file), PlainRelay.set_for(line, terminal)
+    if notes is not None:
+        notes += sheet.left_out(columns.values())
     nodes = {normalize("NFC", node): node for node in line.nodes}
     points, problems = [], []
     for row in rows:
         try:
-            cells = {name: row.cell(index) for name, index in columns.items()}
+            cells = {name: row.cell(column.position) for name, column in columns.items()}
+            cells = {
+                name: "" if name != "towards" and is_blank(text) else text for name, text in cells.items()
+            }
             towards = cells.get("towards", "")
             point = _point(table, cells | {"towards": nodes.get(normalize("NFC", towards), towards)})
             point.place_on(line, terminal)
@@ -62,22 +74,26 @@ def read_points(data: bytes, line: Line, terminal: str, file: str | None = None)
     return points
 
 
-def _columns(header: Row, line: Line, file: str | None) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    place = f"row {header.number}"
-    for index, cell in enumerate(header.cells):
-        name = {f"distance_{line.length_unit}": "distance"}.get(column_key(cell), column_key(cell))
-        if name.startswith("distance_"):
-            cause = f"{excerpt(cell)} is not in the line's unit; give the distance in {line.length_unit}"
-            raise InputError(cause, file=file, place=place)
-        if name in columns:
-            raise InputError(f"has two columns named {name}", file=file, place=place)
-        if name in (*PLAIN, *PHASOR_COLUMNS):
-            columns[name] = index
+def _recognise(heading: str) -> tuple[str, str] | None:
+    found = readings(heading, _KEYS)
+    return next((each for each in found if not each[1] or each[0] == "distance"), None)
+
+
+def _columns(sheet: Sheet, line: Line) -> dict[str, Column]:
+    columns, place = sheet.by_key(), f"row {sheet.header.number}"
+    if not columns:
+        raise InputError("no row names the columns; it needs distance, fault_type and reading")
+    sheet.refuse_spilled()
+    distance = columns.get("distance")
+    if distance and distance.unit and LENGTH_UNITS_M.get(distance.unit) != line.metres_per_unit:
+        cause = (
+            f"{excerpt(distance.heading)} is not in the line's unit; give the distance in {line.length_unit}"
+        )
+        raise InputError(cause, place=place)
     if missing := [name for name in ("distance", "fault_type") if name not in columns]:
-        raise InputError(f"has no column named {' or '.join(missing)}", file=file, place=place)
+        raise InputError(f"has no column named {' or '.join(missing)}", place=place)
     if columns.keys().isdisjoint(["reading", *PHASOR_COLUMNS]):
-        raise InputError("has neither a column named reading, nor the phasors", file=file, place=place)
+        raise InputError("has neither a column named reading, nor the phasors", place=place)
     return columns
 
 

@@ -22,10 +22,7 @@ from locator.tables import MAX_COLUMNS, column_key, read_table, read_tables, wri
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_sheet_as_people_save_it(text, encoding):
     table = read_table(text.encode(encoding))
-    assert [column_key(cell) for cell in table.find_header(["name", "length_km"]).cells] == [
-        "name",
-        "length_km",
-    ]
+    assert [column_key(cell) for cell in table.rows[-2].cells] == ["name", "length_km"]
     name, length = table.rows[-1].cells
     assert (name, table.number(length)) == ("São João", 1234.5)
 

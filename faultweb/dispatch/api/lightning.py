@@ -32,6 +32,7 @@ class StrikeFileSerializer(serializers.ModelSerializer[StrikeFile]):
             "name",
             "strike_count",
             "skipped_count",
+            "notes",
             "first_at",
             "last_at",
             "imported_by",

@@ -21,7 +21,7 @@ from faultweb.events.serializers import EventSerializer, events_for_api
 from faultweb.events.services import standing_event
 from faultweb.network.api.fields import IdField, NumberField
 from faultweb.network.models import NAME_LENGTH, Tower
-from locator.errors import InputError
+from locator import InputError
 
 
 class EventField(IdField):

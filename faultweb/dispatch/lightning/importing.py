@@ -32,6 +32,7 @@ def import_strikes(
         "name": name,
         "strike_count": len(strikes),
         "skipped_count": found.in_clouds,
+        "notes": [printable(note, 2000) for note in found.notes],
         "first_at": strikes[0].occurred_at,
         "last_at": strikes[-1].occurred_at,
     }

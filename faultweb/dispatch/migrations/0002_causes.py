@@ -1,3 +1,5 @@
+from typing import Any
+
 import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
@@ -5,7 +7,7 @@ from django.db import migrations, models
 from faultweb.dispatch.models.causes import code_for
 
 
-def code_the_findings(apps, schema_editor):
+def code_the_findings(apps: Any, _editor: Any) -> None:
     cause = apps.get_model("dispatch", "Cause")
     copied = ("event_id", "details", "recorded_by", "recorded_at")
     findings = apps.get_model("dispatch", "Finding").objects.order_by("pk").values("cause", *copied)

@@ -9,6 +9,7 @@ class StrikeFile(models.Model):
     digest = models.CharField(max_length=64, unique=True, help_text="Of the strikes, not of the bytes.")
     strike_count = models.PositiveIntegerField()
     skipped_count = models.PositiveIntegerField(default=0, help_text="Flashes inside clouds.")
+    notes = models.JSONField(default=list, help_text="What was assumed, and what of the file was not used.")
     first_at = models.DateTimeField()
     last_at = models.DateTimeField()
     imported_by = models.CharField(max_length=150, blank=True)

@@ -48,7 +48,11 @@ def validate_address(address: str, own: Subscription | None) -> None:
     """Mail servers ignore case, so both spellings would reach one person."""
     if own and own.address == address:
         return
-    if same := Subscription.objects.filter(address__iexact=address).exclude(pk=own and own.pk).first():
+    if (
+        same := Subscription.objects.filter(address__iexact=address)
+        .exclude(pk=own.pk if own else None)
+        .first()
+    ):
         raise ValidationError(f"{same} is on the list already.")
 
 

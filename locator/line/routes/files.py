@@ -5,13 +5,12 @@ from typing import Any
 
 from locator.errors import InputError, Problem, noting
 from locator.line import Line
-from locator.line.headings import compact
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import gis
-from locator.line.routes.columns import Column, find_columns
+from locator.line.routes.columns import find_columns
 from locator.line.routes.listing import KINDS, SiteReader
 from locator.line.routes.placing import Placed, RouteOptions, place_sites
-from locator.tables import MAX_SHEET_BYTES, Row, Table, read_tables
+from locator.tables import MAX_SHEET_BYTES, Column, Row, Table, compact, read_tables
 
 LineKey = tuple[str, str]
 
@@ -27,9 +26,10 @@ def read_route(
     try:
         layer = _layer(data)
         table = layer.table() if layer else _sheet(read_tables(data), line, key)
-        columns, rows = find_columns(table, key)
-        reader = SiteReader(table, columns, line, unit=options.unit, label=layer.label if layer else "row")
-        listed = reader.read(_rows_of(line, columns, rows, reader.found.notes), key)
+        columns, sheet = find_columns(table, key)
+        reader = SiteReader(sheet, columns, line, unit=options.unit, label=layer.label if layer else "row")
+        listed = reader.read(_rows_of(line, columns, sheet.rows, reader.found.notes), key)
+        listed.notes += sheet.left_out(reader.used, reader.passed_over, reader.label)
         listed.paths = layer.paths if layer else []
         return place_sites(line, key, listed, options)
     except InputError as error:
@@ -103,22 +103,24 @@ def markers_of_lines(
     table: Table, key: str, lines: Mapping[LineKey, Line]
 ) -> tuple[dict[LineKey, Line], list[str]]:
     """The lines, by name and id, with what a workbook's sheet of `key` adds to them; and notes."""
-    columns, rows = find_columns(table, key)
+    columns, sheet = find_columns(table, key)
     problems: list[Problem] = []
     marked, notes = {}, []
-    for owner, own_rows in _by_line(columns, rows).items():
+    used, passed_over = set[Column](), list[Row]()
+    for owner, own_rows in _by_line(columns, sheet.rows).items():
         owner = next(iter(lines)) if len(lines) == 1 and not any(owner) else owner
         with noting(problems):
             if owner not in lines:
                 place = f"row {own_rows[0].number}, line"
                 raise InputError(f"the workbook has no line {owner[0]!r}", place=place)
-            listed = SiteReader(table, columns, lines[owner]).read(own_rows, key)
-            placed = place_sites(lines[owner], key, listed)
+            reader = SiteReader(sheet, columns, lines[owner])
+            placed = place_sites(lines[owner], key, reader.read(own_rows, key))
+            used, passed_over = used | set(reader.used), passed_over + reader.passed_over
             marked[owner] = placed.line
             notes += [f"{owner[0]}, {key}: {note}" for note in placed.notes]
     if problems:
         raise InputError.many(problems)
-    return marked, notes
+    return marked, notes + [f"{key.title()}: {note}" for note in sheet.left_out(used, passed_over)]
 
 
 def marker_rows(lines: Sequence[tuple[Mapping[str, Any], Line]], key: str) -> list[list[Any]]:

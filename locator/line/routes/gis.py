@@ -14,9 +14,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from locator.errors import InputError
 from locator.line.geography import Position
-from locator.line.headings import compact
-from locator.line.routes.coordinates import NOT_DEGREES
-from locator.tables import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_BYTES, Row, Table
+from locator.tables import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_BYTES, Row, Table, compact
+from locator.tables.degrees import NOT_DEGREES
 from locator.text import decode_text, finite_number
 
 # WGS 84, and the NAD 83, ETRS 89, SIRGAS and GDA degrees that lie within a metre or two of it.

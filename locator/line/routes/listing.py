@@ -9,23 +9,19 @@ from locator.errors import InputError, excerpt, noting
 from locator.line import Line
 from locator.line.geography import Position
 from locator.line.headings import (
-    BLANKS,
     FOOT_M,
     LENGTH_UNITS_M,
-    compact,
     garbled_names,
-    is_total,
     length_number,
     one_line,
     split_unit,
-    words,
 )
 from locator.line.model import MAX_MARKERS
 from locator.line.rearranging import tidy
-from locator.line.routes.columns import Column
+from locator.line.routes.columns import FROM_NODE, LENGTH_KEYS
 from locator.line.routes.coordinates import parse_position, split_pair
 from locator.line.routes.sites import Site, SiteList
-from locator.tables import Row, Table
+from locator.tables import Column, Row, Sheet, compact, is_blank, words
 
 ZERO = Position(0, 0)
 STATION_WORDS = {"substation", "sub", "station", "ss", "se", "switchyard", "terminal"}
@@ -59,14 +55,16 @@ class SiteReader:
 
     def __init__(
         self,
-        table: Table,
+        sheet: Sheet,
         columns: Mapping[str, Column],
         line: Line,
         *,
         unit: str | None = None,
         label: str = "row",
     ) -> None:
-        self.table, self.columns, self.line, self.label = table, dict(columns), line, label
+        self.table, self.columns, self.line, self.label = sheet.table, dict(columns), line, label
+        self.passed_over: list[Row] = []
+        self._directions = [sheet.direction(columns.get(axis)) for axis in ("latitude", "longitude")]
         self.found = SiteList([])
         self._unit = unit
         self._nodes = {compact(node): node for node in line.nodes}
@@ -76,50 +74,51 @@ class SiteReader:
         self.found.spans_lead = {"span_ahead": True, "span_back": False}.get(self._span)
         if self._distance:
             self._read_origin()
+        if self._span and (found := FROM_NODE.fullmatch(columns[self._span].unit)):
+            self.columns[self._span] = columns[self._span]._replace(unit=found[1] or "")
+
+    @property
+    def used(self) -> list[Column]:
+        spare = set(LENGTH_KEYS) - {self._distance, self._span}
+        return [column for key, column in self.columns.items() if key not in spare]
 
     def _read_origin(self) -> None:
         """Takes the station and the unit from a heading such as "Distance from Center (mi)"."""
         column = self.columns[self._distance]
-        if not column.origin:
+        if not (found := FROM_NODE.fullmatch(column.unit)):
             return
+        unit, origin = found.groups()
         names = self._nodes | dict.fromkeys(("start", "origin", "firstterminal"), "")
         for name, node in names.items():
-            rest = re.sub("^(substation|station|sub)?(in)?", "", column.origin.removeprefix(name))
-            if column.origin.startswith(name) and (not rest or rest in LENGTH_UNITS_M):
+            rest = re.sub("^(substation|station|sub)?(in)?", "", origin.removeprefix(name))
+            if origin.startswith(name) and (not rest or rest in LENGTH_UNITS_M):
                 self.found.start = node or None
-                self.columns[self._distance] = column._replace(unit=column.unit or rest)
+                self.columns[self._distance] = column._replace(unit=unit or rest)
                 return
         known = ", ".join(self.line.terminal_names)
         raise InputError(f"names no station of this line, which has {known}", place=column.heading)
 
     def read(self, rows: Sequence[Row], key: str) -> SiteList:
         """Rows of other kinds are passed over, and those that show a terminal are kept as stations."""
-        passed_over = []
         for row in rows:
             if self._take_station(row):
                 continue
-            if self._is_remark(row) or KINDS.get(compact(self._text(row, "kind")), key) != key:
-                passed_over.append(str(row.number))
+            if self._is_empty(row) or KINDS.get(compact(self._text(row, "kind")), key) != key:
+                self.passed_over.append(row)
             else:
                 self._take_site(row)
         if len(self.found.sites) > MAX_MARKERS:
             raise InputError(f"lists more than {MAX_MARKERS:,} {key}")
-        if passed_over:
-            listed = ", ".join(passed_over[:10]) + (
-                f" and {len(passed_over) - 10} more" * (len(passed_over) > 10)
-            )
-            self.found.notes.append(f"Passed over, as remarks or not {key}: {self.label} {listed}.")
         self.found.sites = _without_zeros(_with_whole_numbers(self.found.sites))
         self.found.notes += garbled_names(site.name for site in self.found.sites)
         return self.found
 
-    def _is_remark(self, row: Row) -> bool:
-        is_sentence = not any(row.cells[1:]) and sum(word.isalpha() for word in words(row.cell(0))) > 2
-        return is_sentence or not any(self._text(row, key) for key in self.columns) or is_total(row)
+    def _is_empty(self, row: Row) -> bool:
+        return not any(self._text(row, key) for key in self.columns)
 
     def _text(self, row: Row, key: str) -> str:
         text = row.cell(self.columns[key].position) if key in self.columns else ""
-        return "" if text.casefold() in BLANKS else one_line(text)
+        return "" if is_blank(text) else one_line(text)
 
     def _noting(self, row: Row, key: str) -> AbstractContextManager[None]:
         def placed(name: str) -> str:
@@ -195,7 +194,7 @@ class SiteReader:
         latitude, longitude = self._text(row, "latitude"), self._text(row, "longitude")
         if not (latitude or longitude) and self._text(row, "position"):
             latitude, longitude = split_pair(self._text(row, "position"))
-        return parse_position(latitude, longitude) if latitude or longitude else None
+        return parse_position(latitude, longitude, self._directions) if latitude or longitude else None
 
     def _section(self, row: Row) -> tuple[str, str] | None:
         """Named by its two ends in either order, or by its far end. A line of one section needs none."""

@@ -7,11 +7,12 @@ from typing import Any
 
 from locator.errors import InputError, Problem, excerpt
 from locator.line import Line, Section
-from locator.line.headings import compact, is_total, one_line
+from locator.line.headings import one_line
 from locator.line.rearranging import reversed_sections
 from locator.line.sheets.columns import POLAR, SIDES, Layout
 from locator.line.sheets.rows import SheetRow
 from locator.line.sheets.units import SheetDefaults
+from locator.tables import Row, compact
 
 Document = dict[str, Any]
 
@@ -28,7 +29,8 @@ def missing_columns(layout: Layout, defaults: SheetDefaults) -> Iterator[Problem
     needed = {key: key in has for key in (*SIDES, "length")}
     needed["voltage_kv"] = bool(has & {"voltage_kv", "base_kv"})
     needed |= {key: key in has or polar in has for polar in ("z1", "z0") for key in POLAR[polar]}
-    ignored = f" (not recognised: {', '.join(layout.ignored[:8])})" if layout.ignored else ""
+    unused = layout.found.unused(layout.columns.values())
+    ignored = f" (not recognised: {', '.join(unused[:8])})" if unused else ""
     for key in (key for key, is_there in needed.items() if not is_there):
         yield Problem(layout.place(layout.header, key), f"this column is missing{ignored}")
     if "frequency_hz" not in has and not defaults.frequency_hz:
@@ -36,16 +38,15 @@ def missing_columns(layout: Layout, defaults: SheetDefaults) -> Iterator[Problem
         yield Problem(layout.place(layout.header, "frequency_hz"), cause)
 
 
-def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[SheetRow]], list[str]]:
-    """The rows of each line, and the places of the rows that are only remarks."""
+def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[SheetRow]], list[Row]]:
+    """The rows of each line, and the rows that are only remarks."""
     lines: dict[tuple[str, ...], list[SheetRow]] = {}
-    remarks: list[str] = []
+    remarks: list[Row] = []
     key: tuple[str, ...] = ()
-    for row in layout.rows:
+    for row in layout.found.rows:
         filled = [name for name in layout.columns if layout.cell(row, name)]
-        is_sentence = len(filled) == 1 and not any(row.cells[1:])
-        if not filled or is_sentence or (is_total(row) and "to" not in filled):
-            remarks.append(layout.place(row))
+        if not filled or (len(filled) == 1 and not any(row.cells[1:])):
+            remarks.append(row)
             continue
         # Merged cells leave a line's name and voltage in its first row only.
         continues = key and "name" in layout.columns and not {"name", "voltage_kv", "id"} & set(filled)

@@ -3,16 +3,13 @@
 import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from itertools import zip_longest
-from typing import NamedTuple
 
 from locator.errors import Problem
-from locator.line.headings import BLANKS, DEGREE_UNITS, LENGTH_UNITS_M, compact, readings, spellings
+from locator.line.headings import DEGREE_UNITS, LENGTH_UNITS_M
 from locator.line.sheets.units import SIZES, parse_unit
-from locator.tables import Row, Table
+from locator.tables import Column, Row, Sheet, Table, compact, find_sheet, readings, spellings
 
 SIDES = ("from", "to")
-HEADER_WITHIN_ROWS = 50
 LEAST_KNOWN_HEADINGS = 3
 
 # Each impedance's polar column, and the two rectangular ones that it stands for.
@@ -67,12 +64,6 @@ _OTHER_NAMES = {
 _KEYS = spellings(dict.fromkeys(KINDS, "") | _OTHER_NAMES)
 
 
-class Column(NamedTuple):
-    position: int
-    heading: str
-    unit: str
-
-
 def takes_unit(key: str, unit: str) -> bool:
     kind = KINDS[key]
     if kind in SIZES:
@@ -93,14 +84,19 @@ def _recognise(heading: str) -> tuple[str, str] | None:
 class Layout:
     """Where a table keeps what."""
 
-    table: Table
-    header: Row
+    found: Sheet
     columns: dict[str, Column] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
-    ignored: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     sheet: str = ""
     """What to say before a row's number, where a workbook has several sheets."""
+
+    @property
+    def table(self) -> Table:
+        return self.found.table
+
+    @property
+    def header(self) -> Row:
+        return self.found.header
 
     def place(self, row: Row, key: str = "") -> str:
         column = self.columns[key].heading if key in self.columns else key
@@ -116,11 +112,9 @@ class Layout:
     def add(self, position: int, heading: str) -> None:
         reading = _recognise(heading)
         if reading and reading[0] not in self.columns:
-            self.columns[reading[0]] = Column(position, heading, reading[1])
+            self.columns[reading[0]] = Column(position, heading, *reading)
         elif cause := self._objection(heading, reading):
             self.problems.append(Problem(f"{self.place(self.header)}, {heading}", cause))
-        elif heading:
-            self.ignored.append(heading)
 
     def _objection(self, heading: str, reading: tuple[str, str] | None) -> str:
         """A column of someone's own is passed over, but not one that seems meant for us."""
@@ -135,37 +129,11 @@ class Layout:
 
 def find_layout(table: Table, sheet: str = "") -> Layout | None:
     """None where no row looks like the header of a line sheet."""
-    known = [_known_keys(row) for row in table.rows[:HEADER_WITHIN_ROWS]]
-    at = max(range(len(known)), key=lambda index: len(known[index]))
-    if len(known[at]) < LEAST_KNOWN_HEADINGS or not any(
-        KINDS[key] in ("impedance", "length") for key in known[at]
-    ):
+    found = find_sheet(table, _recognise, never_totalled="to")
+    known = {column.key for column in found.columns}
+    if len(known) < LEAST_KNOWN_HEADINGS or not any(KINDS[key] in ("impedance", "length") for key in known):
         return None
-    header, rows = table.rows[at], table.rows[at + 1 :]
-    headings = header.cells
-    if rows and (joined := _with_units(header, rows[0])):
-        headings, rows = joined, rows[1:]
-    layout = Layout(table, header, sheet=sheet)
-    for position, heading in enumerate(headings):
+    layout = Layout(found, sheet=sheet)
+    for position, heading in enumerate(found.headings):
         layout.add(position, heading)
-    # A long sheet repeats its header for each printed page.
-    layout.rows = [row for row in rows if row.cells != header.cells]
     return layout
-
-
-def _known_keys(row: Row) -> set[str]:
-    return {reading[0] for cell in row.cells if (reading := _recognise(cell))}
-
-
-def _with_units(header: Row, below: Row) -> list[str] | None:
-    """The headings joined with the row below them, if that holds their units."""
-    joined = []
-    for heading, unit in zip_longest(header.cells, below.cells, fillvalue=""):
-        reading = _recognise(heading)
-        if unit.casefold() in BLANKS or (reading and reading[1] == compact(unit)):
-            joined.append(heading)
-        elif not reading or _recognise(f"{heading} {unit}"):
-            joined.append(f"{heading} {unit}".strip())
-        else:
-            return None
-    return joined

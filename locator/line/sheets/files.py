@@ -8,13 +8,13 @@ from typing import Any
 from locator.errors import InputError, Problem, noting, row_number
 from locator.line import Line
 from locator.line.edits import MARKER_KEYS, without_stored_keys
-from locator.line.headings import compact, garbled_names
+from locator.line.headings import garbled_names
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import markers_of_lines
 from locator.line.sheets.assembling import Assembly, group_rows, missing_columns
 from locator.line.sheets.columns import Layout, find_layout
 from locator.line.sheets.units import SheetDefaults
-from locator.tables import MAX_SHEET_BYTES, Table, read_tables
+from locator.tables import MAX_SHEET_BYTES, Table, compact, read_tables
 
 MAX_LINES = 10_000
 
@@ -100,7 +100,8 @@ class _Reader:
             )
         for table, layout in layouts:
             if layout:
-                self._read_sheet(layout)
+                with self.noting(layout.sheet):
+                    self._read_sheet(layout)
             else:
                 self.found.notes.append(f"The sheet {table.name} holds no lines, and is passed over.")
         for key in MARKER_KEYS:
@@ -112,6 +113,7 @@ class _Reader:
         if problems := [*layout.problems, *missing_columns(layout, self.defaults)]:
             self.problems += problems
             return
+        layout.found.refuse_spilled()
         groups, remarks = group_rows(layout, self.defaults)
         _check_count(len(self.found.lines) + len(groups))
         describes_terminals = any(key.startswith(("from_", "to_")) for key in layout.columns)
@@ -123,10 +125,9 @@ class _Reader:
         self.problems[earlier:] = sorted(self.problems[earlier:], key=row_number)
         if "name" not in layout.columns:
             self.found.notes.append("There is no column of names, so each row is a line of its own.")
-        if layout.ignored:
-            self.found.notes.append(f"These columns are not used: {', '.join(layout.ignored)}.")
-        if remarks:
-            self.found.notes.append(f"Passed over as remarks: {'; '.join(remarks[:20])}.")
+        self.found.notes += layout.found.left_out(
+            layout.columns.values(), remarks, ", ".join(filter(None, (layout.sheet, "row")))
+        )
 
     def _add_markers(self, key: str, table: Table) -> None:
         lines = {(imported.line.name, imported.id): imported.line for imported in self.found.lines}

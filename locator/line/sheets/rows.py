@@ -10,12 +10,8 @@ from typing import Any
 from locator.errors import InputError, Problem, excerpt, noting
 from locator.line import METRES_PER_UNIT
 from locator.line.headings import (
-    BLANKS,
     DEGREE_UNITS,
     LENGTH_UNITS_M,
-    SPILLED,
-    compact,
-    has_spilled,
     length_number,
     one_line,
     split_unit,
@@ -23,7 +19,7 @@ from locator.line.headings import (
 from locator.line.rearranging import tidy
 from locator.line.sheets.columns import KINDS, POLAR, SIDES, Layout, takes_unit
 from locator.line.sheets.units import OHMS, SIZES, Bases, SheetDefaults, Unit, parse_unit
-from locator.tables import Row
+from locator.tables import Row, compact, is_blank
 
 # Both forms of one impedance may be given, if they agree this well.
 POLAR_AGREEMENT = 0.02
@@ -43,8 +39,6 @@ class SheetRow:
         self.problems: list[Problem] = []
         self._defaults = defaults
         self._above = above.values if above else {}
-        if has_spilled(layout.table, layout.header, row):
-            self.problems.append(Problem(self.place(), SPILLED))
         self._read_plain_cells()
         with self._noting("length"):
             self._read_length()
@@ -61,7 +55,7 @@ class SheetRow:
 
     def _text(self, key: str) -> str:
         text = self.layout.cell(self.row, key)
-        return "" if KINDS.get(key) != "text" and text.casefold() in BLANKS else text
+        return "" if KINDS.get(key) != "text" and is_blank(text) else text
 
     def _number(self, key: str) -> tuple[float, str]:
         """The cell's number, and the unit that the cell or its heading states."""

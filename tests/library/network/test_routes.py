@@ -12,8 +12,9 @@ from locator.errors import InputError
 from locator.line.geography import Position, distance_m
 from locator.line.geojson import route_geojson
 from locator.line.routes import RouteOptions, marker_rows, read_route
-from locator.line.routes.coordinates import parse_degrees, parse_position, split_pair
+from locator.line.routes.coordinates import parse_position, split_pair
 from locator.tables import write_csv, write_xlsx
+from locator.tables.degrees import parse_degrees
 from tests.library.network.samples import (
     KM_A_DEGREE,
     as_line,

@@ -33,6 +33,32 @@ def read(text, **options):
         "timestamp,lat,lng,signal\n1721579108120,47.125,-98.7,-23.5 kA",
         "date,time,nanoseconds,lat,lon,current\n20240721,16:25:08,120000000,47.125,-98.7,-23.5",
         "time,lat,lon,ka,type\n2024/07/21 16:25:08.12,47.125,-98.7,-23.5,CG\n2024/07/21 16:25:09,1,1,2,IC",
+        *(
+            f"time,lat,lon,ka,{heading}\n2024-07-21 16:25:08.12,47.125,-98.7,-23.5,{ground}\n"
+            f"2024-07-21 16:25:09,1,1,2,{cloud}"
+            for heading, ground, cloud in (
+                ("type", "0", "1"),
+                ("Cloud Indicator", "G", "C"),
+                ("G/C", "G", "C"),
+                ("Cloud to ground", "true", "false"),
+            )
+        ),
+        "Time,Lat,Lon,Peak Current,Peak to Zero Time\n2024-07-21 16:25:08.12,47.125,-98.7,-23.5,30",
+        "Time,Lat,Lon,Signal Strength (kA),Signal Polarity\n2024-07-21 16:25:08.12,47.125,-98.7,23.5,-",
+        "Year,Month,Day,Hour,Minute,Second,Nanosecond,Lat,Lon,kA\n2024,7,21,16,25,8,120000000,47.125,-98.7,-23.5",
+        "Yr;Mon;Day;Hr;Min;Sec;Lat;Lon;kA\n24;Jul;21;16;25;8,12;47,125;-98,7;-23,5",
+        # 21 July 2024 is day 45494 in a spreadsheet, and 16:25:08.12 is 59108.12 of its 86400 seconds.
+        "time,lat,lon,ka\n45494.684121759,47.125,-98.7,-23.5",
+        "date,time,lat,lon,ka\n45494,0.684121759,47.125,-98.7,-23.5",
+        "time,lat,lon,ka\n7/21/2024 11:25:08.12 AM CDT,47.125,-98.7,-23.5",
+        "Time (CST),lat,lon,ka\n2024-07-21 10:25:08.12,47.125,-98.7,-23.5",
+        "time,tz,lat,lon,ka\n2024-07-21 11:25:08.12,CDT,47.125,-98.7,-23.5",
+        "time,UTC offset,lat,lon,ka\n2024-07-21 11:25:08.12,-05:00,47.125,-98.7,-23.5",
+        "time,Time zone,lat,lon,ka\n2024-07-21 11:25:08.12,America/Chicago,47.125,-98.7,-23.5",
+        "timestamp,latitude,longitude,peakcurrent\n2024-07-21T16:25:08.12,47.125,-98.7,-23500",
+        'time,lat,lon,Amplitude (amps)\n2024-07-21T16:25:08.12,47°07\'30"N,98 42 00 W,"-23,500"',
+        "Time,Lat,Lon,Peak current\nCDT,deg N,deg W,A\n2024-07-21 11:25:08.12,47.125,98.7,-23500",
+        "Time,Lat,Lon,kA\n2024-07-21 16:25:08.12,47.125,-98.7,-23.5\nTotal strikes: 1\nTotal,,,-23.5",
     ],
 )
 def test_the_same_strike_as_networks_and_spreadsheets_write_it(text):
@@ -55,6 +81,19 @@ def test_options_settle_what_the_file_leaves_open():
         read("time,lat,lon\n2024-11-03 01:30:00,1,2", time_zone="America/Chicago")
 
 
+def test_the_chosen_zone_says_what_an_abbreviation_means():
+    ((moment, *_),) = read("time,lat,lon\n2024-07-22 00:25:08 CST,31,121", time_zone="Asia/Shanghai")
+    assert moment == datetime(2024, 7, 21, 16, 25, 8, tzinfo=UTC)
+
+
+def test_what_was_assumed_or_left_out_is_told_on_the_page(client_as):
+    text = b"time,lat,lon,peak,type,Chi square\n2024-07-21 16:25:08,47,-98,-23500,40,1.2\nTotal,1"
+    sent = {"file": SimpleUploadedFile("storm.csv", text)}
+    page = text_of(client_as("dispatcher").post("/lightning/", sent, follow=True))
+    for note in ("taken as UTC", "taken as amperes", "not used: Chi square.", "kind: row 3.", "ground: 40."):
+        assert note in page
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -62,15 +101,20 @@ def test_options_settle_what_the_file_leaves_open():
             "time,lat,lon\n05/10/2024 11:25:08,1,2\n06/10/2024 11:25:08,1,2",
             "row 2, time: the dates could .* order$",
         ),
-        ("Time (CST),lat,lon\n2024-07-21 11:25:08,1,2", "choose their time zone"),
-        ("time,tz,lat,lon\n2024-07-21 11:25:08,CDT,1,2", "choose their time zone"),
+        ("Time (CST),lat,lon\n2024-07-21 11:25:08,31,121", "lies elsewhere; choose the time zone"),
+        ("time,tz,lat,lon\n2024-07-21 11:25:08,IST,1,2", "IST could be more than one zone"),
+        ("Time (Central),lat,lon\n2024-07-21 11:25:08,1,2", "choose their time zone"),
+        ("time,lat,lon\n45494.68,1,2", "too few decimals"),
         ("time,lat,lon\n7/21/2024 11:25,1,2", "row 2, time: .* no seconds"),
         ("time,lat,lon\n25:08.1,1,2", "row 2, time: .* not a date and time"),
         ("time,lat,lon\n2024-02-30 11:25:08,1,2", "no such date"),
-        ("time,lat,lon\n2024-07-21 11:25:08,-98.7,47.1", "row 2, lat: .* between -90 and 90"),
-        ("time,lat,lon\n2024-07-21 11:25:08,47 07 30,", "row 2, lat: .* degrees; row 2, lon: it is empty"),
+        ("time,lat,lon\n2024-07-21 11:25:08,-98.7,47.1", "row 2, lat: .* beyond 90 degrees"),
+        (
+            "time,lat,lon\n2024-07-21 11:25:08,47 67 30,",
+            "row 2, lat: .* not a latitude; row 2, lon: it is empty",
+        ),
         ("time,lat,lon\n2024-07-21 11:25:08,47,125,-98,7", "row 2: it has more cells"),
-        ("time,lat,lon,peak\n2024-07-21 11:25:08,1,2,-23500", "too large for kA"),
+        ("time,lat,lon,peak kA\n2024-07-21 11:25:08,1,2,-23500", "too large for kA"),
         ("time,lat,x\n2024-07-21 11:25:08,1,2", "no column is headed longitude"),
         ("time,ms,lat,lon\n2024-07-21 11:25:08,1200,1,2", "row 2, ms: .* below 1,000"),
         ("time,lat,lon", "no strike"),

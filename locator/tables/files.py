@@ -85,13 +85,6 @@ class Table:
             raise InputError(f"{excerpt(text)} is not a number")
         return value
 
-    def find_header(self, names: Iterable[str]) -> Row | None:
-        """Of the first rows, the one with most of these column names, however they are spelt."""
-        keys = {column_key(name) for name in names}
-        scored = [(len(keys & set(map(column_key, row.cells))), row) for row in self.rows[:50]]
-        count, row = max(scored, key=lambda pair: pair[0], default=(0, None))
-        return row if count else None
-
 
 def column_key(name: str) -> str:
     """`Length (km)`, `length_km` and `LENGTH KM` are one column."""
