@@ -22,6 +22,7 @@ from scipy.special import log_ndtr, logsumexp
 from locator.estimate.error_budget import ErrorSource
 from locator.estimate.model import PhasorModel
 from locator.estimate.network import Network
+from locator.estimate.persistence import Rows, with_learnt
 from locator.estimate.residuals import residuals_at
 from locator.line import Section
 from locator.line.sequence import Real
@@ -96,6 +97,7 @@ class SectionFit:
     network: Network
     residuals: Real
     """(errors, nodes, n + 1)"""
+    rows: Rows
     log_joint: Real
     """(components, grid) log L, with each component's log prior."""
     chi_square: Real
@@ -119,10 +121,7 @@ class SectionFit:
         scales = mixture_of(self.network.model)[1][component]
         here = np.einsum("n,enr->er", TO_GRID[place], self.residuals[..., :-1])
         slope = (TO_GRID[place + (1 if place == 0 else -1)] - TO_GRID[place]) @ self.residuals[0, :, :-1]
-        sources = {
-            source: rows for source, rows in self.network.budget.rows.items() if rows.stop <= len(here)
-        }
-        variances = np.zeros(len(here))
+        sources, variances = self.rows, np.zeros(len(here))
         for source, rows in sources.items():
             variances[rows] = scales[KINDS.index(source.kind)]
         covariance = here.T @ (variances[:, None] * here) + _JITTER * np.eye(here.shape[1])
@@ -137,11 +136,12 @@ class SectionFit:
 
 def fit_section(network: Network, section: Section, reach: tuple[float, float] = (0.0, 1.0)) -> SectionFit:
     """`reach` is the range of fractions of the section that `GRID` stands for."""
-    residuals = residuals_at(network, section, reach[0] + NODES * (reach[1] - reach[0]))
+    fractions = reach[0] + NODES * (reach[1] - reach[0])
+    residuals, sources = with_learnt(network, section, fractions, residuals_at(network, section, fractions))
     by_kind = np.zeros((len(KINDS), len(NODES), residuals.shape[-1], residuals.shape[-1]))
-    for source, rows in network.budget.rows.items():
+    for source, rows in sources.items():
         effects = residuals[rows].swapaxes(0, 1)
         by_kind[KINDS.index(source.kind)] += effects.swapaxes(1, 2) @ effects
     log_priors, scales = mixture_of(network.model)
     values, chi_square = log_likelihood(residuals[0], np.tensordot(scales, by_kind, axes=1), TO_GRID)
-    return SectionFit(network, residuals, log_priors[:, None] + values, chi_square)
+    return SectionFit(network, residuals, sources, log_priors[:, None] + values, chi_square)

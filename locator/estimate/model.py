@@ -9,7 +9,7 @@ from math import log, prod
 
 from locator.checks.suspects import SuspectChannels
 from locator.line import Line
-from locator.priors import Priors
+from locator.priors import Priors, UsualSource
 from locator.signals.measurement import Measurement
 from locator.signals.trace import PARALLEL
 
@@ -73,8 +73,12 @@ class PhasorModel:
     def line_z1(self) -> complex:
         return sum(section.z1 for section in self.line.sections)
 
+    def learnt_source(self, name: str) -> UsualSource | None:
+        return self.priors.learnt.sources.get(name) if self.priors.learnt else None
+
     def network_states(self) -> Iterator[NetworkState]:
-        unknown = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
+        unlisted = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
+        unknown = [name for name in unlisted if not self.learnt_source(name)]
         banks = [name for name in self.ends if self.line.terminal(name).has_series_capacitor]
         twins = (False, True) if self._may_have_twin else (False,)
         # Past two unknown sources the combinations are too many, so further ones repeat the first two.

@@ -121,10 +121,10 @@ def _bus_unbalance(network: Network, name: str) -> Complex:
     )
     # A leak unbalances it too: a third of it is in each sequence, and comes from two sources.
     spread_v = np.hypot(usual_v, model.leak_a * abs(model.line_z1) / 6)
-    return network.budget.add(
-        unbalance,
-        (ErrorSource(ErrorKind.VT, ("bus", name)), any_angle(each_alone(np.full(2, spread_v)))[:, None]),
-    )
+    # Measured from the bus's own voltage, a standing unbalance is the same in every event.
+    turn = np.exp(1j * np.angle(network.measured[name][0, 0, PREFAULT, VOLTAGES] @ BALANCED.conj()))
+    effects = any_angle(each_alone(np.full(2, spread_v * turn)))[:, None]
+    return network.budget.add(unbalance, (ErrorSource(ErrorKind.VT, ("bus", name)), effects))
 
 
 def _prefault_inflow(network: Network, voltages: Complex, inflow: Complex) -> Complex:

@@ -11,7 +11,7 @@ from locator.estimate.error_budget import Effects, ErrorBudget, ErrorSource, any
 from locator.estimate.model import NetworkState, PhasorModel
 from locator.line import Terminal
 from locator.line.sequence import Complex
-from locator.priors import ErrorKind
+from locator.priors import ErrorKind, UsualImpedance
 from locator.signals.fault_type import faulted_phases
 from locator.signals.measurement import Measurement
 from locator.signals.phasors import ROW_CYCLES
@@ -147,15 +147,9 @@ def _past_series(
 
 def source_admittance(budget: ErrorBudget, model: PhasorModel, state: NetworkState, name: str) -> Complex:
     """What a terminal with no record presents to the change that the fault makes: 1 / Zs, and its lumps."""
-    terminal, usual = model.line.terminal(name), model.priors.sources
+    terminal = model.line.terminal(name)
     lumps = np.array([terminal.shunt.y1, terminal.shunt.y0] if terminal.shunt else [0j, 0j])
-    positive = terminal.source_z1 or state.source_ratios[name] * abs(model.line_z1) * np.exp(
-        1j * usual.angle_rad
-    )
-    zero = terminal.source_z0 or usual.zero_over_positive * abs(positive) * np.exp(1j * usual.zero_angle_rad)
-    listed = (usual.listed_size, usual.listed_angle_rad)
-    size, angle = listed if terminal.source_z1 else (usual.size, usual.angle_spread_rad)
-    size0, angle0 = listed if terminal.source_z0 else (usual.zero_size, usual.zero_angle_spread_rad)
+    (positive, size, angle), (zero, size0, angle0) = _source(model, state, terminal)
     source = 1 / np.array([positive, zero])
     spreads = source * np.array([[size, size], [1j * angle, 0], [0, size0], [0, 1j * angle0]])
     admittance = budget.add(
@@ -164,6 +158,27 @@ def source_admittance(budget: ErrorBudget, model: PhasorModel, state: NetworkSta
     if terminal.series:
         return through_chain(admittance, 1, np.array([terminal.series.z1, terminal.series.z0]), 0)
     return admittance
+
+
+def _source(
+    model: PhasorModel, state: NetworkState, terminal: Terminal
+) -> tuple[UsualImpedance, UsualImpedance]:
+    """In positive and zero sequence: as past faults showed it, or as listed, or as sources usually are."""
+    usual, learnt = model.priors.sources, model.learnt_source(terminal.name)
+    listed = (usual.listed_size, usual.listed_angle_rad)
+    if learnt:
+        positive = learnt.positive
+    elif terminal.source_z1:
+        positive = UsualImpedance(terminal.source_z1, *listed)
+    else:
+        ohm = state.source_ratios[terminal.name] * abs(model.line_z1) * np.exp(1j * usual.angle_rad)
+        positive = UsualImpedance(ohm, usual.size, usual.angle_spread_rad)
+    if learnt and learnt.zero:
+        return positive, learnt.zero
+    if terminal.source_z0:
+        return positive, UsualImpedance(terminal.source_z0, *listed)
+    ohm = usual.zero_over_positive * abs(positive.ohm) * np.exp(1j * usual.zero_angle_rad)
+    return positive, UsualImpedance(ohm, usual.zero_size, usual.zero_angle_spread_rad)
 
 
 def through_chain(admittance: Complex, a: Complex | int, b: Complex, c: Complex | int) -> Complex:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import prod, sqrt
 
 from locator.priors.findings import FindingPriors
+from locator.priors.learning import LearningPriors, LearntErrors, Quantity, UsualImpedance, UsualSource
 from locator.priors.mistakes import MistakePriors
 from locator.priors.mixture import ERROR_MIXTURE, ErrorKind, ErrorScale
 from locator.priors.network import FaultPriors, LinePriors, LoadPriors, SourcePriors
@@ -25,6 +26,9 @@ class Priors:
     waves: WavePriors = WavePriors()
     findings: FindingPriors = FindingPriors()
     mixture: tuple[tuple[ErrorScale, ...], ...] = ERROR_MIXTURE
+    learning: LearningPriors = LearningPriors()
+    learnt: LearntErrors | None = None
+    """What one line's past has taught. `locate(..., learnt=)` sets it."""
 
     def overall_factor(self, kind: ErrorKind) -> float:
         """A kind's standard deviation over the whole mixture, in its usual ones: sqrt(E[factor^2])."""
@@ -41,11 +45,16 @@ __all__ = [
     "FaultPriors",
     "FindingPriors",
     "InstrumentPriors",
+    "LearningPriors",
+    "LearntErrors",
     "LinePriors",
     "LoadPriors",
     "MistakePriors",
     "PhasorPriors",
     "Priors",
+    "Quantity",
     "SourcePriors",
+    "UsualImpedance",
+    "UsualSource",
     "WavePriors",
 ]
