@@ -10,6 +10,7 @@ from functools import cache, cached_property
 from itertools import combinations
 
 from locator.records.channels.measures import Gauge
+from locator.records.channels.residual import completed_set
 from locator.records.channels.sets import PHASE_MARK, PhaseSet, named_sets, waveform_channels
 from locator.records.channels.units import fold, quantity_of
 from locator.records.channels.unnamed import balanced_sets, with_quantity
@@ -60,6 +61,8 @@ class Chooser:
     def sets(self) -> list[PhaseSet]:
         channels = waveform_channels(self.record.analog)
         sets = named_sets(channels)
+        if "I" not in {phase_set.quantity for phase_set in sets}:
+            sets += completed_set(channels, self.gauge)
         if not {"I", "V"} <= {phase_set.quantity for phase_set in sets}:
             taken = {channel for phase_set in sets for channel in phase_set.channels}
             sets += balanced_sets([channel for channel in channels if channel not in taken], self.gauge)

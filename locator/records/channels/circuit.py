@@ -9,8 +9,9 @@ import numpy as np
 from locator.errors import InputError, excerpt
 from locator.records.channels.choice import Chooser
 from locator.records.channels.measures import summed
+from locator.records.channels.residual import residual_channel
 from locator.records.channels.scaling import Scaling, find_scaling
-from locator.records.channels.sets import PhaseSet, Term
+from locator.records.channels.sets import PhaseSet, Term, waveform_channels
 from locator.records.channels.units import Quantity
 from locator.records.record import Floats, Record
 from locator.records.setup import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES, Correction, Role
@@ -39,6 +40,8 @@ class Circuit:
     warnings: list[str]
     primary: bool = True
     doubtful: bool = False
+    residual_a: Floats | None = None
+    """3 I0, given only where no phase currents are."""
 
 
 def select_circuit(record: Record, voltage_kv: float | None = None) -> Circuit:
@@ -58,6 +61,8 @@ def select_circuit(record: Record, voltage_kv: float | None = None) -> Circuit:
     if residual:
         channels["IP"] = record.setup.channels.get("IP") or [residual[0][1].name]
     residual_scale = scaling.current * record.setup.corrections.get("IP", _UNCORRECTED).scale
+    lone = None if currents else residual_channel(waveform_channels(record.analog))
+    lone = None if lone is None or lone.secondary or lone is chooser.parallel_residual else lone
     return Circuit(
         record=record,
         time_s=record.time,
@@ -74,6 +79,7 @@ def select_circuit(record: Record, voltage_kv: float | None = None) -> Circuit:
         + scaling.warnings,
         primary=scaling.current_primary and scaling.voltage_primary,
         doubtful=len(current_options) > 1 or len(voltage_options) > 1,
+        residual_a=None if lone is None or not scaling.voltage_primary else summed(((1, lone),)),
     )
 
 

@@ -120,11 +120,11 @@ def _finders() -> Iterator[Callable[[list[_Named]], Iterable[PhaseSet]]]:
 
 def _by_name(scheme: Scheme, ignore_digits: bool, channels: list[_Named]) -> Iterator[PhaseSet]:
     return _complete(
-        (named, *mark) for named in channels for mark in _marks(named.name, scheme, ignore_digits)
+        (named, *mark) for named in channels for mark in phase_marks(named.name, scheme, ignore_digits)
     )
 
 
-def _marks(name: str, scheme: Scheme, ignore_digits: bool) -> Iterator[tuple[str, int]]:
+def phase_marks(name: str, scheme: Scheme, ignore_digits: bool) -> Iterator[tuple[str, int]]:
     """Each way to read a phase in the name: what is left of the name, and the phase."""
     for phase, token in enumerate(scheme):
         if token not in name:
