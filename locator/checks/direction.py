@@ -4,7 +4,8 @@ import numpy as np
 
 from locator.checks.tap import Tap
 from locator.line import Line
-from locator.line.sequence import NEGATIVE, POSITIVE, Complex, to_sequence
+from locator.line.sequence import NEGATIVE, POSITIVE, ZERO, Complex, to_sequence
+from locator.signals.differential import THROUGH_BELOW as SAMPLES_THROUGH_BELOW
 from locator.signals.measurement import Measurement
 from locator.signals.trace import CURRENTS, VOLTAGES
 
@@ -19,8 +20,20 @@ def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
     """The change of current that enters and does not leave, and its share of all the change at the ends."""
     prefault = all(end.prefault is not None for end in ends.values())
     carried = Tap(line).carry({name: end.change if prefault else end.fault for name, end in ends.items()})
-    inflow = carried[:, CURRENTS].sum(axis=0)
-    return inflow, float(np.linalg.norm(inflow) / (np.linalg.norm(carried[:, CURRENTS], axis=1).sum() + 1e-9))
+    inflow, compared = carried[:, CURRENTS].sum(axis=0), carried[:, CURRENTS]
+    if not prefault and any(end.recording.span.gradual for end in ends.values()):
+        # The load may dwarf such a fault, but it has no zero or negative sequence.
+        compared = to_sequence(compared)[:, [ZERO, NEGATIVE]]
+    return inflow, float(
+        np.linalg.norm(compared.sum(axis=0)) / (np.linalg.norm(compared, axis=1).sum() + 1e-9)
+    )
+
+
+def passes_through(line: Line, ends: dict[str, Measurement]) -> bool:
+    """By the phasors, or where the current is no steady sine, by every cycle of the samples."""
+    first = next(iter(ends.values()))
+    by_samples = first.prefault is not None and (first.inflow_share or 1) < SAMPLES_THROUGH_BELOW
+    return by_samples or inflow_a(line, ends)[1] <= THROUGH_BELOW
 
 
 def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:

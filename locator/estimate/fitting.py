@@ -7,7 +7,14 @@ import numpy as np
 from scipy.special import expit
 
 from locator.checks.capacitance import with_natural_capacitance
-from locator.checks.direction import THROUGH_BELOW, backward_ohm, inflow_a, is_behind, through_misfit
+from locator.checks.direction import (
+    THROUGH_BELOW,
+    backward_ohm,
+    inflow_a,
+    is_behind,
+    passes_through,
+    through_misfit,
+)
 from locator.checks.suspects import find_suspect
 from locator.estimate.error_budget import ErrorSource
 from locator.estimate.hypotheses import Hypothesis, UnlistedShunt
@@ -79,7 +86,9 @@ def fit_hypothesis(
     if not isinstance(hypothesis, UnlistedShunt) and with_natural_capacitance(line):
         model = with_prefault_shunt(model, with_load=False)
     fit = Fit("no_fault", hypothesis, model, weights)
-    if not any(is_fault(end.prefault, end.fault, model.base_v) for end in ends.values()):
+    if not any(
+        e.recording.span.gradual or is_fault(e.prefault, e.fault, model.base_v) for e in ends.values()
+    ):
         return fit
     return _off_the_line(fit) or _on_the_line(fit)
 
@@ -119,7 +128,7 @@ def _off_the_line(fit: Fit) -> Fit | None:
     if not _has_differential(line, ends):
         behind = [name for name, end in ends.items() if is_behind(line, end)]
         return replace(fit, status="external", beyond=behind[0]) if behind else None
-    if inflow_a(line, ends)[1] > THROUGH_BELOW:
+    if not passes_through(line, ends):
         return None
     beyond = min(ends, key=lambda name: backward_ohm(ends[name]))
     return replace(fit, status="external", beyond=beyond, misfit=through_misfit(line, ends))

@@ -13,8 +13,9 @@ from locator.line import Line
 from locator.line.sequence import POSITIVE, Complex, Real, to_sequence
 from locator.signals.alignment import alignment_angle_deg
 from locator.signals.fault_data import End
+from locator.signals.gradual import faulted_phase
 from locator.signals.recording import PhasorEstimate, ShotRecording
-from locator.signals.trace import CURRENTS, VOLTAGES
+from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
 # Inception is known to a quarter cycle at worst. A larger shift would be a wiring error, not a clock's.
 LARGEST_SHIFT_CYCLES = 0.3
@@ -52,7 +53,7 @@ def common_clocks(line: Line, recordings: list[ShotRecording]) -> list[Clock]:
     if np.ptp(frequencies_hz) < SAME_FREQUENCY_HZ:
         frequencies_hz[:] = frequencies_hz.mean()
     reference, *others = (
-        Clock(recording, float(hz), recording.span.inception_s)
+        Clock(recording, float(hz), recording.origin_s)
         for recording, hz in zip(recordings, frequencies_hz, strict=True)
     )
     return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
@@ -61,6 +62,8 @@ def common_clocks(line: Line, recordings: list[ShotRecording]) -> list[Clock]:
 def _at_same_step(reference: Clock, other: Clock) -> Clock:
     """A fault that grows in steps may be timed from one step at one end, and from another at the other."""
     ours, theirs = reference.recording.span, other.recording.span
+    if ours.gradual or theirs.gradual:
+        return other
     origins_s = {
         their_s + ours.inception_s - our_s
         for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
@@ -88,21 +91,50 @@ def _current_rise(recording: ShotRecording, times_s: Real) -> Real:
 
 def _aligned(line: Line, reference: Clock, other: Clock) -> Clock:
     """Inception gives the cycle, and the prefault voltage the instant within it."""
-    ends = [_prefault_end(clock) for clock in (reference, other)]
-    if ends[0] is None or ends[1] is None:
+    pair = (reference, other)
+    ends = [_as_end(clock, clock.prefault()) for clock in pair]
+    if None in ends and all(clock.recording.span.gradual for clock in pair):
+        phase = faulted_phase(
+            max((c.recording.early.phasors for c in pair), key=lambda x: abs(x[CURRENTS].sum()))
+        )
+        ends = [_as_end(clock, _unfaulted(clock.phasors(clock.recording.early), phase)) for clock in pair]
+    near, far = ends
+    if near is None or far is None:
         return replace(other, leftover_deg=None)
-    angle_deg = None if ends[0].terminal == ends[1].terminal else alignment_angle_deg(line, ends[0], ends[1])
+    angle_deg = _angle_deg(line, near, far, *(clock.recording.trace for clock in pair))
     if angle_deg is None:
-        near, far = (to_sequence(end.voltages_v)[POSITIVE] for end in ends if end)
-        angle_deg = float(np.angle(far * np.conj(near), deg=True))
+        return replace(other, leftover_deg=None)
     other = replace(other, inception_lag_cycles=angle_deg / 360)
     if abs(angle_deg) > 360 * LARGEST_SHIFT_CYCLES:
         return replace(other, leftover_deg=angle_deg)
     return replace(other, origin_s=other.origin_s - angle_deg / 360 / other.frequency_hz)
 
 
-def _prefault_end(clock: Clock) -> End | None:
-    phasors = clock.prefault()
+def _angle_deg(line: Line, near: End, far: End, *traces: Trace) -> float | None:
+    """By the voltages, carried along the line if the currents are known, and else by the load current."""
+    voltages, currents = (all(getattr(t, name) for t in traces) for name in ("has_voltages", "has_currents"))
+    apart = near.terminal != far.terminal
+    if not voltages and not currents:
+        return None
+    if apart and currents:
+        angle_deg = alignment_angle_deg(line, near, far, "voltage" if voltages else "current")
+        if angle_deg is not None or not voltages:
+            return angle_deg
+    ours, theirs = (
+        to_sequence(end.voltages_v if voltages else end.currents_a)[POSITIVE] for end in (near, far)
+    )
+    return float(np.angle(theirs * np.conj(ours), deg=True))
+
+
+def _unfaulted(phasors: Complex, phase: int) -> Complex:
+    """The balanced set with the same difference between the two sound phases, which a ground fault leaves alone."""
+    balanced = np.exp(-2j * np.pi / 3 * np.arange(3))
+    sets = phasors[:6].reshape(2, 3)
+    sizes = (sets[:, phase - 1] - sets[:, phase - 2]) / (balanced[phase - 1] - balanced[phase - 2])
+    return np.outer(sizes, balanced).ravel()
+
+
+def _as_end(clock: Clock, phasors: Complex | None) -> End | None:
     if phasors is None:
         return None
     voltages, currents = phasors[VOLTAGES], phasors[CURRENTS]

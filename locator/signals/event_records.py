@@ -13,7 +13,7 @@ from locator.notices import Notice
 from locator.records import Record, select_circuit
 from locator.signals.parallel import with_parallel
 from locator.signals.phasors import quarter_cycle_rows
-from locator.signals.recording import ShotRecording, shots_recorded_in
+from locator.signals.recording import ShotRecording, shots_recorded
 from locator.signals.rotation import rotation
 from locator.signals.trace import Trace, make_trace
 from locator.signals.usability import is_usable
@@ -81,6 +81,9 @@ def _traces(line: Line, terminal: str, records: Sequence[Record], notices: list[
             continue
         for warning in record.warnings:
             note("record", record, warning)
+        for code in dict.fromkeys(found.code for found in trace.damage):
+            words = " ".join(found.message for found in trace.damage if found.code == code)
+            note(code, record, f"{words} Only the other samples are used.")
         # A record that lacks either is named for that when its shot is analysed.
         for warning in trace.circuit.warnings if trace.has_voltages and trace.has_currents else ():
             note("channels", record, warning)
@@ -135,8 +138,8 @@ def _since_first_s(trace: Trace, traces: list[Trace]) -> float:
 def _group_shots(event: EventRecords, line: Line) -> None:
     """Each recorder's shots are timed on its own clock from its first, and then matched with the others'."""
     by_recorder: dict[tuple[str, str, str], list[ShotRecording]] = defaultdict(list)
-    for terminal, trace in event.traces:
-        by_recorder[terminal, trace.record.station, trace.record.device] += shots_recorded_in(terminal, trace)
+    for (terminal, trace), seen in zip(event.traces, shots_recorded(event.traces), strict=True):
+        by_recorder[terminal, trace.record.station, trace.record.device] += seen
     sequences = [
         sorted(seen, key=lambda recording: recording.clock_s) for seen in by_recorder.values() if seen
     ]

@@ -3,15 +3,18 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locator.line import Line
 from locator.line.sequence import Complex, Real
 from locator.overrides import Overrides
 from locator.signals.clocks import Clock, common_clocks
+from locator.signals.differential import differential_a, faulted_stage
 from locator.signals.fault_data import End
 from locator.signals.recording import ShotRecording, Span, taper
 from locator.signals.saturation import read_through_saturation
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES
+from locator.signals.usability import known_channels
 from locator.signals.window import best_window, chosen_window, rows_in_window
 
 ROWS_BEFORE, ROWS_AFTER, MOST_FAULT_ROWS = 20, 10, 120
@@ -43,6 +46,10 @@ class Measurement:
     """How much later on its voltage wave this end saw the inception than the first end did."""
     saturated: tuple[int, ...] = ()
     """The phases whose CT saturated, and whose current was rebuilt."""
+    inflow_share: float | None = None
+    """The most that any cycle of the samples kept in the line: 0 if all passed through, 1 if all stayed.
+
+    The same at every end. None unless all the line's ends have currents, and are aligned."""
 
     @property
     def terminal(self) -> str:
@@ -55,6 +62,17 @@ class Measurement:
     @property
     def delta(self) -> bool:
         return self.recording.trace.circuit.delta
+
+    @property
+    def residual_only(self) -> bool:
+        return self.recording.trace.residual_only
+
+    @property
+    def known(self) -> NDArray[np.bool_]:
+        """(6,) The channels that were measured, and not frozen or clipped through most of the window."""
+        largest = np.repeat(np.abs(self.fault[:6]).reshape(2, 3).max(axis=1), 3)
+        lost = (self.fault_noise[:6] > 0.25 * largest) & (self.recording.trace.damaged is not None)
+        return np.asarray(known_channels(self.recording) & ~lost)
 
     @property
     def change(self) -> Complex:
@@ -104,8 +122,13 @@ def measure(
     indices = _row_indices(clocks)
     rows = [_rows_at(clock, index) for clock, index in zip(clocks, indices, strict=True)]
     opens_s = _row_times_s(reference.recording, indices[0], "opens_s") - reference.origin_s
+    mains = list(
+        {c.recording.terminal: c for c in reversed(clocks) if c.recording.trace.has_currents}.values()
+    )
+    differential = differential_a(mains[::-1], steady_s) if len(mains) == len(line.terminals) > 1 else None
+    stage_s = (differential and faulted_stage(*differential, cycle_s)) or (0.0, steady_s)
     window_s = chosen_window(clocks, opens_s, indices[0], overrides) or best_window(
-        clocks, rows, opens_s, steady_s
+        clocks, rows, opens_s, stage_s
     )
     used = rows_in_window(rows, opens_s / cycle_s, (window_s[0] / cycle_s, window_s[1] / cycle_s))
     weights = np.zeros(len(opens_s))
@@ -114,7 +137,8 @@ def measure(
         _measurement(clock, index, own_rows, window_s, weights, opens_s[0])
         for clock, index, own_rows in zip(clocks, indices, rows, strict=True)
     ]
-    return measurements, weights
+    share = None if differential is None else float(differential[1].max())
+    return [replace(measurement, inflow_share=share) for measurement in measurements], weights
 
 
 def _row_indices(clocks: list[Clock]) -> list[np.ndarray]:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from locator.line.sequence import Complex, Real
-from locator.signals.trace import Trace
+from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
 ROW_CYCLES = 1.25
 # X/R of 10, midway between a line and a generator. With the constant beside it, it spans other decays well.
@@ -21,6 +21,8 @@ OFFSET_DECAY_CYCLES = 1.6
 HARMONICS = (3, 5, 7)
 # Under the taper, noise and harmonics stay within this many times their median.
 SPIKE_MEDIANS = 12
+# What a few per cent of harmonics leave in a phasor, for each share of its samples that is lost.
+GAP_ERROR = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,3 +140,24 @@ class SineFit:
         spare = max(len(self.indices) - self.basis.shape[1], 1)
         scatter = np.sqrt(((samples - weighted @ terms) ** 2).sum(axis=0) / spare)
         return (terms[0] + 1j * terms[1]) * deskew(trace), scatter * np.sqrt((solver[:2] ** 2).sum() / 2)
+
+
+def fit_phasors(
+    trace: Trace, start_s: float, end_s: float, *, despiked: bool = False
+) -> tuple[Complex, Real]:
+    """Each channel's phasor over a span and its standard error, from the samples that are not damaged."""
+    whole = SineFit.over(trace, start_s, end_s)
+    phasors, noise = whole.solve(trace, despiked=despiked)
+    if trace.damaged is None:
+        return phasors, noise
+    plain = SineFit.over(trace, start_s, end_s, harmonics=False)
+    for channel in np.flatnonzero(trace.damaged[:, whole.indices].any(axis=1)):
+        kept = ~trace.damaged[channel, plain.indices]
+        if kept.sum() < max(plain.basis.shape[1] + 3, trace.count(0.3)):
+            noise[channel] = np.abs(phasors[VOLTAGES if channel < 3 else CURRENTS]).max()
+            continue
+        own, error = SineFit(plain.indices[kept], plain.basis[kept], plain.taper[kept]).solve(trace)
+        # What is left over is mostly harmonics and ringing, which gaps turn into bias and do not average out.
+        phasors[channel] = own[channel]
+        noise[channel] = np.hypot(2 * error[channel], GAP_ERROR * (1 - kept.mean()) * abs(own[channel]))
+    return phasors, noise

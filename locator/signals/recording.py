@@ -9,9 +9,10 @@ import numpy as np
 from locator.errors import InputError
 from locator.line.sequence import Complex, Real
 from locator.overrides import Overrides
-from locator.signals.phasors import Rows, SineFit, quarter_cycle_rows
-from locator.signals.shots import ShotSpan, find_shots
-from locator.signals.trace import CURRENTS, VOLTAGES, Trace
+from locator.signals.gradual import faulted_phase, find_gradual_fault, with_gradual_fault
+from locator.signals.phasors import Rows, fit_phasors, quarter_cycle_rows
+from locator.signals.shots import LONGEST_LEAK_CYCLES, ShotSpan, find_shots
+from locator.signals.trace import CURRENTS, FEWEST_FITTED_PER_CYCLE, VOLTAGES, Trace
 
 Span = tuple[float, float]
 
@@ -58,7 +59,7 @@ class ShotRecording:
         """The fault's first cycles, read with no regard to other ends."""
         cycle_s = self.trace.cycle_s
         start_s = max(
-            min(self.span.inception_s + 0.2 * cycle_s, self.trace.end_s - 0.7 * cycle_s),
+            min(self.origin_s + 0.2 * cycle_s, self.trace.end_s - 0.7 * cycle_s),
             self.trace.start_s - self.trace.filter_s,
         )
         return self.read(
@@ -76,23 +77,34 @@ class ShotRecording:
         """
         trace = self.trace
         used = self.rows_in(self.prefault_s) if self.prefault_s else np.arange(0)
+        steady = self.turned_to(0, trace.frequency_hz)[:, VOLTAGES if trace.has_voltages else CURRENTS]
+        leaked_s = self.origin_s - (self.span.onset_s or self.origin_s)
+        if self.span.gradual or leaked_s > LONGEST_LEAK_CYCLES * trace.cycle_s:
+            # The prefault is long past. What lies between the sound phases is untouched by a ground fault.
+            until_s = self.span.steady_until_s if self.span.gradual else self.span.inception_s
+            used = self.rows.within(self.prefault_s[0] if self.prefault_s else trace.start_s, until_s)
+            phase = faulted_phase(self.rows.phasors[used[-1]]) if len(used) else 0
+            steady = steady[:, [phase - 1]] - steady[:, [phase - 2]]
         if len(used) < 5:
             return trace.frequency_hz
-        channels = VOLTAGES if trace.has_voltages else CURRENTS
-        steady, times_s = self.turned_to(0, trace.frequency_hz)[used, channels], self.rows.time_s[used]
+        steady, times_s = steady[used], self.rows.time_s[used]
         lag = 4 * max(1, len(used) // 8)
         turns = np.angle((steady[lag:] * steady[:-lag].conj()).sum(axis=1)) / (times_s[lag:] - times_s[:-lag])
         drift_hz = float(np.median(turns)) / (2 * np.pi)
         return trace.frequency_hz + (drift_hz if abs(drift_hz) < 0.05 * trace.frequency_hz else 0)
 
     @property
+    def origin_s(self) -> float:
+        return self.span.origin_s(self.trace.cycle_s)
+
+    @property
     def clock_s(self) -> float:
-        """Inception on the recorder's own clock."""
-        return self.trace.record.start_ns / 1e9 + self.span.inception_s
+        """The shot's origin on the recorder's own clock."""
+        return self.trace.record.start_ns / 1e9 + self.origin_s
 
     def rewired(self, matrix: Real) -> "ShotRecording":
         """With the seven channels taken through a matrix, which corrects a polarity, a ratio or a swap."""
-        trace = replace(self.trace, samples=matrix @ self.trace.samples)
+        trace = self.trace.through(matrix)
         return replace(self, trace=trace, rows=replace(self.rows, phasors=self.rows.phasors @ matrix.T))
 
     def in_rotation(self, phases: str) -> "ShotRecording":
@@ -130,10 +142,8 @@ class ShotRecording:
     def read(self, span_s: Span, *, despiked: bool = False) -> PhasorEstimate:
         """The phasors over a span of primary signal: one fit to raw samples, or else the mean of its rows."""
         time_s = sum(span_s) / 2
-        if not self.trace.record.filtered and self.trace.per_cycle >= 7:
-            return PhasorEstimate(
-                *SineFit.over(self.trace, *span_s).solve(self.trace, despiked=despiked), time_s
-            )
+        if not self.trace.record.filtered and self.trace.per_cycle >= FEWEST_FITTED_PER_CYCLE:
+            return PhasorEstimate(*fit_phasors(self.trace, *span_s, despiked=despiked), time_s)
         used = self.rows_in(span_s)
         steady = self.turned_to(time_s, self.frequency_hz)[used]
         middle = taper(len(used)) @ steady
@@ -147,10 +157,33 @@ def taper(count: int) -> Real:
 
 
 def shots_recorded_in(terminal: str, trace: Trace) -> list[ShotRecording]:
-    """One for each shot in the record."""
-    rows = quarter_cycle_rows(trace)
+    """One for each shot in a record that is read alone."""
+    return shots_recorded([(terminal, trace)])[0]
+
+
+def shots_recorded(traces: list[tuple[str, Trace]]) -> list[list[ShotRecording]]:
+    """The shots in each of an event's traces. A gradual fault that one of them proves is sought in all."""
+    pairs = [(trace, quarter_cycle_rows(trace)) for _, trace in traces]
+    gradual = [find_gradual_fault(*pair) for pair in pairs]
+    flashed_over = any(fault.flashed_over for fault in gradual if fault)
+    if any(gradual):
+        gradual = [
+            own or find_gradual_fault(*pair, expected=True) for own, pair in zip(gradual, pairs, strict=True)
+        ]
+        # When one end opens, the current at the others rises as it would in a flashover.
+        flashed_over &= not any(fault.opened for fault in gradual if fault)
+    found = []
+    for (terminal, _), (trace, rows), fault in zip(traces, pairs, gradual, strict=True):
+        spans = find_shots(trace, rows)
+        if fault:
+            spans = with_gradual_fault(trace, rows, spans, fault, flashed_over=flashed_over)
+        found.append(_with_prefaults(terminal, trace, rows, spans))
+    return found
+
+
+def _with_prefaults(terminal: str, trace: Trace, rows: Rows, spans: list[ShotSpan]) -> list[ShotRecording]:
     found: list[ShotRecording] = []
-    for span in find_shots(trace, rows):
+    for span in spans:
         recording = ShotRecording(terminal, trace, rows, span, _prefault_span(trace, span, found))
         found.append(recording if _was_in_service(recording, found) else replace(recording, prefault_s=None))
     return found

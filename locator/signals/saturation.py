@@ -33,7 +33,8 @@ def read_through_saturation(recording: ShotRecording, span_s: Span) -> tuple[Pha
     largest_a = np.abs(phasors[CURRENTS]).max()
     for phase, channel in enumerate(range(CURRENTS.start, CURRENTS.stop)):
         current_a = trace.samples[channel, fit.indices]
-        if abs(phasors[channel]) < 0.5 * largest_a:
+        damaged = trace.damaged is not None and trace.damaged[channel, fit.indices].any()
+        if damaged or abs(phasors[channel]) < 0.5 * largest_a:
             continue
         _, distortion_a = _fit(fit, fit.basis, current_a)
         if distortion_a <= DISTORTED_ABOVE * abs(phasors[channel]):

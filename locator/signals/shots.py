@@ -8,12 +8,11 @@ steady state. A pole has opened when its current's swing falls to an eighth with
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from locator.line.sequence import Real
-from locator.signals.interpolation import along_sine
 from locator.signals.phasors import Rows
+from locator.signals.runs import runs
 from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
 # Load does not rise by a quarter within a cycle unless something was switched or has faulted.
@@ -23,6 +22,9 @@ SHARP = 40.0
 # No breaker recloses faster, so a shorter lull belongs to the same shot.
 SHORTEST_DEAD_TIME_CYCLES = 3.0
 LONGEST_LEAK_CYCLES = 12.0
+GRADUAL_WINDOW_CYCLES = 5.0
+# A sudden change is this many times that of the cycles before, and these shares of the voltage and current.
+SUDDEN, SUDDEN_VOLTAGE, SUDDEN_CURRENT = 3.0, 0.02, 0.04
 
 
 @dataclass(frozen=True)
@@ -39,36 +41,43 @@ class ShotSpan:
     tripped: bool
     sharp: bool = False
     """Whether inception is one step, so far above the noise that it is timed to a few samples."""
+    gradual: bool = False
+    """Whether the fault grew slowly until it was cleared, so that its last cycles are the ones to read."""
 
-
-def runs(flags: NDArray[np.bool_], shortest_gap: int = 1) -> list[tuple[int, int]]:
-    """The first and last index of each stretch of true values, bridging shorter gaps."""
-    hits = np.flatnonzero(flags)
-    parts = np.split(hits, np.flatnonzero(np.diff(hits) > shortest_gap) + 1)
-    return [(int(part[0]), int(part[-1])) for part in parts if len(part)]
+    def origin_s(self, cycle_s: float) -> float:
+        """An instant that every end can time alike, from which the fault window is sought."""
+        return self.steady_until_s - GRADUAL_WINDOW_CYCLES * cycle_s if self.gradual else self.inception_s
 
 
 def find_shots(trace: Trace, rows: Rows) -> list[ShotSpan]:
     """Stretches of overcurrent. Failing those, as at a weak source, the record's one sharp change."""
     size = np.nan_to_num(np.abs(rows.phasors))
-    currents = change_per_cycle(trace, CURRENTS)
+    currents = trace.superimposed[CURRENTS].max(axis=0)
     spans = [
         _overcurrent_shot(trace, currents, float(rows.closes_s[first]), float(rows.opens_s[last]))
         for first, last in _overcurrent_runs(size[:, CURRENTS].max(axis=1), _noise(trace, currents))
     ]
     if _starts_in_fault(size, spans, trace):
-        return [_ending(trace, None, trace.start_s - trace.filter_s, _fault_gone_s(rows, size)), *spans]
+        return [shot_ending(trace, None, trace.start_s - trace.filter_s, _fault_gone_s(rows, size)), *spans]
     return spans or _sharp_change(trace, rows, currents, size)
 
 
-def change_per_cycle(trace: Trace, channels: slice) -> Real:
-    """The largest phase's departure from its value a cycle before; 0 through the first cycle."""
-    samples, time_s, lag = trace.samples[channels], trace.time_s, int(trace.per_cycle)
-    change = np.abs(samples - along_sine(time_s, samples, time_s - trace.cycle_s, trace.frequency_hz)).max(0)
-    change[: lag + 1] = 0
-    if trace.missing.any():
-        change[maximum_filter1d(trace.missing, 2 * lag + 3)] = 0
-    return change
+def sudden_changes_s(trace: Trace) -> list[float]:
+    """When any channel steps away from its course, even from one that is slowly changing."""
+    change, back, lead = (
+        trace.superimposed,
+        trace.count(2),
+        trace.count(0.4 + trace.filter_s / trace.cycle_s / 2),
+    )
+    usual = maximum_filter1d(change, back, origin=(back - 1) // 2)[:, :-lead]
+    peaks = np.abs(trace.samples[:6]).reshape(2, 3, -1).max(axis=1)
+    peaks = maximum_filter1d(peaks, back, origin=(back - 1) // 2)[:, :-lead]
+    floor = np.repeat(peaks * [[SUDDEN_VOLTAGE], [SUDDEN_CURRENT]], 3, axis=0)
+    sudden = (change[:, lead:] > SUDDEN * usual + floor).any(axis=0)
+    sudden[: trace.count(1.5)] = False
+    # A lone wild sample shows twice, a cycle apart.
+    lasting = [first for first, last in runs(sudden, trace.count(0.5)) if last > first]
+    return [trace.time_at(first + lead - 1) for first in lasting]
 
 
 def _noise(trace: Trace, change: Real, before: int | None = None) -> float:
@@ -96,9 +105,15 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
     inception = _rise(trace, change, first, last)
     onset = _onset(trace, change, inception)
     sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
-    return replace(
-        _ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s), sharp=bool(sharp)
-    )
+    span = shot_ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
+    if sharp or change[inception : inception + trace.count(1.5)].max() > 0.3 * change[inception:].max():
+        return replace(span, sharp=bool(sharp))
+    # The current crept up, as in a power swing. A step while it is still high is the fault.
+    earliest_s, latest_s = span.inception_s + 2 * trace.cycle_s, span.steady_until_s - 1.5 * trace.cycle_s
+    if any(abs(step_s - span.inception_s) < trace.cycle_s for step_s in sudden_changes_s(trace)):
+        return span
+    step_s = next((at_s for at_s in sudden_changes_s(trace) if earliest_s < at_s < latest_s), None)
+    return span if step_s is None else shot_ending(trace, step_s, step_s, fallen_s)
 
 
 def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
@@ -134,7 +149,8 @@ def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
     if spans and spans[0].inception_s < trace.start_s + 8 * trace.cycle_s:
         return False
     opening = np.median(size[:3], axis=0)
-    healthy_v = max(float(opening[VOLTAGES].max()), float(np.median(size[:, VOLTAGES], axis=1).max()))
+    # A ground fault swells the sound phases, so a healthy level is one that all three reach together.
+    healthy_v = max(float(opening[VOLTAGES].max()), float(size[:, VOLTAGES].min(axis=1).max()))
     current_a = opening[CURRENTS]
     unbalanced = current_a.min() < 0.5 * current_a.max() and opening[VOLTAGES].min() < 0.95 * healthy_v
     # VTs on the line side never show a healthy voltage again.
@@ -151,7 +167,7 @@ def _fault_gone_s(rows: Rows, size: Real) -> float:
 
 
 def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real) -> list[ShotSpan]:
-    voltages = change_per_cycle(trace, VOLTAGES)
+    voltages = trace.superimposed[VOLTAGES].max(axis=0)
     found = []
     # A change under 2% of the voltage, or 10% of the current, is regulation or load.
     for channels, change, least in ((CURRENTS, currents, 0.1), (VOLTAGES, voltages, 0.02)):
@@ -166,7 +182,7 @@ def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real) -> list[
     if not found:
         return []
     inception_s = trace.time_at(min(found))
-    return [_ending(trace, inception_s, inception_s, _recovered_s(rows, size, inception_s))]
+    return [shot_ending(trace, inception_s, inception_s, _recovered_s(rows, size, inception_s))]
 
 
 def _recovered_s(rows: Rows, size: Real, inception_s: float) -> float:
@@ -179,9 +195,9 @@ def _recovered_s(rows: Rows, size: Real, inception_s: float) -> float:
     return float(rows.opens_s[after[recovered[0]] if len(recovered) else -1])
 
 
-def _ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_s: float) -> ShotSpan:
+def shot_ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_s: float) -> ShotSpan:
     """`fallen_s` is when the last row opens that still shows the fault."""
-    openings_s = _pole_openings_s(trace, inception_s, fallen_s + 2.5 * trace.cycle_s)
+    openings_s = pole_openings_s(trace, inception_s, fallen_s + 2.5 * trace.cycle_s)
     if openings_s:
         return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), True)
     if fallen_s + 1.6 * trace.cycle_s >= trace.end_s:
@@ -193,7 +209,7 @@ def _ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_s: f
     return ShotSpan(onset_s, inception_s, gone_s, gone_s, False)
 
 
-def _pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[float]:
+def pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[float]:
     """A pole is open once its current stops swinging. The swing ignores the slow tail that a CT leaves."""
     ahead, behind = trace.count(0.8) + 1, trace.count(1.0 + trace.filter_s * trace.frequency_hz)
     first = trace.index_at(inception_s + 0.1 * trace.cycle_s + trace.filter_s)

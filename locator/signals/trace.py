@@ -1,20 +1,26 @@
 """One circuit's samples on an even grid, at a rate that suits power-frequency work."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from locator.damage import Damage, find_damage
 from locator.errors import InputError
 from locator.line.sequence import Real
 from locator.records import Circuit, Record
+from locator.signals.infill import fill_in
+from locator.signals.interpolation import along_sine
 
 VOLTAGES = slice(0, 3)
 CURRENTS = slice(3, 6)
 PARALLEL = 6
+ROW_OF_ROLE = {"VA": 0, "VB": 1, "VC": 2, "VAB": 0, "VBC": 1, "VCA": 2, "IA": 3, "IB": 4, "IC": 5, "IP": 6}
 
 MOST_SAMPLES_PER_CYCLE = 128
 FEWEST_SAMPLES_PER_CYCLE = 3.5
+FEWEST_FITTED_PER_CYCLE = 7
 FEWEST_CYCLES = 1.75
 # A straight line across a gap this short stays within 8% of the peak, for a few samples.
 LONGEST_BRIDGED_GAP_CYCLES = 1 / 8
@@ -37,6 +43,9 @@ class Trace:
     """Phase to ground, RMS."""
     phases: str = "ABC"
     """The record's name for each phase row."""
+    damage: tuple[Damage, ...] = ()
+    damaged: NDArray[np.bool_] | None = None
+    """Shaped like `samples`: those that were clipped or frozen, and hold only a stand-in. None if none do."""
 
     @property
     def record(self) -> Record:
@@ -49,6 +58,21 @@ class Trace:
     @property
     def has_currents(self) -> bool:
         return self.circuit.currents_a is not None
+
+    @property
+    def residual_only(self) -> bool:
+        """Whether 3 I0 is the only current recorded. Each current row then holds I0."""
+        return self.circuit.residual_a is not None
+
+    @cached_property
+    def superimposed(self) -> Real:
+        """(6, samples) |x(t) - x(t - T)|, which is 0 in any steady state, and through the first cycle."""
+        samples, time_s, lag = self.samples[:6], self.time_s, int(self.per_cycle)
+        change = np.abs(samples - along_sine(time_s, samples, time_s - self.cycle_s, self.frequency_hz))
+        change[:, : lag + 1] = 0
+        if self.missing.any():
+            change[:, np.convolve(self.missing, np.ones(2 * lag + 3))[lag + 1 : -lag - 1] > 0] = 0
+        return np.asarray(change)
 
     @property
     def cycle_s(self) -> float:
@@ -77,11 +101,14 @@ class Trace:
 
     def in_rotation(self, phases: str) -> "Trace":
         """With the rows in the order in which the phases peak, so that "ACB" works like any other."""
-        return (
-            self
-            if phases == self.phases
-            else replace(self, samples=self.samples[_row_order("ACB")], phases=phases)
-        )
+        if phases == self.phases:
+            return self
+        return replace(self.through(np.eye(7)[_row_order("ACB")]), phases=phases)
+
+    def through(self, matrix: Real) -> "Trace":
+        """With the seven channels taken through a matrix."""
+        damaged = None if self.damaged is None else (matrix != 0) @ self.damaged
+        return replace(self, samples=matrix @ self.samples, damaged=damaged)
 
     def time_at(self, index: float) -> float:
         return float(self.start_s + index * self.step_s)
@@ -106,7 +133,8 @@ def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = N
         raise InputError("has fewer than four samples a cycle, too few for phasors", file=record.name)
     if (time_s[-1] - time_s[0]) * nominal_hz < FEWEST_CYCLES:
         raise InputError("is shorter than two cycles, too short for phasors", file=record.name)
-    parts = (circuit.voltages_v, circuit.currents_a, circuit.parallel_residual_a)
+    currents_a = circuit.currents_a if circuit.residual_a is None else circuit.residual_a / 3
+    parts = (circuit.voltages_v, currents_a, circuit.parallel_residual_a)
     grids = [
         None if part is None else _on_grid(time_s, np.atleast_2d(part), nominal_hz, record) for part in parts
     ]
@@ -115,20 +143,37 @@ def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = N
     for rows, grid in zip((VOLTAGES, CURRENTS, slice(PARALLEL, None)), grids, strict=True):
         if grid is not None:
             samples[rows] = grid[2]
+    missing = _bridge_gaps(samples, int(LONGEST_BRIDGED_GAP_CYCLES / (nominal_hz * step_s)))
+    damage, per_cycle = find_damage(circuit, nominal_hz), 1 / (nominal_hz * step_s)
+    damaged = _damaged_rows(damage, time_s, start_s + step_s * np.arange(samples.shape[1]), step_s)
+    if damaged is not None:
+        fill_in(samples, damaged, per_cycle)
+        if record.filtered or per_cycle < FEWEST_FITTED_PER_CYCLE:
+            # Such a record is read by whole rows, so a row with a stand-in must go.
+            missing |= damaged[:6].any(axis=0)
     if circuit.delta:
         # VA - V0 = (VAB - VCA) / 3, and so on round.
         samples[VOLTAGES] = (samples[VOLTAGES] - np.roll(samples[VOLTAGES], 1, axis=0)) / 3
-    missing = _bridge_gaps(samples, int(LONGEST_BRIDGED_GAP_CYCLES / (nominal_hz * step_s)))
+        if damaged is not None:
+            damaged[VOLTAGES] |= np.roll(damaged[VOLTAGES], 1, axis=0)
     nominal_v = voltage_kv * 1e3 / 3**0.5 if voltage_kv and circuit.primary else None
+    frequency_hz = _opening_frequency_hz(samples, step_s, nominal_hz)
     return Trace(
-        circuit,
-        samples,
-        missing,
-        start_s,
-        step_s,
-        _opening_frequency_hz(samples, step_s, nominal_hz),
-        nominal_v,
+        circuit, samples, missing, start_s, step_s, frequency_hz, nominal_v, "ABC", tuple(damage), damaged
     )
+
+
+def _damaged_rows(
+    damage: list[Damage], time_s: Real, grid_s: Real, step_s: float
+) -> NDArray[np.bool_] | None:
+    """The samples on the grid that draw on a damaged one."""
+    if not damage:
+        return None
+    damaged = np.zeros((7, len(grid_s)), bool)
+    for found in damage:
+        nearest = np.clip(np.round((time_s[found.samples] - grid_s[0]) / step_s), 0, len(grid_s) - 1)
+        damaged[np.ix_([ROW_OF_ROLE[role] for role in found.roles], nearest.astype(int))] = True
+    return damaged
 
 
 def _on_grid(time_s: Real, values: Real, nominal_hz: float, record: Record) -> tuple[float, float, Real]:

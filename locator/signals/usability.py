@@ -1,6 +1,7 @@
 """Whether a recording has the voltages, currents and length of fault that an impedance needs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locator.signals.recording import PhasorEstimate, ShotRecording
 from locator.signals.trace import CURRENTS, VOLTAGES
@@ -19,11 +20,23 @@ FEWEST_UNCHECKED_CYCLES = 1.9
 
 def why_unusable(recording: ShotRecording) -> str | None:
     """The reason, in words that follow the record's name. None if it can be used."""
-    trace, span, before, during = recording.trace, recording.span, recording.prefault, recording.early
+    trace, before, during = recording.trace, recording.prefault, recording.early
     if not _is_clear(recording, VOLTAGES, LEAST_VOLTAGE_V):
         return "has no voltages" if not trace.has_voltages else "shows no steady voltage"
     if not _is_clear(recording, CURRENTS, LEAST_CURRENT_A):
         return "has no currents" if not trace.has_currents else "shows no current, as with the breaker open"
+    if trace.residual_only:
+        return "has no current but the residual"
+    if reason := _why_unreadable(recording):
+        return reason
+    if before and (dead := _dead_channel(before, during)) is not None:
+        cause = "a blown VT fuse" if dead < 3 else "a shorted CT"
+        return f"shows nothing on {'VI'[dead // 3]}{trace.phases[dead % 3]}, as with {cause}"
+    return None
+
+
+def _why_unreadable(recording: ShotRecording) -> str | None:
+    trace, span = recording.trace, recording.span
     if not trace.circuit.primary:
         return "has no known ratios"
     unchecked = span.onset_s is None or (trace.per_cycle < 7 and not trace.record.filtered)
@@ -31,14 +44,28 @@ def why_unusable(recording: ShotRecording) -> str | None:
         FEWEST_UNCHECKED_CYCLES if unchecked else FEWEST_CYCLES
     ):
         return "holds too little of the fault"
-    if before and (dead := _dead_channel(before, during)) is not None:
-        cause = "a blown VT fuse" if dead < 3 else "a shorted CT"
-        return f"shows nothing on {'VI'[dead // 3]}{trace.phases[dead % 3]}, as with {cause}"
     return None
 
 
 def is_usable(recording: ShotRecording) -> bool:
     return why_unusable(recording) is None
+
+
+def is_partial(recording: ShotRecording) -> bool:
+    """Whether it lacks some channels, but can add those that it has to another end's."""
+    return (
+        not is_usable(recording) and not _why_unreadable(recording) and bool(known_channels(recording).any())
+    )
+
+
+def known_channels(recording: ShotRecording) -> NDArray[np.bool_]:
+    """(6,) VA to IC: those that are recorded and alive."""
+    voltages = _is_clear(recording, VOLTAGES, LEAST_VOLTAGE_V)
+    currents = recording.trace.has_currents and _is_clear(recording, CURRENTS, LEAST_CURRENT_A)
+    known = np.repeat([voltages, currents], 3)
+    if recording.prefault and (dead := _dead_channel(recording.prefault, recording.early)) is not None:
+        known[dead] = False
+    return known
 
 
 def has_signal(recording: ShotRecording) -> bool:

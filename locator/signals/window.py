@@ -48,11 +48,11 @@ def chosen_window(
     return start_s, end_s
 
 
-def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_s: float) -> Span:
-    """The fault window, in seconds from inception, in which the phasors should be most exact.
+def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, stage_s: Span) -> Span:
+    """The fault window, in seconds from the clocks' origin, in which the phasors should be most exact.
 
-    `rows` has each clock's rows, whose windows open at `opens_s`. `steady_s` is when the first pole opens
-    at any end.
+    `rows` has each clock's rows, whose windows open at `opens_s`. The window lies within `stage_s`, which
+    ends before the first pole opens at any end.
     """
     cycle_s = clocks[0].recording.trace.cycle_s
     changes = np.hstack(
@@ -62,16 +62,30 @@ def best_window(clocks: list[Clock], rows: list[Complex], opens_s: Real, steady_
         ]
     )
     # The first instants ring, and a filter that is still filling shows only part of the fault.
-    start_s = float(np.clip(steady_s - ROW_CYCLES * cycle_s, 0.05 * cycle_s, 0.25 * cycle_s))
-    whole = (opens_s >= 0) & (opens_s + ROW_CYCLES * cycle_s <= steady_s + cycle_s / 16)
+    from_s, steady_s = stage_s
+    start_s = from_s + float(
+        np.clip(steady_s - from_s - ROW_CYCLES * cycle_s, 0.05 * cycle_s, 0.25 * cycle_s)
+    )
+    whole = (opens_s >= from_s) & (opens_s + ROW_CYCLES * cycle_s <= steady_s + cycle_s / 16)
     candidates = np.flatnonzero(whole & np.isfinite(changes[:, 0::3]).all(axis=1))
-    if len(candidates) < 2:
+    if len(candidates) < 2 or any(_needs_every_sample(clock, steady_s) for clock in clocks):
+        steady_s = min(steady_s, start_s + LATEST_ROW / 4 * cycle_s)
         return start_s, max(steady_s, start_s + SHORTEST_WINDOW_CYCLES * cycle_s)
     first, last = _steadiest_rows(changes[candidates], opens_s[candidates] / cycle_s)
     end_s = float(opens_s[candidates[last]]) + ROW_CYCLES * cycle_s
     if last == len(candidates) - 1 and not any(clock.recording.trace.record.filtered for clock in clocks):
         end_s += cycle_s / 4
     return max(float(opens_s[candidates[first]]), start_s), min(end_s, steady_s)
+
+
+def _needs_every_sample(clock: Clock, steady_s: float) -> bool:
+    """Stand-ins for lost samples look steadier than any true row. A gradual fault has no steadiest part."""
+    trace = clock.recording.trace
+    fault = slice(trace.index_at(clock.origin_s), trace.index_at(clock.origin_s + steady_s))
+    frozen = any(found.code == "frozen_channel" for found in trace.damage)
+    return clock.recording.span.gradual or bool(
+        frozen and trace.damaged is not None and trace.damaged[:6, fault].any()
+    )
 
 
 def rows_in_window(rows: list[Complex], opens_cycles: Real, window_cycles: Span) -> np.ndarray:

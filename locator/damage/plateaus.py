@@ -1,0 +1,42 @@
+"""Stretches in which a channel repeats one value, although its wave should have moved."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A flat top no deeper than this many of the converter's steps may be only its coarseness.
+LEAST_STEPS = 4.0
+
+
+class Plateau(NamedTuple):
+    """Samples `first` to `last` all equal `value`. `peak` is the channel's, within a cycle either side."""
+
+    first: int
+    last: int
+    value: float
+    peak: float
+
+
+def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau]:
+    """Those that a sine of the nearby amplitude A could not give.
+
+    Even at its crest, a sine moves by A (1 - cos(pi n / N)) over n steps, at N samples a cycle. Two equal
+    samples may straddle a crest, so it takes three. Some recorders store every value several times, so a
+    plateau must also be well longer than the channel's usual repeat.
+    """
+    steps = np.diff(values)
+    if not ((steps[1:] == 0) & (steps[:-1] == 0)).any():
+        return []
+    firsts = np.r_[0, np.flatnonzero(steps != 0) + 1]
+    lengths = np.diff(np.r_[firsts, len(values)])
+    levels = np.unique(values[np.isfinite(values)])
+    resolution = float(np.diff(levels).min()) if len(levels) > 1 else np.inf
+    long = (lengths > 2 * np.percentile(lengths, 25)) & (np.abs(values[firsts]) > 2 * resolution)
+    found, cycle = [], round(per_cycle)
+    for first, length in zip(firsts[long].tolist(), lengths[long].tolist(), strict=True):
+        nearby = values[max(first - cycle, 0) : first + length + cycle]
+        amplitude = (np.nanmax(nearby) - np.nanmin(nearby)) / 2
+        if amplitude * (1 - np.cos(np.pi * min((length - 1) / per_cycle, 1))) > LEAST_STEPS * resolution:
+            found.append(Plateau(first, first + length - 1, values[first], np.nanmax(np.abs(nearby))))
+    return found
