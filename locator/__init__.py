@@ -1,6 +1,7 @@
 """Locates faults on power lines from the event reports of relays and recorders."""
 
 from locator.analysis import locate, same_fault
+from locator.disturbances import Disturbance
 from locator.errors import InputError, Problem, excerpt
 from locator.grid import Grid, read_grid
 from locator.line import Line, read_line
@@ -22,6 +23,7 @@ __all__ = [
     "ChoiceNeededError",
     "Clock",
     "DateOrder",
+    "Disturbance",
     "End",
     "FaultData",
     "FaultType",

@@ -1,7 +1,8 @@
 """From a line and its records to the answer. Each step is a call in this file.
 
 1. Records: each one's channels are found, and cut into shots (`signals`).
-2. Shots: the recordings of each are checked, and those that give an impedance are kept (`checks`).
+2. Shots: the recordings of each are checked, and those that give an impedance are kept (`checks`). What was
+   no short circuit is named (`disturbances`).
 3. Hypotheses: the phasors are measured and fitted as recorded, and under each mistake that the prefault
    suggests (`estimate`).
 4. Evidence: impedance, fault indicators and waves each give a likelihood along the line.
@@ -14,11 +15,12 @@ from typing import Any
 
 import numpy as np
 
+from locator.disturbances import identify
 from locator.errors import InputError
 from locator.estimate.comparison import Solution
 from locator.estimate.indicators import indicator_likelihood
 from locator.estimate.relays import relay_reading
-from locator.estimate.reporting import report, with_place, with_recordings, without_impedance
+from locator.estimate.reporting import as_disturbance, report, with_place, with_recordings, without_impedance
 from locator.estimate.shots import answering_shot, event_result
 from locator.estimate.solving import solve
 from locator.line import Line
@@ -61,7 +63,7 @@ def locate(
             # The engineer was looking at the shot that gave the answer.
             answering = answering_shot(analysis.each_shot(chosen.for_other_shots()))
             chosen = chosen.model_copy(update={"shot": answering})
-        result = event_result(event, analysis.each_shot(chosen), chosen.shot)
+        result = event_result(line, event, analysis.each_shot(chosen), chosen.shot)
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
     waves = Waves.measure(line, records, chosen, priors.waves)
     return waves.join(replace(result, relays=tuple(filter(None, readings))))
@@ -82,6 +84,9 @@ class _Analysis:
             own = overrides if number == (overrides.shot or 1) else overrides.for_other_shots()
             recordings = rewired.fit.hypothesis.corrected(recordings) if rewired else recordings
             result, solution = self.one_shot([r.with_prefault(own, recordings) for r in recordings], own)
+            if not own.fault_type and (disturbance := identify(self.line, self.event, recordings)):
+                result = as_disturbance(result, disturbance)
+                solution = solution if solution and solution.fit.status == "no_fault" else None
             results.append(
                 replace(result, warnings=(*(rewired.notices if rewired else ()), *result.warnings))
             )

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from locator.disturbances import Disturbance
 from locator.line import Line, Point
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
@@ -150,6 +151,8 @@ class Result:
     advice: tuple[str, ...] = ()
     """What would narrow the interval."""
     wave: dict[str, Any] | None = None
+    disturbance: Disturbance | None = None
+    """What happened, where it was no short circuit."""
 
     data: FaultData | None = field(default=None, repr=False)
     windows: tuple[RecordWindows, ...] = field(default=(), repr=False)
@@ -177,6 +180,8 @@ class Result:
                 "limits": self.limits,
                 "advice": self.advice,
                 "wave": self.wave,
+                "disturbance": self.disturbance
+                and asdict(self.disturbance) | {"name": self.disturbance.name},
             }
         )
         return document
@@ -222,6 +227,7 @@ class Result:
                 for each in evidence.get("likelihood", ())
             ),
             wave_evidence=evidence.get("wave"),
+            disturbance=_read(Disturbance, found) if (found := document.get("disturbance")) else None,
         )
 
 

@@ -7,20 +7,33 @@ from locator.signals.event_records import EventRecords
 from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS
 
+# A recloser has reset by then, so a later fault is a new one.
+LONGEST_SEQUENCE_S = 180.0
+SHORTEST_DEAD_TIME_CYCLES = 10
+
 
 def reclose_outcome(event: EventRecords, results: list[Result]) -> Reclose | None:
-    """It held if current flows in every pole at the end of a record in which the breaker had tripped."""
+    """It held if, after the last fault had tripped a breaker, current flows again in every pole."""
     faults = [
-        shot
-        for shot, result in zip(event.shots, results, strict=True)
-        if result.status in ("located", "undetermined")
+        index
+        for index, result in enumerate(results)
+        if result.status in ("located", "undetermined") and not result.disturbance
     ]
-    tripped = [recording for recording in (faults[-1] if faults else []) if recording.span.tripped]
-    if any(_ends_carrying_load(recording, faults[0]) for recording in tripped):
+    if not faults:
+        return None
+    soon = np.diff(event.starts_s, prepend=-np.inf) < LONGEST_SEQUENCE_S
+    last = faults[-1]
+    if any(_ends_carrying_load(recording) for recording in event.shots[last] if recording.span.tripped):
         return "held"
-    if faults and results[-1].status == "no_fault" and any(map(_starts_open, event.shots[-1])):
+    later = [
+        index
+        for index in range(last + 1, len(results))
+        if soon[index] and results[index].status == "no_fault"
+    ]
+    if any(_starts_open(recording) for index in later for recording in event.shots[index]):
         return "held"
-    return "failed" if len(faults) > 1 and any(s.span.tripped for s in faults[0]) else None
+    tripped = len(faults) > 1 and any(recording.span.tripped for recording in event.shots[faults[-2]])
+    return "failed" if tripped and soon[last] else None
 
 
 def _starts_open(recording: ShotRecording) -> bool:
@@ -31,13 +44,17 @@ def _starts_open(recording: ShotRecording) -> bool:
     return bool((before_a < 0.1 * after_a).any() and after_a.min() > 0.5 * after_a.max())
 
 
-def _ends_carrying_load(recording: ShotRecording, first_shot: list[ShotRecording]) -> bool:
-    before = next((s.prefault for s in first_shot if s.terminal == recording.terminal and s.prefault), None)
-    waited_s = recording.trace.end_s - (recording.span.clearing_s or np.inf)
-    if before is None or waited_s < 10 * recording.trace.cycle_s:
+def _ends_carrying_load(recording: ShotRecording) -> bool:
+    """Some pole carried nothing in the dead time, and in the last rows all three carry alike.
+
+    It may be only the charging current, if the far end is still open, so it is judged against the noise.
+    """
+    trace, cleared_s = recording.trace, recording.span.clearing_s or np.inf
+    if trace.end_s - cleared_s < SHORTEST_DEAD_TIME_CYCLES * trace.cycle_s:
         return False
-    last_a = np.abs(recording.rows.phasors[-4:, CURRENTS]).min(axis=0)
-    return bool(
-        (last_a > 0.3 * np.abs(before.phasors[CURRENTS]) + 10 * before.noise[CURRENTS]).all()
-        and last_a.min() > 0.5 * last_a.max()
-    )
+    dead = recording.rows.within(cleared_s + 2 * trace.cycle_s, cleared_s + 7 * trace.cycle_s)
+    if not len(dead):
+        return False
+    currents_a = np.abs(recording.rows.phasors[:, CURRENTS])
+    last_a, idle_a = np.median(currents_a[-6:], axis=0), np.median(currents_a[dead], axis=0).min()
+    return bool(last_a.min() > max(4 * idle_a + 1, 0.5 * last_a.max()))

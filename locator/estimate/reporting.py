@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from locator.disturbances import Disturbance
 from locator.estimate.accuracy import advice, limits
 from locator.estimate.comparison import Solution
 from locator.estimate.diagnosis import diagnose
@@ -60,6 +61,19 @@ def with_place(result: Result, solution: Solution, posterior: Posterior, *, has_
         advice=advice(
             result.data.line, fit.model, fit.errors, several_places=bool(alternatives), has_waves=has_waves
         ),
+    )
+
+
+def as_disturbance(result: Result, disturbance: Disturbance) -> Result:
+    """The phasors stay. What was concluded from taking them for a fault's does not."""
+    kept = [w for w in result.warnings if result.status == "no_fault" and w.code != "no_fault"]
+    return Result(
+        disturbance.status,
+        result.fault_type if disturbance.kind == "cut_off" and result.status == "undetermined" else None,
+        disturbance=disturbance,
+        warnings=(disturbance.notice, *kept),
+        data=result.data,
+        windows=result.windows,
     )
 
 

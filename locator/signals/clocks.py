@@ -127,7 +127,7 @@ def _angle_deg(line: Line, near: End, far: End, *traces: Trace) -> float | None:
 
 
 def _unfaulted(phasors: Complex, phase: int) -> Complex:
-    """The balanced set with the same difference between the two sound phases, which a ground fault leaves alone."""
+    """The balanced set with the same difference between the sound phases, which a ground fault leaves."""
     balanced = np.exp(-2j * np.pi / 3 * np.arange(3))
     sets = phasors[:6].reshape(2, 3)
     sizes = (sets[:, phase - 1] - sets[:, phase - 2]) / (balanced[phase - 1] - balanced[phase - 2])

@@ -27,7 +27,7 @@ def residual_channel(channels: list[AnalogChannel]) -> AnalogChannel | None:
 
 
 def completed_set(channels: list[AnalogChannel], gauge: Gauge) -> list[PhaseSet]:
-    """Two phases' currents, with the third as the residual less those two. Empty if there are no such three."""
+    """Two phases' currents, with the third as the residual less those two. Empty if there are none such."""
     residual = residual_channel(channels)
     pair = [channel for channel in channels if quantity_of(channel) == "I" and channel is not residual]
     if residual is None or len(pair) != 2:
@@ -42,7 +42,7 @@ def completed_set(channels: list[AnalogChannel], gauge: Gauge) -> list[PhaseSet]
 
 
 def _third_phase(residual: AnalogChannel, pair: list[AnalogChannel], gauge: Gauge) -> tuple[Term, ...]:
-    """Some makers count the residual the other way. That would show as twice a fault's current in this phase."""
+    """Some makers count the residual the other way. This phase would then show twice a fault's current."""
     usual, reverse = (((sign, residual), (-1, pair[0]), (-1, pair[1])) for sign in (1, -1))
     usual_a, reverse_a = (np.nanstd(summed(terms, gauge.rows)) for terms in (usual, reverse))
     return reverse if reverse_a < 0.6 * usual_a else usual
