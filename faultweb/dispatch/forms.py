@@ -11,7 +11,8 @@ from faultweb.dispatch.models.work import TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events.filters import EventFilter
 from faultweb.events.models import Event
-from faultweb.network.models import NAME_LENGTH, Line, Terminal
+from faultweb.network.models import NAME_LENGTH
+from faultweb.network.pickers import Picker
 from locator.line import Line as LocatorLine
 
 
@@ -47,9 +48,8 @@ class BoardFilter(EventFilter):
 
     def fill_choices(self) -> None:
         fields = self.form.fields
-        stations = Terminal.objects.order_by("name").values_list("name", "name").distinct()
-        fields["line"].widget = forms.Select(choices=[("", "Any"), *Line.objects.values_list("pk", "name")])
-        fields["station"].widget = forms.Select(choices=[("", "Any"), *stations])
+        fields["line"].widget = Picker("all_lines", "Any")
+        fields["station"].widget = Picker("stations", "Any")
         fields["q"].widget = forms.SearchInput()
         for field in fields.values():
             field.help_text = ""

@@ -1,6 +1,7 @@
 from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
+from faultweb.network import pickers
 from faultweb.network.views import editor, imports, lines, markers, recorders
 from locator.line import MARKER_KEYS
 
@@ -15,6 +16,7 @@ app_name = "network"
 
 urlpatterns = [
     path("lines/", lines.line_list, name="lines"),
+    path("choices/<slug:source>/", pickers.choices, name="choices"),
     path("lines/new/", editor.edit_line, name="new_line"),
     path("lines/import/", imports.import_lines, name="import_lines"),
     path("lines/<int:pk>/", lines.line_page, name="line"),

@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.db.models import Q
 from django.utils import timezone
 
 from faultweb.accounts.zones import zone_choices
@@ -16,22 +15,16 @@ from faultweb.dispatch.notifications.recipients import (
     validate_webhook_url,
 )
 from faultweb.network.models import Line
+from faultweb.network.pickers import MultiplePicker
 
 
 class RecipientForm(forms.ModelForm[Any]):
     lines = RowsField(
-        Line.objects.none(),
+        Line.objects.all(),
         required=False,
-        widget=forms.CheckboxSelectMultiple({"class": "line-choices"}),
-        help_text="Tick none to be told about every line, also those added later.",
+        widget=MultiplePicker("all_lines"),
+        help_text="Choose none to be told about every line, also those added later.",
     )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # An archived line stays on offer where it is ticked: dropping the last one would mean every line.
-        ticked = [line.pk for line in self.initial.get("lines", [])]
-        offered = Line.objects.filter(Q(archived_at=None) | Q(pk__in=ticked))
-        self.fields["lines"].queryset = offered  # type: ignore[attr-defined]
 
 
 class SubscriptionForm(RecipientForm):

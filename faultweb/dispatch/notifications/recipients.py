@@ -48,11 +48,8 @@ def validate_address(address: str, own: Subscription | None) -> None:
     """Mail servers ignore case, so both spellings would reach one person."""
     if own and own.address == address:
         return
-    if (
-        same := Subscription.objects.filter(address__iexact=address)
-        .exclude(pk=own.pk if own else None)
-        .first()
-    ):
+    others = Subscription.objects.exclude(pk=own.pk) if own and own.pk else Subscription.objects.all()
+    if same := others.filter(address__iexact=address).first():
         raise ValidationError(f"{same} is on the list already.")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from faultweb.network.models import Terminal
+from faultweb.network.pickers import Picker
 from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES, CircuitCandidate, Record
 
 BY_HAND = "by-hand"
@@ -27,11 +28,6 @@ class WindowForm(forms.Form):
         return (start_s, end_s) if end_s - start_s >= SHORTEST_WINDOW_S else (0.0, record.duration_s)
 
 
-class TerminalField(forms.ModelChoiceField):
-    def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.line.name}, at {obj.name}"
-
-
 def open_terminals() -> Any:
     terminals = Terminal.objects.filter(line__archived_at=None)
     return terminals.select_related("line").order_by("line__name", "position")
@@ -39,7 +35,9 @@ def open_terminals() -> Any:
 
 class CircuitForm(forms.Form):
     circuit = forms.ChoiceField(error_messages={"required": "Choose a circuit."})
-    terminal = TerminalField(None, label="It is the line", empty_label="Choose a line and its end")
+    terminal = forms.ModelChoiceField(
+        None, label="It is the line", widget=Picker("terminals", "Choose a line and its end")
+    )
     is_parallel = forms.BooleanField(
         required=False, label="It is not that line itself, but the circuit that runs beside it"
     )

@@ -7,6 +7,7 @@ from django import forms
 from faultweb.accounts.zones import zone_choices
 from faultweb.network.forms.parts import sentence
 from faultweb.network.models import NAME_LENGTH, Recorder, Terminal
+from faultweb.network.pickers import Picker
 from faultweb.network.services import check_setup
 from faultweb.network.storing import Document
 from locator import InputError
@@ -31,19 +32,12 @@ class TimeZoneForm(forms.Form):
     )
 
 
-class TerminalField(forms.ModelChoiceField[Terminal]):
-    def label_from_instance(self, obj: Terminal) -> str:
-        return f"{obj.line.name}: {obj.name}"
-
-
 class InputForm(forms.Form):
-    terminal = TerminalField(
-        Terminal.objects.filter(line__archived_at=None)
-        .select_related("line")
-        .order_by("line__name", "line_id", "position")
+    terminal = forms.ModelChoiceField(
+        Terminal.objects.filter(line__archived_at=None), widget=Picker("terminals")
     )
     recorder = forms.ModelChoiceField(
-        Recorder.objects.all(), required=False, empty_label="A new one, named below"
+        Recorder.objects.all(), required=False, widget=Picker("recorders", "A new one, named below")
     )
     station = forms.CharField(
         label="New recorder's station",

@@ -34,7 +34,7 @@ MODELS = {
     "log": "dispatch.Delivery",
     "deliveries": "dispatch.Delivery",
 }
-WORDS = {"kind": ("csv",), "key": ("towers",), "name": ("waveforms",)}
+WORDS = {"kind": ("csv",), "key": ("towers",), "name": ("waveforms",), "source": ("lines",)}
 
 
 def all_routes(patterns=None, prefix=""):
