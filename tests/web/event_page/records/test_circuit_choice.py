@@ -23,7 +23,7 @@ def test_the_candidates_are_shown_and_none_is_ticked(record, client_as):
     page = client.get(f"/records/{record.pk}/circuit/").content.decode()
     assert page.index(WEST) < page.index("&lt;b&gt;East IA with Bus VA")
     assert " checked" not in page
-    assert " selected>North-West, at North" in page
+    assert " selected>North, on North-West" in page
     west, east = (client.get(f"/records/{record.pk}/plots/circuit/{n}/").json()["data"][0] for n in (0, 1))
     assert max(west["y"]) > 5000 > 1000 > max(east["y"])
 
