@@ -68,7 +68,8 @@ def line_from_records(
     first, last = _two_ends(terminals, source)
     notes = list(_disagreements(records, source, settings))
     if not (length := length or settings.length):
-        raise InputError("the relay's settings give no line length", file=source.name)
+        cause = "the relay's settings give no line length, or only the default of 100; give the true one"
+        raise InputError(cause, file=source.name)
     frequency_hz = _frequency_hz(source, settings)
     voltage_kv = (
         _nominal_kv(settings.voltage_kv) if settings.voltage_kv else measured_kv(records, frequency_hz)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.records.comtrade.binary_data import row_type
+from locator.records.comtrade.config import CLOCK_ERRORS_S
 from locator.records.comtrade.reader import REPORT_NOTE
 from locator.records.record import EPOCH, AnalogChannel, Floats, Record
 from locator.tables import write_csv
@@ -48,7 +49,7 @@ def export_comtrade(record: Record, revision: int = 2013) -> dict[str, bytes]:
     lines += [f"{record.frequency_hz or 0:g}", *_timing_lines(record, 9 if in_nanoseconds else 6)]
     lines += [data_type, f"{multiplier:g}"]
     if revision == 2013:
-        lines += [f"{_time_code(record.utc_offset_s)},x", "0,0" if record.synchronised else "7,0"]
+        lines += [f"{_time_code(record.utc_offset_s)},x", f"{_time_quality(record)},0"]
     files = {"cfg": "".join(f"{line}\r\n" for line in lines).encode(), "dat": rows.tobytes()}
     return files | ({"hdr": header.encode(errors="replace")} if (header := _header(record)) else {})
 
@@ -59,6 +60,11 @@ def export_comtrade_zip(record: Record, stem: str, revision: int = 2013) -> byte
         for extension, content in export_comtrade(record, revision).items():
             archive.writestr(f"{stem}.{extension}", content)
     return output.getvalue()
+
+
+def _time_quality(record: Record) -> str:
+    error_s = record.clock_error_s or (0.0 if record.synchronised else 1e-3)
+    return next(code for code, bound_s in sorted(CLOCK_ERRORS_S.items()) if bound_s >= 0.999 * error_s)
 
 
 def _header(record: Record) -> str:

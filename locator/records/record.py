@@ -81,6 +81,8 @@ class Record:
     Where the file's date can't be, `date_known` is false and only the time of day is the file's.
     `time` and `trigger_s` count seconds from the first sample. `synchronised` is false where the
     format can't hold the time finely enough to compare phase angles between two records.
+    `clock_error_s` is the most that the file says its clock may be out: infinite if it runs free, and None
+    if the file doesn't say.
     `filtered` values hold only the fundamental. `prefault_assumed` marks a prefault that nobody measured.
     `sources` names the given files that it came from, and `key` tells it from other records in them.
     """
@@ -108,6 +110,7 @@ class Record:
     setup: RecorderSetup = field(default_factory=RecorderSetup)
     sources: tuple[str, ...] = ()
     key: str = ""
+    clock_error_s: float | None = None
 
     @property
     def start(self) -> datetime:

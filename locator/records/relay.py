@@ -18,6 +18,7 @@ class RelaySummary:
     duration_cycles: float | None = None
     fault_current_a: float | None = None
     targets: str | None = None
+    time_source: str | None = None
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ class Chooser:
     @cached_property
     def currents(self) -> list[PhaseSet]:
         """Best first. The faulted line carries what all the others at its bus feed in."""
-        sets = self._in_use([s for s in self.sets if s.quantity == "I"], UNUSED_CURRENT)
+        sets = self._in_use(self._own_currents([s for s in self.sets if s.quantity == "I"]), UNUSED_CURRENT)
         if len(sets) < 2:
             return sets
         if line_current := self._named_by_relay(sets) or self._recorded_sum(sets):
@@ -129,11 +129,22 @@ class Chooser:
         measures = self.gauge(phase_set)
         return measures.change / measures.peak if measures.peak else 0.0
 
+    def _own_currents(self, sets: list[PhaseSet]) -> list[PhaseSet]:
+        """The line's current at this end, where SEL's names tell it, however small it is beside the others.
+
+        Plain IA is the total of a relay's two inputs, W and X. On the SEL-311L, IAL is the local current, IAX
+        and IAY are the other ends', and IAT is their sum.
+        """
+        by_input = {s.stem.removeprefix(f"I{PHASE_MARK}"): s for s in sets}
+        if not set(by_input) <= {"", "W", "X", "Y", "L", "T"}:
+            return sets
+        if own := by_input.get("") or by_input.get("L"):
+            return [own]
+        return [] if self.record.relay and self.record.relay.model in ("SEL-311L", "SEL-387L") else sets
+
     def _named_by_relay(self, sets: list[PhaseSet]) -> PhaseSet | None:
-        """A relay with two inputs also records their total as plain IA, or says which it uses."""
+        """A relay with two inputs says which it uses."""
         by_input = {s.stem.removeprefix("TW").removeprefix(f"I{PHASE_MARK}"): s for s in sets}
-        if "" in by_input and set(by_input) <= {"", "W", "X", "Y", "L", "T"}:
-            return by_input[""]
         settings = self.record.relay.raw_settings if self.record.relay else {}
         wave_inputs = {"10": "IW", "01": "IX", "11": "COMB"}.get(
             settings.get("TWIW", "") + settings.get("TWIX", "")

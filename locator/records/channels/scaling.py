@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from locator.records.channels.measures import Gauge
 from locator.records.channels.sets import PhaseSet
 from locator.records.channels.units import parse_unit
@@ -13,6 +15,8 @@ from locator.records.record import Record
 # Peak values past which a signal can't be what a VT or a CT puts out.
 MOST_SECONDARY_V = 450.0
 MOST_SECONDARY_A = 250.0
+# A line in service runs within these shares of its nominal voltage. Those of 500 kV run near 550.
+SERVICE_VOLTAGE = (0.93, 1.12)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,12 @@ def find_scaling(
     def fits(factor: float) -> bool:
         return 0.75 * nominal < level * factor < 1.3 * nominal
 
+    if nominal and record.format.startswith("COMTRADE") and _is_scaled_to_rms(gauge, voltages, nominal):
+        warning = (
+            "The voltages are 1/√2 of the line's, as when SEL's software converts a report, so they and "
+            "the currents were multiplied by √2. If the file is no such conversion, check its VT ratio."
+        )
+        return Scaling(math.sqrt(2), math.sqrt(2), warnings=[warning])
     if fits(1):
         return _currents_alone(record, currents, small_currents)
     ratio = voltages.first.ratio
@@ -59,6 +69,17 @@ def find_scaling(
     if currents and not small_currents and (fits(1e3) or not (nominal or labelled or level < 2)):
         return Scaling(voltage=1e3, warnings=["The voltages are not labelled kV, but were taken to be."])
     return _secondary(record, currents if small_currents else None, voltages)
+
+
+def _is_scaled_to_rms(gauge: Gauge, voltages: PhaseSet, nominal_peak_v: float) -> bool:
+    """Whether every phase starts with its crest at the RMS voltage, and the line does not recover later."""
+    samples = gauge.samples(voltages)
+    first, last = (
+        np.abs(gauge.phasors(cycle)) * math.sqrt(2) / nominal_peak_v
+        for cycle in (samples, samples[:, -gauge.cycle :])
+    )
+    low, high = SERVICE_VOLTAGE
+    return bool(low < first.min() and first.max() < high and np.median(last) < 1.25)
 
 
 def _ratios(record: Record, currents: PhaseSet | None, voltages: PhaseSet | None) -> tuple[float, float]:

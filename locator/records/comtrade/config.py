@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -12,13 +13,14 @@ from locator.times import parse_utc_offset
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 LARGEST_SKEW_US = 1e6
-# Time quality codes for an error of a millisecond or more, and for a failed clock.
-COARSE_CLOCKS = ("7", "8", "9", "A", "B", "F")
+# The time quality code n says that the clock is within 10^(n - 10) s. 0 is locked, and F has failed.
+CLOCK_ERRORS_S = {f"{n:X}": 10.0 ** (n - 10) for n in range(1, 12)} | {"0": 0.0, "F": math.inf}
 
 _COUNTS = re.compile(
-    r"\s*(\d{1,12})\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A
+    r"\s*(\d{1,12})\s*[AD]?\s*,\s*(\d{1,12})\s*([AD])\s*(?:,\s*(\d{1,12})\s*([AD]))?[\s,]*", re.I | re.A
 )
 _BARE_COUNTS = re.compile(r"(?<=,)\s*(\d+)\s*,\s*(\d+)\s*$")
+_PHASE = re.compile(r"[ABCRSTNEG]{0,2}|L?[0-3]{1,2}[NE]?", re.I)
 _DATE_LINE = re.compile(r"\s*\d+\s*[/.-]\s*\d+\s*[/.-]\s*\d+\s*[, ]")
 
 
@@ -56,7 +58,7 @@ class Config:
     data_type: str = "ASCII"
     time_multiplier: float = 1.0
     utc_offset_s: int | None = None
-    clock_locked: bool = True
+    clock_error_s: float | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -106,7 +108,7 @@ class _Lines:
 
 
 def looks_like_config(head: bytes) -> bool:
-    if head[:100].lstrip().startswith(b"---"):
+    if head[:100].lstrip().startswith(b"--"):
         return False
     lines = split_lines(head[:1000].decode("latin-1"))[1:5]
     return any(_COUNTS.fullmatch(line[:80]) for line in [line for line in lines if line.strip()][:2])
@@ -167,7 +169,9 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
     what = f"analog channel {number}"
     fields = lines.fields(what)
     has_ratios = config.revision > 1991 or fields[-1].upper() in ("P", "S")
-    fields = _rejoin_name(fields, 13 if has_ratios else 10)
+    expected = 13 if has_ratios else 10
+    if len(fields) > expected:
+        fields = _without_spare_blank(fields, expected) or _rejoin_name(fields, expected)
     if len(fields) > 13 and fields[-1].upper() in ("P", "S") and not fields[12][:1].isalpha():
         raise lines.error(
             f"{what} has {len(fields)} fields instead of 13; its numbers may have decimal commas"
@@ -202,9 +206,27 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
     return spec
 
 
+def _without_spare_blank(fields: list[str], expected: int) -> list[str] | None:
+    """The line with one blank field less, where that puts the phase, unit and numbers in their places."""
+    if len(fields) > expected + 4:
+        return None
+    while len(fields) > expected + 1 and not fields[-1]:
+        fields = fields[:-1]
+    shorter = (fields[:at] + fields[at + 1 :] for at, text in enumerate(fields) if not text)
+    sound = [
+        each
+        for each in shorter
+        if len(each) == expected
+        and _PHASE.fullmatch(each[2])
+        and finite_number(each[4]) is None
+        and all(finite_number(text) is not None for text in each[5:12] if text)
+    ]
+    return max(sound, key=lambda each: [bool(each[at]) for at in (5, 4, 1, 6, -1, 9, 2)], default=None)
+
+
 def _rejoin_name(fields: list[str], expected: int) -> list[str]:
     """Undo commas inside a channel's name, which push the unit into the multiplier's place."""
-    if len(fields) <= expected or finite_number(fields[5]) is not None:
+    if finite_number(fields[5]) is not None:
         return fields
     while len(fields) > expected and not fields[-1]:
         fields.pop()
@@ -216,6 +238,8 @@ def _read_digital(lines: _Lines, number: int) -> str:
     fields = lines.take("its last digital channel").split(",", 2)
     if len(fields) < 2:
         raise lines.error(f"expected digital channel {number}; line 2 counts more channels than are listed")
+    if not fields[1].strip() and fields[-1].count(",") >= 3:
+        return printable(fields[2].partition(",")[0])
     return printable(fields[1])
 
 
@@ -244,4 +268,4 @@ def _read_tail(lines: _Lines, config: Config) -> None:
     if lines.peek():
         config.utc_offset_s = parse_utc_offset(lines.fields("the time code")[0])
     if lines.peek():
-        config.clock_locked = lines.fields("the time quality")[0].upper() not in COARSE_CLOCKS
+        config.clock_error_s = CLOCK_ERRORS_S.get(lines.fields("the time quality")[0].upper())

@@ -15,6 +15,7 @@ from locator.records.comtrade.config import Config, parse_config
 from locator.records.comtrade.samples import Samples
 from locator.records.record import AnalogChannel, DigitalChannel, Record, distinct_names
 from locator.records.relay import RelayReport
+from locator.records.sel.clock import clock_error_s, utc_offset_s
 from locator.records.sel.header import read_relay_report
 from locator.text import decode_text, narrow, printable
 from locator.times import NS_PER_S
@@ -23,8 +24,15 @@ from locator.times import NS_PER_S
 REPORT_NOTE = "Exported from a report of {} samples a cycle"
 _REPORT_NOTE = re.compile(REPORT_NOTE.format("([4-9]|[1-9][0-9]{1,2})") + "(, filtered)?")
 _SECTION = re.compile(
-    rb"--- *file +type *: *([a-z]{3})([ a-z\d]{0,20})(?:: *(\d{1,15}) *)?--- *(?:\r\n|\n|\r)", re.I
+    rb"--[- \t]{0,20}file\s{0,9}type[ \t:]{1,20}(cfg|inf|hdr|dat)"
+    rb"[ \t:]{0,20}(ascii|(?:binary|float) ?(?:16|32\b)?)?"
+    rb"[ \t:]{0,20}(\d{1,15})?[ \t]{0,20}-{2,20}[ \t]*(?:\r\n|\n|\r)",
+    re.IGNORECASE,
 )
+# At up to this many samples a cycle, an SEL relay's record can only be its filtered report, converted.
+CONVERTED_PER_CYCLE = 8
+# A clock this close keeps two ends' angles within a fiftieth of a degree.
+LOCKED_S = 1e-6
 
 
 def read_comtrade_files(files: Mapping[str, tuple[str, bytes]]) -> list[Record]:
@@ -56,7 +64,7 @@ def read_combined(data: bytes) -> list[Record]:
     heading = _SECTION.search(data)
     while heading:
         kind, start = heading[1].upper(), heading.end()
-        if kind == b"DAT" and heading[2].strip().upper() not in (b"ASCII", b""):
+        if kind == b"DAT" and (heading[2] or b"ASCII").upper() != b"ASCII":
             # Binary data run to the end unless a heading follows them: writers miscount the bytes.
             heading = _SECTION.search(data, start + int(heading[3])) if heading[3] else None
         else:
@@ -115,17 +123,22 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         trigger_s = 0.0
     header_text = decode_text(hdr[: limits.MAX_HEADER_BYTES]).replace("\0", "").rstrip("\x1a")
     relay = read_relay_report(header_text, config.device)
-    note = _REPORT_NOTE.match(header_text)
+    per_cycle, filtered = _report_rate(config, header_text, relay)
+    offset_s = timing.utc_offset_s(config, clock, cfg_name.rpartition("/")[2])
+    if offset_s is None and clock.date_known:
+        offset_s = utc_offset_s(relay, clock.trigger_ns)
+    errors_s = [error_s for error_s in (config.clock_error_s, clock_error_s(relay)) if error_s is not None]
     return Record(
         format=f"COMTRADE {config.revision} {config.data_type}",
         station=config.station,
         device=_device(config, relay),
         start_ns=clock.start_ns,
         date_known=clock.date_known,
-        utc_offset_s=timing.utc_offset_s(config, clock, cfg_name.rpartition("/")[2]),
-        synchronised=config.clock_locked and not note,
-        filtered=bool(note and note[2]),
-        samples_per_cycle=int(note[1]) if note else None,
+        utc_offset_s=offset_s,
+        clock_error_s=max(errors_s, default=None),
+        synchronised=max(errors_s, default=0) <= LOCKED_S and not per_cycle,
+        filtered=filtered,
+        samples_per_cycle=per_cycle,
         trigger_s=trigger_s,
         frequency_hz=config.frequency_hz,
         time=time,
@@ -137,6 +150,17 @@ def _build(config: Config, samples: Samples, hdr: bytes, cfg_name: str) -> Recor
         header_text=header_text,
         warnings=warnings,
     )
+
+
+def _report_rate(config: Config, header_text: str, relay: RelayReport | None) -> tuple[int | None, bool]:
+    """The samples a cycle, and whether they are filtered, where the record began as a relay's report."""
+    if note := _REPORT_NOTE.match(header_text):
+        return int(note[1]), bool(note[2])
+    if relay and relay.model and len(config.rates) == 1 and config.frequency_hz:
+        per_cycle = round(config.rates[0][0] / config.frequency_hz)
+        if per_cycle in (4, CONVERTED_PER_CYCLE):
+            return per_cycle, True
+    return None, False
 
 
 def _device(config: Config, relay: RelayReport | None) -> str:

@@ -7,6 +7,7 @@ import io
 import re
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from locator.errors import InputError
 from locator.records import limits
 from locator.records.record import Bits, DigitalChannel, Floats, Record
 from locator.records.sel.capture import read_each, report_bytes
+from locator.records.sel.clock import utc_offset_s
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
 from locator.records.sel.summary import relay_report
 from locator.records.sel.waveforms import Columns, rows_per_cycle
@@ -24,7 +26,8 @@ from locator.times import NS_PER_S, midnight_ns
 NO_VALUE = -99_999
 HEADING_LINES = 40
 
-_START = re.compile(rb'(?:^|(?<=[\r\n\x02>]))"FID",')
+_START = re.compile(rb'(?:^|(?<=[\r\n\x02>]))"(FID|MONTH)",')
+_LINE_END = re.compile(rb',"[0-9A-Fa-f]{4}"')
 _SETTINGS = re.compile(rb'[\r\n]"SETTINGS","[0-9A-Fa-f]{4}"')
 _CHECKSUM = re.compile(rb',"([0-9A-Fa-f]{4})"\s*$')
 _SETTINGS_END = re.compile(rb'","([0-9A-Fa-f]{4})"')
@@ -47,22 +50,37 @@ class _Report:
 
 
 def looks_like_cev(head: bytes) -> bool:
+    head = head.replace(b"\0", b"")
     return head.startswith(b'"FID",') or (b'"MONTH"' in head and bool(_START.search(head)))
 
 
 def read_cev(data: bytes) -> list[Record]:
     """A capture may hold several reports, and other compressed answers that also start with the FID."""
-    data = report_bytes(data)
-    starts = [match.start() for match in _START.finditer(data)]
+    data = _without_nuls(report_bytes(data))
+    marks = list(_START.finditer(data))
+    # A report starts at its FID, or at its date where a relay or a program has left the FID out.
+    starts = [
+        mark.start()
+        for before, mark in pairwise([None, *marks])
+        if mark and (mark[1] == b"FID" or not before or before[1] != b"FID")
+    ]
     limits.check_count(len(starts), limits.MAX_REPORTS, "reports")
     pieces = [data[start:end] for start, end in zip(starts, [*starts[1:], len(data)], strict=False)]
     reports = [piece for piece in pieces if b'"TRIG"' in piece] or pieces[:1]
     return read_each(lambda piece: _build(_parse(piece)), reports, "the report is cut off before its samples")
 
 
+def _without_nuls(data: bytes) -> bytes:
+    """Terminal links put NULs among the text. One after the last checksum starts a binary trailer."""
+    if b"\0" not in data:
+        return data
+    last = max((match.end() for match in _LINE_END.finditer(data)), default=len(data))
+    return data[:last].replace(b"\0", b"") + data[last:].partition(b"\0")[0]
+
+
 def _parse(data: bytes) -> _Report:
     report = _Report()
-    for terminator in (b"\0", b"\x03", b"\x1a"):
+    for terminator in (b"\x03", b"\x1a"):
         data = data.partition(terminator)[0]
     if settings := _SETTINGS.search(data):
         _read_settings(data[settings.end() :], report)
@@ -96,7 +114,7 @@ def _read_labelled(lines: list[bytes], at: int, report: _Report) -> int:
             trigger = cells.index("TRIG")
             report.labels, report.bit_names = cells[:trigger], " ".join(cells[trigger + 1 :]).split()
         return at + 1
-    if end < len(lines):
+    if end < len(lines) and not lines[end].startswith(b'"MONTH"'):
         labels = [label.upper() for label in _cells(lines[at])]
         report.fields = dict(zip(labels, _cells(lines[end]), strict=False)) | report.fields
         return end + 1
@@ -155,6 +173,7 @@ def _build(report: _Report) -> Record:
         start_ns=0 if trigger_ns is None else trigger_ns - round(trigger_s * NS_PER_S),
         date_known=trigger_ns is not None,
         synchronised=False,
+        utc_offset_s=utc_offset_s(relay, trigger_ns),
         trigger_s=trigger_s,
         frequency_hz=frequency_hz,
         filtered=printed.look_filtered,

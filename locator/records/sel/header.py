@@ -16,7 +16,7 @@ _FROM_SEL = re.compile(r"SEL-|^ ?Event *:", re.MULTILINE)
 
 def read_relay_report(header_text: str, device: str) -> RelayReport | None:
     """None for the headers of other makers, which are free text."""
-    if not _FROM_SEL.search(f"{device} {header_text[:8000]}"):
+    if not _FROM_SEL.search(f"{device}\n{header_text[:8000]}"):
         return None
     lines = split_lines(header_text)
     settings = parse_settings(lines)

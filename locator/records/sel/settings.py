@@ -12,6 +12,7 @@ from locator.text import finite_number, printable
 
 MOST_SETTINGS = 5_000
 LONGEST_VALUE = 400
+DEFAULT_LENGTH = 100.0
 
 _NAME = r"[A-Za-z0-9][\w%()/]{0,31}"
 _QUOTED_NAME = re.compile(rf'\s*(?:"({_NAME})",(.*)|({_NAME}),(".*))')
@@ -60,8 +61,7 @@ def interpret_settings(raw: dict[str, str]) -> RelaySettings:
         x1=z1.imag if z1 else None,
         r0=z0.real if z0 else None,
         x0=z0.imag if z0 else None,
-        # TWLL is the length that waves travel, which is near enough where the relay has no other.
-        length=_positive(raw, "LL", "TWLL"),
+        length=_length(raw),
         length_unit=unit if unit != "%" else None,
         ct_ratio=ct_ratio,
         vt_ratio=vt_ratio,
@@ -72,6 +72,27 @@ def interpret_settings(raw: dict[str, str]) -> RelaySettings:
         frequency_hz=nominal_frequency_hz(_positive(raw, "NFREQ", "FNOM")),
         voltage_kv=nominal_v * vt_ratio / 1000 if nominal_v and vt_ratio else None,
     )
+
+
+def reports_percent(raw: dict[str, str]) -> bool:
+    """Whether the length is left at its default of 100, so that the relay's distance is a percentage."""
+    return _is_default(raw, _positive(raw, "LL", "LLR"))
+
+
+def _is_default(raw: dict[str, str], length: float | None) -> bool:
+    # The old relays, which are set in primary ohms, are taken at their word.
+    return length == DEFAULT_LENGTH and "X1" not in raw
+
+
+def _length(raw: dict[str, str]) -> float | None:
+    """LL, or the SEL-411L's LLR, which on a tapped line (LLT) runs only to the tap.
+
+    TWLL is the length that waves travel, which is near enough where the relay has no other.
+    """
+    lengths = (
+        _positive(raw, name) for name in ("LL", "LLR", "TWLL") if name != "LLR" or not _positive(raw, "LLT")
+    )
+    return next((length for length in lengths if length and not _is_default(raw, length)), None)
 
 
 def nominal_frequency_hz(measured: float | None) -> float | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from locator.records.relay import RelayReport, RelaySummary
-from locator.records.sel.settings import interpret_settings, length_unit
+from locator.records.sel.settings import interpret_settings, length_unit, reports_percent
 from locator.text import finite_number, printable
 
 FAULT_TYPES = {"AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"}
@@ -42,9 +42,7 @@ def parse_summary(lines: Iterable[str]) -> dict[str, str]:
 def relay_report(fields: dict[str, str], raw_settings: dict[str, str], identity: str) -> RelayReport | None:
     """`identity` is any text that may name the model, such as the FID."""
     settings = interpret_settings(raw_settings)
-    summary = _summary(
-        fields, settings.length_unit, in_percent="LLR" in raw_settings and "LL" not in raw_settings
-    )
+    summary = _summary(fields, "%" if reports_percent(raw_settings) else settings.length_unit)
     model = _MODEL.search(f"{identity} {raw_settings.get('FID', '')}")
     if summary == RelaySummary() and not raw_settings and not model:
         return None
@@ -68,7 +66,7 @@ def largest_phase_current_a(fields: dict[str, str]) -> float | None:
     return max((current for current in currents if current), default=None)
 
 
-def _summary(fields: dict[str, str], line_unit: str | None, *, in_percent: bool) -> RelaySummary:
+def _summary(fields: dict[str, str], line_unit: str | None) -> RelaySummary:
     event = printable(fields.get("EVENT") or fields.get("EVENT_TYPE") or "", 40)
     wave_location, wave_unit = _distance(fields.get("TW_LOCATION", ""))
     location, unit = _distance(fields.get("LOCATION") or fields.get("FAULT_LOCATION") or "")
@@ -76,7 +74,6 @@ def _summary(fields: dict[str, str], line_unit: str | None, *, in_percent: bool)
         location, unit = wave_location, wave_unit
     if location is None:
         location, unit = _distance(fields.get("Z_BASED_LOCATION", ""))
-        unit = unit or ("%" if in_percent else None)
     return RelaySummary(
         event=event or None,
         fault_type=_fault_type(event),
@@ -86,6 +83,7 @@ def _summary(fields: dict[str, str], line_unit: str | None, *, in_percent: bool)
         duration_cycles=_leading_number(fields.get("DURATION", "")),
         fault_current_a=largest_phase_current_a(fields),
         targets=printable(fields.get("TARGETS", "")) or None,
+        time_source=printable(fields.get("TIME_SOURCE", ""), 40) or None,
     )
 
 

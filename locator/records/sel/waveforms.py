@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from locator.records.channels.units import parse_unit
 from locator.records.record import AnalogChannel, Floats, distinct_names
@@ -49,12 +50,24 @@ def is_filtered(currents: Floats, per_cycle: int) -> bool:
 
 
 def crest_factor(currents: Floats, per_cycle: int, summary_current_a: float | None) -> float:
-    """What a raw report's rows are multiplied by: √2, unless they are √2 times the summary's already."""
-    if not summary_current_a or not len(currents) or currents.shape[1] <= per_cycle:
+    """What a raw report's rows are multiplied by: √2 as SEL's manuals say, unless they are true peaks.
+
+    That needs a steady current of √2 times the summary's, and none equal to it. An offset, or a current that
+    grew later, gives such a ratio for a moment too. So the offset is taken out, by differencing the rows
+    before their one-cycle Fourier sum, and only a level that holds for half a cycle counts.
+    """
+    if not summary_current_a or not len(currents) or currents.shape[1] <= 2 * per_cycle:
         return math.sqrt(2)
-    turning = np.exp(2j * np.pi * np.arange(per_cycle) / per_cycle) * 2 / per_cycle
-    largest = max(np.abs(np.convolve(np.nan_to_num(row), turning, "valid")).max() for row in currents)
-    return 1.0 if 1.33 < largest / summary_current_a < 1.7 else math.sqrt(2)
+    turning = (
+        np.exp(2j * np.pi * np.arange(per_cycle) / per_cycle) / per_cycle / math.sin(math.pi / per_cycle)
+    )
+    sizes = [np.abs(np.convolve(np.diff(np.nan_to_num(row)), turning, "valid")) for row in currents]
+    ratios = sliding_window_view(np.max(sizes, axis=0) / summary_current_a, per_cycle // 2 + 1)
+
+    def holds(ratio: float) -> bool:
+        return bool((np.abs(ratios / ratio - 1) < 0.06).all(axis=1).any())
+
+    return 1.0 if holds(math.sqrt(2)) and not holds(1.0) else math.sqrt(2)
 
 
 @dataclass(frozen=True)
