@@ -11,6 +11,8 @@ from locator.errors import excerpt
 from locator.records import limits
 from locator.records.record import Record
 from locator.records.sel.capture import captured_lines, read_each
+from locator.records.sel.clock import utc_offset_s
+from locator.records.sel.elements import element_channels
 from locator.records.sel.settings import nominal_frequency_hz, parse_settings
 from locator.records.sel.summary import parse_summary, relay_report
 from locator.records.sel.text_table import SampleTable, column_names, read_table
@@ -97,6 +99,7 @@ def _read_report(lines: list[str], span: _Span) -> Record:
         start_ns=0 if trigger_ns is None else trigger_ns - round(trigger_s * NS_PER_S),
         date_known=trigger_ns is not None,
         synchronised=False,
+        utc_offset_s=utc_offset_s(relay, trigger_ns),
         trigger_s=trigger_s,
         frequency_hz=frequency_hz,
         frequency_assumed=not stated_hz,
@@ -104,6 +107,7 @@ def _read_report(lines: list[str], span: _Span) -> Record:
         samples_per_cycle=table.per_cycle,
         time=time,
         analog=columns.channels(relay, filtered=filtered),
+        digital=element_channels(lines[span.start : span.heading + 1], table.symbols, trailer, settings),
         relay=relay,
         header_text="\n".join([*header[:3], *trailer]).strip("\n"),
         warnings=table.warnings + warnings,

@@ -11,6 +11,7 @@ import numpy as np
 from locator.errors import InputError
 from locator.records import limits
 from locator.records.record import Floats
+from locator.records.sel.elements import Symbols
 from locator.records.sel.waveforms import ROWS_PER_CYCLE, rows_per_cycle
 
 _COLUMN = re.compile(
@@ -23,6 +24,7 @@ _CYCLE_NUMBER = re.compile(r"\s*\[\s*(-?\d{1,6})\s*\]\s*")
 _ROW_LIKE = re.compile(r"[\s\d.+-]*\d[\s\d.+-]*")
 _END = re.compile(r"\s*(Event\s*:|=>|[A-Z][\w%]*\s*:?=|Protection and|Communication El)", re.IGNORECASE)
 _LETTERS = ["A", "B", "C"]
+NO_SYMBOLS = Symbols(0, "")
 
 
 @dataclass
@@ -33,6 +35,7 @@ class SampleTable:
     trigger_row: int | None
     last_line: int
     warnings: list[str]
+    symbols: list[Symbols]
 
 
 @dataclass
@@ -40,6 +43,7 @@ class _Row:
     line: int
     values: list[float] = field(default_factory=list)
     marker: str = ""
+    symbols: Symbols = NO_SYMBOLS
 
 
 def column_names(line: str) -> list[str] | None:
@@ -78,8 +82,9 @@ def read_table(lines: list[str], heading: int, end: int) -> SampleTable:
         )
     markers = [row.marker for row in rows]
     trigger = next((markers.index(marker) for marker in ">*" if marker in markers), None)
+    symbols = [row.symbols if len(row.values) >= width else NO_SYMBOLS for row in rows]
     return SampleTable(
-        names[:width], _columns(rows, width), per_cycle, trigger, groups[-1][-1].line, warnings
+        names[:width], _columns(rows, width), per_cycle, trigger, groups[-1][-1].line, warnings, symbols
     )
 
 
@@ -110,6 +115,7 @@ def _row(line: str, number: int, most: int) -> _Row:
         if line[at : at + 1] in (">", "*"):
             row.marker = line[at]
             at += 1
+    row.symbols = Symbols(at, line[at:])
     return row
 
 
