@@ -7,6 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from pydantic import ValidationError
+
+from locator.text import printable
+
 PROBLEMS_IN_MESSAGE = 20
 
 
@@ -43,6 +47,13 @@ class InputError(ValueError):
         error = cls(cause, file=file)
         error.problems = listed
         return error
+
+    @classmethod
+    def of_fields(cls, error: ValidationError, *within: str) -> InputError:
+        """A problem for each field that pydantic refused, placed as in `fault.IA.magnitude`."""
+        places = [printable(".".join(map(str, (*within, *item["loc"])))) for item in error.errors()]
+        causes = [item["msg"].removeprefix("Value error, ") for item in error.errors()]
+        return cls.many(Problem(place or None, cause) for place, cause in zip(places, causes, strict=True))
 
     def in_file(self, file: str) -> InputError:
         """This error, naming `file` unless it names one already."""

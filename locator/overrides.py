@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PositiveInt, ValidationError, field_validator
 
-from locator.errors import InputError, Problem
+from locator.errors import InputError
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
 Span = tuple[FiniteFloat, FiniteFloat]
@@ -56,11 +56,7 @@ class Overrides(BaseModel):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
-            problems = [
-                Problem(".".join(map(str, item["loc"])) or "overrides", item["msg"])
-                for item in error.errors()
-            ]
-            raise InputError.many(problems) from None
+            raise InputError.of_fields(error) from None
 
     def for_other_shots(self) -> "Overrides":
         """Windows, type and alignment are chosen for one shot. The rest holds for all."""

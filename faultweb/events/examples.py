@@ -53,8 +53,5 @@ def _made_up_markers(line: Line, positions: Mapping[str, Sequence[float]]) -> di
 
 def _marker(name: str, line: Line, section: Section, share: float) -> dict[str, Any]:
     start, end = line.span(section)
-    return {
-        "name": name,
-        "section": list(section.key),
-        "distance": min(round(start + section.length * share, 3), end),
-    }
+    distance = min(round(start + section.length * share, 3), end)
+    return {"name": name, "section": list(section.key), "distance": distance}

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from faultweb.api.filters import IdFilter, MomentFilter
-from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
+from faultweb.events.models import Event, InboxItem, Placement, Record
 from faultweb.network.models import Line, Terminal
 from locator import FaultType
 
@@ -33,10 +33,6 @@ class EventFilter(filters.FilterSet):
     status = filters.ChoiceFilter(choices=Event.Status.choices, label="Answer", empty_label="Any")
     state = filters.ChoiceFilter(choices=Event.State.choices, label="Analysis", empty_label="Any")
     workflow = filters.ChoiceFilter(choices=Event.Workflow.choices, label="State", empty_label="Any")
-
-    class Meta:
-        model = Event
-        fields = ()
 
     def search(self, events: QuerySet[Event], _name: str, text: str) -> QuerySet[Event]:
         lines = Line.objects.filter(Q(name__icontains=text) | Q(terminals__name__icontains=text))
@@ -68,10 +64,6 @@ class RecordFilter(filters.FilterSet):
     placed = filters.BooleanFilter(method="is_placed", help_text="Whether it is on a line.")
     received_after = MomentFilter(field_name="received_at", lookup_expr="gt")
 
-    class Meta:
-        model = Record
-        fields = ()
-
     def search(self, records: QuerySet[Record], _name: str, text: str) -> QuerySet[Record]:
         return records.filter(Q(name__icontains=text) | Q(recorder__station__icontains=text))
 
@@ -84,10 +76,6 @@ class AnalysisFilter(filters.FilterSet):
     event = IdFilter(field_name="event_id")
     line = IdFilter(field_name="event__line_id")
 
-    class Meta:
-        model = Analysis
-        fields = ()
-
 
 class InboxFilter(filters.FilterSet):
     kind = filters.ChoiceFilter(choices=InboxItem.Kind.choices)
@@ -95,7 +83,3 @@ class InboxFilter(filters.FilterSet):
     resolved = filters.BooleanFilter(
         field_name="resolved_at", lookup_expr="isnull", exclude=True, help_text="False unless it is given."
     )
-
-    class Meta:
-        model = InboxItem
-        fields = ()

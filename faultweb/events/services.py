@@ -148,8 +148,4 @@ def _checked_setup(recorder_input: str, setup: Any, inputs: set[str]) -> dict[st
     try:
         return RecorderSetup.model_validate(setup).model_dump(mode="json", exclude_unset=True)
     except ValidationError as error:
-        places = [
-            (".".join(map(str, ("setups", recorder_input, *item["loc"]))), item["msg"])
-            for item in error.errors()
-        ]
-        raise InputError.many([Problem(*place) for place in places]) from None
+        raise InputError.of_fields(error, "setups", recorder_input) from None

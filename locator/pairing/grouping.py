@@ -27,15 +27,15 @@ def group(
     records: Sequence[RecordFacts], same_fault: SameFault, same_zone: Collection[frozenset[Hashable]] = ()
 ) -> Grouping:
     """`same_zone` holds pairs of recorders whose clocks were lately seen to agree."""
-    grouping = Grouping()
+    grouping = Grouping(same_fault, same_zone)
     shots = _fixed_shots(records)
     free = [record for record in records if not record.fixed_shot]
     for moments in matching.moments_by_recorder(free):
-        matching.match_by_clock(moments, shots, same_fault, grouping)
-    _note_competing_faults(shots, same_fault, grouping)
-    _join_across_zones(shots, same_fault, same_zone, grouping)
-    _join_undated(shots, same_fault, grouping)
-    _note_near_misses(shots, same_zone, grouping)
+        matching.match_by_clock(moments, shots, grouping)
+    _note_competing_faults(shots, grouping)
+    _join_across_zones(shots, grouping)
+    _join_undated(shots, grouping)
+    _note_near_misses(shots, grouping)
     grouping.events = [sorted(event, key=cmp_to_key(_order)) for event in _tie_recloses(shots)]
     return grouping
 
@@ -48,7 +48,7 @@ def _fixed_shots(records: Sequence[RecordFacts]) -> list[ShotGroup]:
     return list(shots.values())
 
 
-def _note_competing_faults(shots: list[ShotGroup], same_fault: SameFault, grouping: Grouping) -> None:
+def _note_competing_faults(shots: list[ShotGroup], grouping: Grouping) -> None:
     """A record that only an inexact clock put with one fault may belong to another that lacks it."""
     for shot in shots:
         for member in shot.members:
@@ -60,7 +60,7 @@ def _note_competing_faults(shots: list[ShotGroup], same_fault: SameFault, groupi
                 for other in shots:
                     fits = other.terminals and lone.terminal not in other.terminals
                     fits = fits and matching.is_near(alone, other) and not matching.start_cost(alone, other)
-                    if fits and waveforms_agree(alone, other, same_fault) is not False:
+                    if fits and waveforms_agree(alone, other, grouping.same_fault) is not False:
                         grouping.ambiguities.append(Ambiguity("rival", lone, other.members[0]))
 
 
@@ -74,22 +74,13 @@ def _open_pairs(shots: list[ShotGroup]) -> list[tuple[ShotGroup, ShotGroup]]:
     ]
 
 
-def _clocks_agreed(one: ShotGroup, other: ShotGroup, same_zone: Collection[frozenset[Hashable]]) -> bool:
-    return any(frozenset((a, b)) in same_zone for a in one.recorders for b in other.recorders)
-
-
-def _join_across_zones(
-    shots: list[ShotGroup],
-    same_fault: SameFault,
-    same_zone: Collection[frozenset[Hashable]],
-    grouping: Grouping,
-) -> None:
+def _join_across_zones(shots: list[ShotGroup], grouping: Grouping) -> None:
     candidates = []
     for one, other in _open_pairs(shots):
         if (pair := matching.closest_pair(one, other)) is None or all(record.zone_is_set for record in pair):
             continue
         zone_s, rest_s = split_zone(pair[0].time_s - pair[1].time_s)
-        agree = _clocks_agreed(one, other, same_zone)
+        agree = grouping.clocks_agreed(one, other)
         if 0 < abs(zone_s) <= facts.WIDEST_ZONE_GAP_S and abs(rest_s) <= CLOCK_ERROR_S and not agree:
             rank = (matching.start_cost(one, other), abs(rest_s), not one.was_with(other), abs(zone_s))
             candidates.append((rank, one, other, pair))
@@ -99,7 +90,7 @@ def _join_across_zones(
             continue
         if is_fresh and (tried := tried + 1) > MOST_DISTANT_CANDIDATES:
             continue
-        verdict = waveforms_agree(one, other, same_fault)
+        verdict = waveforms_agree(one, other, grouping.same_fault)
         if verdict or (verdict is None and rest_s <= EXACT_ZONE_S):
             matching.join(one, other, "zone" if verdict else "zone_alone", grouping)
             shots.remove(other)
@@ -107,7 +98,7 @@ def _join_across_zones(
             grouping.ambiguities.append(Ambiguity("zone", *pair))
 
 
-def _join_undated(shots: list[ShotGroup], same_fault: SameFault, grouping: Grouping) -> None:
+def _join_undated(shots: list[ShotGroup], grouping: Grouping) -> None:
     for undated in [shot for shot in shots if not shot.dated]:
         lone = undated.members[0]
         gaps = {
@@ -121,7 +112,8 @@ def _join_undated(shots: list[ShotGroup], same_fault: SameFault, grouping: Group
             and gaps[shot] <= facts.ARRIVAL_GAP_S
         ]
         verdicts = {
-            shot: waveforms_agree(undated, shot, same_fault) for shot in wanting[:MOST_DISTANT_CANDIDATES]
+            shot: waveforms_agree(undated, shot, grouping.same_fault)
+            for shot in wanting[:MOST_DISTANT_CANDIDATES]
         }
         possible = [shot for shot in verdicts if verdicts[shot]] or [
             s for s in verdicts if verdicts[s] is None
@@ -135,9 +127,7 @@ def _join_undated(shots: list[ShotGroup], same_fault: SameFault, grouping: Group
             grouping.ambiguities += [Ambiguity("undated", lone, shot.members[0]) for shot in possible]
 
 
-def _note_near_misses(
-    shots: list[ShotGroup], same_zone: Collection[frozenset[Hashable]], grouping: Grouping
-) -> None:
+def _note_near_misses(shots: list[ShotGroup], grouping: Grouping) -> None:
     """Opposite ends left apart: by their waveforms alone, or by clocks that are only minutes wrong."""
     for one, other in _open_pairs(shots):
         pair, compared = matching.closest_pair(one, other), matching.comparable_pair(one, other)
@@ -147,7 +137,7 @@ def _note_near_misses(
         is_alike = compared[0].fault_type == compared[1].fault_type
         if gap_s <= CLOCK_ERROR_S:
             grouping.ambiguities.append(Ambiguity("conflict", *pair))
-        elif is_alike and gap_s <= facts.DOUBTFUL_DRIFT_S and not _clocks_agreed(one, other, same_zone):
+        elif is_alike and gap_s <= facts.DOUBTFUL_DRIFT_S and not grouping.clocks_agreed(one, other):
             grouping.ambiguities.append(Ambiguity("drift", *pair))
 
 

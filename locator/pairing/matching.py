@@ -6,7 +6,7 @@ the waveforms can't confirm it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -67,11 +67,16 @@ class Ambiguity:
 
 @dataclass
 class Grouping:
+    same_fault: SameFault
+    same_zone: Collection[frozenset[Hashable]]
     events: list[list[ShotGroup]] = field(default_factory=list)
     """Each event's shots, in order."""
     bases: dict[int, str] = field(default_factory=dict)
     """Why a record is with the others, by its id."""
     ambiguities: list[Ambiguity] = field(default_factory=list)
+
+    def clocks_agreed(self, one: ShotGroup, other: ShotGroup) -> bool:
+        return any(frozenset((a, b)) in self.same_zone for a in one.recorders for b in other.recorders)
 
 
 def moments_by_recorder(records: Iterable[RecordFacts]) -> list[list[ShotGroup]]:
@@ -137,9 +142,7 @@ def _near_match(
     return (cost, "waveform") if verdict else (cost + UNPROVEN_COST, "clock")
 
 
-def match_by_clock(
-    moments: list[ShotGroup], shots: list[ShotGroup], same_fault: SameFault, grouping: Grouping
-) -> None:
+def match_by_clock(moments: list[ShotGroup], shots: list[ShotGroup], grouping: Grouping) -> None:
     """Give one recorder's records to the shots so far, at the least total cost. The rest start new shots."""
     near = [(row, column) for row, m in enumerate(moments) for column, s in enumerate(shots) if is_near(m, s)]
     in_row, in_column = Counter(row for row, _ in near), Counter(column for _, column in near)
@@ -148,7 +151,7 @@ def match_by_clock(
         moment, shot = moments[row], shots[column]
         if moment.can_join(shot):
             if match := _near_match(
-                moment, shot, same_fault, is_contested=in_row[row] + in_column[column] > 2
+                moment, shot, grouping.same_fault, is_contested=in_row[row] + in_column[column] > 2
             ):
                 matches[row, column] = match
         elif any(_is_copy(moment.members[0], member) for member in shot.members):

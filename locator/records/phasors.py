@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from locator.errors import InputError, Problem
+from locator.errors import InputError
 from locator.records import limits
 from locator.records.record import AnalogChannel, Record, nanoseconds
 from locator.text import decode_text, printable
@@ -103,12 +103,7 @@ def parse_phasors(document: object) -> TypedPhasors:
             return TypedPhasors.model_validate_json(document)
         return TypedPhasors.model_validate(document)
     except ValidationError as error:
-        raise InputError.many(
-            Problem(
-                printable(".".join(map(str, item["loc"]))) or None, item["msg"].removeprefix("Value error, ")
-            )
-            for item in error.errors()
-        ) from None
+        raise InputError.of_fields(error) from None
 
 
 def record_from_phasors(typed: TypedPhasors) -> Record:

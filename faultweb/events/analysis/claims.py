@@ -69,11 +69,8 @@ def fail_exhausted() -> None:
     """Give up on events whose every attempt ended with a dead worker."""
     attempts, limit_s = settings.FAULTWEB_MAX_ATTEMPTS, settings.FAULTWEB_TASK_TIME_LIMIT_S
     for event in _unclaimed().filter(attempts__gte=attempts).order_by():
-        fail(
-            event,
-            f"The analysis was started {attempts} times, and each time its worker stopped "
-            f"or took more than {limit_s:g} s.",
-        )
+        cause = f"each time its worker stopped or took more than {limit_s:g} s"
+        fail(event, f"The analysis was started {attempts} times, and {cause}.")
 
 
 def _unclaimed() -> QuerySet[Event]:

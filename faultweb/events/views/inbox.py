@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -70,13 +70,22 @@ def item_file(request: HttpRequest, pk: int, sha256: str) -> FileResponse:
     )
 
 
-@require_role(Role.DISPATCHER)
-@require_POST
-def assign(request: HttpRequest, pk: int) -> HttpResponse:
-    item = get_object_or_404(InboxItem, pk=pk)
-    with telling_why_not(request):
-        _tell(request, inbox.place(item, user=user_of(request), **_chosen_place(request)))
-    return go_back(request, "events:inbox")
+def _on_item(act: Callable[[HttpRequest, InboxItem], object]) -> Callable[..., HttpResponse]:
+    """A view that acts on an inbox item, and goes back to the page that showed it."""
+
+    @require_role(Role.DISPATCHER)
+    @require_POST
+    def view(request: HttpRequest, pk: int) -> HttpResponse:
+        with telling_why_not(request):
+            act(request, get_object_or_404(InboxItem, pk=pk))
+        return go_back(request, "events:inbox")
+
+    return view
+
+
+@_on_item
+def assign(request: HttpRequest, item: InboxItem) -> None:
+    _tell(request, inbox.place(item, user=user_of(request), **_chosen_place(request)))
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -113,35 +122,25 @@ def _tell(request: HttpRequest, placement: Placement | None) -> None:
         messages.success(request, f"{placement} is in event {placement.event_id}, on {placement.line}.")
 
 
-@require_role(Role.DISPATCHER)
-@require_POST
-def answer(request: HttpRequest, pk: int) -> HttpResponse:
-    item = get_object_or_404(InboxItem, pk=pk)
-    with telling_why_not(request):
-        if request.POST.get("same_fault") not in ("yes", "no"):
-            raise InputError("answer yes or no")
-        by_hand.answer(item, request.POST["same_fault"] == "yes", user_of(request))
-    return go_back(request, "events:inbox")
+@_on_item
+def answer(request: HttpRequest, item: InboxItem) -> None:
+    if request.POST.get("same_fault") not in ("yes", "no"):
+        raise InputError("answer yes or no")
+    by_hand.answer(item, request.POST["same_fault"] == "yes", user_of(request))
 
 
-@require_role(Role.DISPATCHER)
-@require_POST
-def dismiss(request: HttpRequest, pk: int) -> HttpResponse:
-    with telling_why_not(request):
-        inbox.dismiss(get_object_or_404(InboxItem, pk=pk), user_of(request))
-    return go_back(request, "events:inbox")
+@_on_item
+def dismiss(request: HttpRequest, item: InboxItem) -> None:
+    inbox.dismiss(item, user_of(request))
 
 
-@require_role(Role.DISPATCHER)
-@require_POST
-def read_again(request: HttpRequest, pk: int) -> HttpResponse:
-    with telling_why_not(request):
-        receipt = inbox.read_again(get_object_or_404(InboxItem, pk=pk))
-        for failure in receipt.failures:
-            messages.error(request, failure.cause)
-        for record in receipt.records:
-            messages.success(request, f"{record} is now read.")
-    return go_back(request, "events:inbox")
+@_on_item
+def read_again(request: HttpRequest, item: InboxItem) -> None:
+    receipt = inbox.read_again(item)
+    for failure in receipt.failures:
+        messages.error(request, failure.cause)
+    for record in receipt.records:
+        messages.success(request, f"{record} is now read.")
 
 
 @require_role(Role.ENGINEER)
