@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import locator
+from faultweb.events.models import Event
 from faultweb.network.models import Line
 
 
@@ -24,3 +25,10 @@ def _parsed(line: Line, _revision: int, _updated_at: datetime) -> ParsedLine:
     whole = line.to_file()
     document = {key: value for key, value in whole.items() if key not in ("towers", "switches")}
     return ParsedLine(document, locator.Line.from_dict(whole))
+
+
+def line_of(event: Event) -> locator.Line:
+    """The line that the event's answer and finding lie on: a closed event keeps it as it was."""
+    if event.line_as_closed:
+        return locator.Line.from_dict(event.line_as_closed.document)
+    return parsed(event.line).model

@@ -10,7 +10,7 @@ from faultweb.accounts.models import User
 from faultweb.events.headline import tower_words
 from faultweb.events.intake.inbox import waiting_for_line
 from faultweb.events.jobs import pair_soon, retry_soon
-from faultweb.events.models import Event
+from faultweb.events.models import Event, LineSnapshot
 from faultweb.events.pairing.retiming import retime
 from faultweb.events.services import TERMINAL_OVERRIDES, reanalyse_line
 from faultweb.events.signals import event_changed
@@ -29,6 +29,7 @@ def on_line_created(line: Line, **_: Any) -> None:
 def on_line_changed(line: Line, user: Any, affects_analysis: bool, **edit: Any) -> None:
     """A closed event keeps the answer that its crew was sent out on, until someone asks for another."""
     if edit.get("before"):
+        _keep_for_closed_events(line, edit["before"])
         _rename_overrides(line, edit["renames"])
         _refresh_towers(line)
     if affects_analysis:
@@ -40,6 +41,21 @@ def on_line_changed(line: Line, user: Any, affects_analysis: bool, **edit: Any) 
 def on_recorder_changed(recorder: Recorder, **_: Any) -> None:
     retime(recorder)
     pair_soon()
+
+
+def _keep_for_closed_events(line: Line, before: Mapping[str, Any]) -> None:
+    """Only an edit that moves something counts, so a line's first towers still reach its past faults."""
+    closed = Event.objects.filter(line=line, workflow=Event.Workflow.CLOSED, line_as_closed=None)
+    after = line.to_locator().to_dict()
+    moved = any(before.get(key) and before[key] != after.get(key) for key in ("towers", "switches"))
+    if (moved or _shape(before) != _shape(after)) and closed.exists():
+        closed.update(line_as_closed=LineSnapshot.objects.create(document=before))
+
+
+def _shape(document: Mapping[str, Any]) -> object:
+    return document["length_unit"], [
+        (each["from"], each["to"], each["length"]) for each in document["sections"]
+    ]
 
 
 def _rename_overrides(line: Line, renames: Mapping[str, str]) -> None:
@@ -55,7 +71,7 @@ def _rename_overrides(line: Line, renames: Mapping[str, str]) -> None:
 
 def _refresh_towers(line: Line) -> None:
     route = line.to_locator()
-    for event in Event.objects.filter(line=line, distance__isnull=False).order_by("pk"):
+    for event in Event.objects.filter(line=line, line_as_closed=None, distance__isnull=False).order_by("pk"):
         if (towers := tower_words(route, event.location)) != event.towers:
             _save(event, "towers", towers)
 

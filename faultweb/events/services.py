@@ -1,6 +1,7 @@
 """Asking for an analysis. The request is a state of the event's row; the queue only wakes a worker."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -20,6 +21,10 @@ from locator.line import Line as LocatorLine
 from locator.records import RecorderSetup
 
 TERMINAL_OVERRIDES = ("windows", "alignment_deg", "wave_picks_s")
+# While workers are short, an answer from every end goes before one that the next record would replace.
+WAIT_FOR_OTHER_END_S = 30
+# A backup relay's or a wave recorder's file may still follow.
+HOLD_WITH_EVERY_END_S = 5
 
 
 def standing_event(pk: int) -> Event:
@@ -75,15 +80,34 @@ def reanalyse_line(line: Line, *, user: User | None = None, **only: Any) -> int:
     return len(locked)
 
 
+def request_columns(*, lacks_an_end: bool = False, hold_s: float = 0) -> dict[str, Any]:
+    """When to analyse an event that has gained a record. `hold_s` is for an upload with more to come."""
+    now = timezone.now()
+    hold_s = hold_s if lacks_an_end else min(hold_s, HOLD_WITH_EVERY_END_S)
+    return {
+        "due_at": now + timedelta(seconds=WAIT_FOR_OTHER_END_S if lacks_an_end else 0),
+        "claimed_until": now + timedelta(seconds=hold_s) if hold_s else None,
+    }
+
+
 def records_changed(pk: int, **columns: Any) -> None:
     """Ask for the analysis of an event that gained or lost records. Call it in that change's transaction."""
-    Event.objects.filter(pk=pk).update(**_new_request(None), trial={}, bulk=False, **columns)
+    Event.objects.filter(pk=pk).update(
+        **_new_request(None) | {"trial": {}, "bulk": F("is_history")} | columns
+    )
     announce_request(Event.objects.get(pk=pk))
 
 
 def announce_request(event: Event) -> None:
     event_changed.send(Event, event=event)
-    wake_workers(bulk=event.bulk)
+    if event.claimed_until is None:
+        wake_workers(bulk=event.bulk)
+
+
+def release_held(*, bulk: bool = False, **which: Any) -> None:
+    """Let the analyses start that waited for the rest of an upload. `which` are filters on events."""
+    held = Event.objects.filter(state=Event.State.PENDING, attempts=0, claimed_until__isnull=False, **which)
+    wake_workers(held.update(claimed_until=None), bulk=bulk)
 
 
 def _new_request(user: User | None) -> dict[str, Any]:
@@ -94,6 +118,7 @@ def _new_request(user: User | None) -> dict[str, Any]:
         "error": "",
         "revision": F("revision") + 1,
         "requested_at": now,
+        "due_at": now,
         "requested_by": user,
         "updated_at": now,
         "attempts": 0,

@@ -6,7 +6,9 @@ from django.dispatch import Signal
 event_changed = Signal()
 
 # Arguments: `event`, its new `analysis`, and the `previous` one or None.
+# `former_line` is the line file that a closed event had kept until this analysis, or None.
 analysis_finished = Signal()
 
 # Arguments: `source` and `target`. The source has lost its records, and is hidden from now on.
+# `is_move` says that the target is only the new home of the source's one record.
 events_merged = Signal()

@@ -5,9 +5,12 @@ from celery import shared_task
 from faultweb.events.analysis import claims
 from faultweb.events.analysis.running import analyse
 from faultweb.events.intake.inbox import retry
-from faultweb.events.jobs import pair_soon, wake_workers
+from faultweb.events.jobs import pair_soon, retry_soon, wake_workers
 from faultweb.events.models import InboxItem, Placement
+from faultweb.events.models.inbox import ANSWERED
 from faultweb.events.pairing.retiming import pair_next
+
+MOST_RETRIES_A_SWEEP = 50
 
 
 @shared_task
@@ -43,3 +46,5 @@ def sweep() -> None:
         wake_workers(len(waiting), bulk=waiting[0])
     if Placement.objects.filter(paired=False).exists():
         pair_soon()
+    answered = InboxItem.objects.open().unplaced().filter(resolution=ANSWERED)
+    retry_soon(answered.order_by("pk").values_list("pk", flat=True)[:MOST_RETRIES_A_SWEEP])

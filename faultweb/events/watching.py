@@ -18,8 +18,9 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, close_old_connections
 
 from faultweb.events.intake import Delivery, companions, take_in
-from faultweb.events.intake.receiving import read_guarded
+from faultweb.events.intake.receiving import HOLD_A_RECORD_S, HOLD_S, read_guarded
 from faultweb.events.models import InboxItem, WatchedFile
+from faultweb.events.services import release_held
 from locator import InputError, printable
 from locator.records import limits, split_name
 
@@ -74,12 +75,19 @@ class Watcher:
         unchanged = {path: seen for path, seen in self._resting.items() if seen[0] == fresh.get(path)}
         self._resting = {path: unchanged.get(path, (stamp, now)) for path, stamp in fresh.items()}
         self._not_before = {path: at for path, at in self._not_before.items() if path in unchanged}
+        ready = []
         for group in _groups(present) if fresh else ():
             new = [path for path in group if path in fresh]
             if new and min(self._not_before.get(path, now) for path in new) <= now:
                 rested_s = now - max(self._resting[path][1] for path in new)
                 if rested_s >= self._settle_s:
-                    self._try({path: present[path] for path in group}, rested_s)
+                    ready.append(({path: present[path] for path in group}, rested_s))
+        # Ends that appear together are analysed together, and so send one message.
+        hold_s = HOLD_S + HOLD_A_RECORD_S * len(ready) if len(ready) > 1 else 0
+        for stamps, rested_s in ready:
+            self._try(stamps, rested_s, hold_s)
+        if hold_s:
+            release_held(placements__record__origin=self._delivery.origin)
 
     def _list(self, folder: Path) -> Iterator[tuple[str, Stamp]]:
         try:
@@ -100,11 +108,13 @@ class Watcher:
             except OSError:
                 continue  # It went away while we looked.
 
-    def _try(self, group: dict[str, Stamp], rested_s: float) -> None:
+    def _try(self, group: dict[str, Stamp], rested_s: float, hold_s: float) -> None:
         """Whatever goes wrong with one group, the others are still taken."""
         first = next(iter(group))
         within = str(PurePosixPath(first).parent)
-        delivery = replace(self._delivery, folder="" if within == "." else printable(within, 1000))
+        delivery = replace(
+            self._delivery, folder="" if within == "." else printable(within, 1000), hold_s=hold_s
+        )
         patience_left_s = self._patience_s - rested_s
         try:
             files = self._read(group)

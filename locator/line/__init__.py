@@ -33,6 +33,7 @@ from locator.line.patrol import NEAR_M, position_of
 from locator.line.plausibility import is_cable, unlikely_constants
 from locator.line.rearranging import reversed_sections, split_section
 from locator.line.relay_settings import (
+    FAR_END,
     SAME_LINE_PERCENT,
     LineDraft,
     line_from_records,
@@ -46,6 +47,7 @@ from locator.line.stretch import find_stretch
 from locator.line.validation import checked
 
 __all__ = [
+    "FAR_END",
     "MARKER_KEYS",
     "MAX_MARKERS",
     "MAX_OHM",

@@ -5,7 +5,8 @@ arrival, and an early guess gives way to a better partner. In turn:
 
 1. records whose clocks nearly agree are matched into shots, one from each recorder;
 2. shots left apart are joined across a time zone, or by arrival where one has no date;
-3. a reclose is tied to its trip.
+3. a reclose is tied to its trip;
+4. a relay's reading with no waveforms goes to the nearest fault on its phases.
 """
 
 from collections.abc import Collection, Hashable, Sequence
@@ -29,7 +30,7 @@ def group(
     """`same_zone` holds pairs of recorders whose clocks were lately seen to agree."""
     grouping = Grouping(same_fault, same_zone)
     shots = _fixed_shots(records)
-    free = [record for record in records if not record.fixed_shot]
+    free = [record for record in records if not (record.fixed_shot or record.is_reading)]
     for moments in matching.moments_by_recorder(free):
         matching.match_by_clock(moments, shots, grouping)
     _note_competing_faults(shots, grouping)
@@ -37,7 +38,32 @@ def group(
     _join_undated(shots, grouping)
     _note_near_misses(shots, grouping)
     grouping.events = [sorted(event, key=cmp_to_key(_order)) for event in _tie_recloses(shots)]
+    for reading in sorted(records, key=lambda record: record.id):
+        if reading.is_reading and not reading.fixed_shot:
+            _add_reading(reading, grouping)
     return grouping
+
+
+def _add_reading(reading: RecordFacts, grouping: Grouping) -> None:
+    def gap_s(event: list[ShotGroup]) -> float:
+        members = [member for shot in event for member in shot.members if not member.is_parallel]
+        phases = {member.fault_type.removesuffix("G") for member in members if member.fault_type}
+        if any(_is_later_reading(reading, member) for member in members) or (
+            phases and (reading.fault_type or "").removesuffix("G") not in phases
+        ):
+            return np.inf
+        return min((abs(member.time_s - reading.time_s) for member in members), default=np.inf)
+
+    nearest = min(grouping.events, key=gap_s, default=None)
+    if nearest and gap_s(nearest) <= facts.READING_ERROR_S:
+        matching.join(nearest[0], ShotGroup([reading]), "clock", grouping)
+    else:
+        grouping.events.append([ShotGroup([reading])])
+
+
+def _is_later_reading(reading: RecordFacts, other: RecordFacts) -> bool:
+    """One relay's two readings are of two faults, unless they were given for the same minute."""
+    return reading.recorder == other.recorder and abs(reading.time_s - other.time_s) > 60
 
 
 def _fixed_shots(records: Sequence[RecordFacts]) -> list[ShotGroup]:
@@ -165,7 +191,7 @@ def _tie_recloses(shots: list[ShotGroup]) -> list[list[ShotGroup]]:
     for earlier, later in combinations(fixed, 2):
         tie(earlier, later)
     for moments in matching.moments_by_recorder(
-        m for shot in shots for m in shot.members if not m.is_parallel
+        m for shot in shots for m in shot.members if not (m.is_parallel or m.is_reading)
     ):
         first = previous = moments[0].members[0]
         for later_one in (moment.members[0] for moment in moments[1:]):

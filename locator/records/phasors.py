@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
@@ -17,6 +17,7 @@ from locator.text import decode_text, printable
 from locator.times import NS_PER_S, YEARS
 
 FORMAT = "faultweb-phasors"
+TYPED_PHASORS = "Typed phasors"
 ROWS_PER_CYCLE = 4
 CYCLES_OF_EACH = 4
 CURRENTS, VOLTAGES = ("IA", "IB", "IC"), ("VA", "VB", "VC")
@@ -26,6 +27,15 @@ _Value = Annotated[float, Field(ge=-1e7, le=1e7)]
 
 class _Strict(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+Typed = TypeVar("Typed", bound=BaseModel)
+
+
+def storable_time(time: datetime | None) -> datetime | None:
+    if time and time.year not in YEARS:
+        raise ValueError(f"the year should be from {YEARS[0]} to {YEARS[-1]}")
+    return time
 
 
 class TypedPhasor(_Strict):
@@ -78,12 +88,7 @@ class TypedPhasors(_Strict):
     prefault: TypedState | None = None
     fault: TypedState
 
-    @field_validator("time")
-    @classmethod
-    def _storable(cls, time: datetime | None) -> datetime | None:
-        if time and time.year not in YEARS:
-            raise ValueError(f"the year should be from {YEARS[0]} to {YEARS[-1]}")
-        return time
+    _storable = field_validator("time")(storable_time)
 
     @model_validator(mode="after")
     def _same_channels(self) -> Self:
@@ -97,11 +102,15 @@ class TypedPhasors(_Strict):
 
 
 def parse_phasors(document: object) -> TypedPhasors:
+    return parse_typed(TypedPhasors, document)
+
+
+def parse_typed(model: type[Typed], document: object) -> Typed:
     """Check a JSON document, given as text or already parsed, and list every problem by field."""
     try:
         if isinstance(document, str | bytes):
-            return TypedPhasors.model_validate_json(document)
-        return TypedPhasors.model_validate(document)
+            return model.model_validate_json(document)
+        return model.model_validate(document)
     except ValidationError as error:
         raise InputError.of_fields(error) from None
 
@@ -122,9 +131,9 @@ def record_from_phasors(typed: TypedPhasors) -> Record:
     offset = typed.time.utcoffset() if typed.time else None
     assumed = "No prefault phasors were given. The line was taken to be unloaded, with balanced voltages."
     return Record(
-        format="Typed phasors",
+        format=TYPED_PHASORS,
         station=printable(typed.station),
-        device="Typed phasors",
+        device=TYPED_PHASORS,
         start_ns=nanoseconds(typed.time) - round(time[rows] * NS_PER_S) if typed.time else 0,
         date_known=typed.time is not None,
         synchronised=False,

@@ -65,6 +65,11 @@ def fail(claim: Event, error: str) -> None:
             event_changed.send(Event, event=event)
 
 
+def release_all() -> None:
+    """For a lone server as it starts: the workers that held the claims died with the last one."""
+    Event.objects.filter(state=Event.State.PENDING, claimed_until__isnull=False).update(claimed_until=None)
+
+
 def fail_exhausted() -> None:
     """Give up on events whose every attempt ended with a dead worker."""
     attempts, limit_s = settings.FAULTWEB_MAX_ATTEMPTS, settings.FAULTWEB_TASK_TIME_LIMIT_S
@@ -81,4 +86,4 @@ def _unclaimed() -> QuerySet[Event]:
 def _in_turn() -> QuerySet[Event]:
     """New faults before bulk work, and first attempts before retries, which may be a worker's undoing."""
     eligible = _unclaimed().filter(attempts__lt=settings.FAULTWEB_MAX_ATTEMPTS)
-    return eligible.order_by("bulk", "attempts", "requested_at")
+    return eligible.order_by("bulk", "attempts", "due_at")

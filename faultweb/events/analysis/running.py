@@ -13,8 +13,10 @@ from faultweb.events.analysis.pairing_notices import pairing_notices
 from faultweb.events.headline import headline
 from faultweb.events.inputs import LocatorInputs, inputs_of_event
 from faultweb.events.lines import parsed
-from faultweb.events.models import Analysis, Event
+from faultweb.events.models import Analysis, Event, Placement
+from faultweb.events.pairing.retiming import compare_thoroughly
 from faultweb.events.signals import analysis_finished, event_changed
+from faultweb.ui.notices import INFORMATIVE
 from locator import InputError, Notice
 
 logger = logging.getLogger(__name__)
@@ -47,6 +49,8 @@ def _analyse(claim: Event) -> None:
     result = locator.locate(inputs.line, inputs.records, inputs.parallel, inputs.overrides)
     if not inputs.records:
         result = replace(result, warnings=(_NO_RECORDS,))
+    if _casts_doubt_on_pairing(result, inputs):
+        compare_thoroughly(claim, {record.fingerprint: record for record in inputs.loaded.values()})
     used = {windows.fingerprint for windows in result.windows if windows.fault_s}
     result = replace(result, warnings=(*result.warnings, *pairing_notices(inputs.entries)))
     analysis = Analysis(
@@ -67,6 +71,15 @@ def _analyse(claim: Event) -> None:
     _store(claim, analysis, inputs)
 
 
+def _casts_doubt_on_pairing(result: locator.Result, inputs: LocatorInputs) -> bool:
+    """Records that are together by their clocks are proven only by one fault that fits them all."""
+    if all(entry["basis"] != Placement.Basis.CLOCK for entry in inputs.entries):
+        return False
+    is_unused = any(not windows.fault_s for windows in result.windows)
+    codes = {warning.code for warning in result.warnings}
+    return result.status != "located" or is_unused or bool(codes - INFORMATIVE)
+
+
 def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
     columns = headline(analysis.result, inputs.line, parsed(claim.line).model)
     if analysis.is_trial:
@@ -78,8 +91,17 @@ def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
         earlier = event.current_analysis_id
         previous = Analysis.objects.defer("evidence").get(pk=earlier) if earlier else None
         event.line = claim.line
+        former = event.line_as_closed
+        if not analysis.is_trial:
+            columns["line_as_closed"] = None
         analysis.event = event
         analysis.save()
         claims.settle(event, state=Event.State.DONE, error="", current_analysis=analysis, **columns)
         event_changed.send(Event, event=event)
-        analysis_finished.send(Event, event=event, analysis=analysis, previous=previous)
+        analysis_finished.send(
+            Event,
+            event=event,
+            analysis=analysis,
+            previous=previous,
+            former_line=former.document if former and not analysis.is_trial else None,
+        )

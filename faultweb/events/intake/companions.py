@@ -1,22 +1,30 @@
 """Files that gave no record, kept in the inbox: the parts of a COMTRADE record may come one by one."""
 
-import hashlib
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.utils import timezone
 
+import locator
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import InboxItem, Record, StoredFile
 from faultweb.events.models.records import FILE_NAME_LENGTH
+from locator.line import heading_keys, station_key
 from locator.records import split_name
 
 # Recorders use a name again, so a part that has waited long may be of another fault.
 LONGEST_WAIT = timedelta(hours=24)
 LATEST_HEADER = timedelta(hours=1)
 ESSENTIAL = frozenset({"cfg", "dat"})
+
+
+class Earlier(NamedTuple):
+    sha256: str
+    destination: dict[str, Any] | None
 
 
 def by_stem(names: Iterable[str]) -> dict[str, list[str]]:
@@ -31,29 +39,68 @@ def parts_of(names: Iterable[str]) -> set[str]:
     return {split_name(name)[1] for name in names} - {""}
 
 
-def _topic(name: str, delivery: Delivery) -> str:
-    """Parts belong together only if one sender sent them to one place."""
-    sender = delivery.user and delivery.user.pk
-    return hashlib.sha256(repr((sender, delivery.destination, split_name(name)[0])).encode()).hexdigest()
+def topic_of(name: str) -> str:
+    return f"files {split_name(name)[0]}"[:FILE_NAME_LENGTH]
 
 
-def waiting_for(sent: Iterable[str], delivery: Delivery) -> dict[str, bytes]:
-    """The parts that came earlier, and that these files lack."""
-    groups = {_topic(names[0], delivery): names for names in by_stem(sent).values() if parts_of(names)}
-    if not groups:
-        return {}
-    items = InboxItem.objects.open().filter(
-        topic__in=groups, kind=InboxItem.Kind.INCOMPLETE, created_at__gte=timezone.now() - LONGEST_WAIT
+def items_about(names: Iterable[str]) -> list[InboxItem]:
+    """The open items that hold files of these names, newest first."""
+    return list(InboxItem.objects.open().filter(topic__in={topic_of(name) for name in names}))
+
+
+def _may_join(item: InboxItem, delivery: Delivery) -> bool:
+    """Parts belong together only if one sender sent them, and said nothing that sets them apart."""
+    ours, theirs = delivery.destination, item.destination
+    return (
+        item.kind == InboxItem.Kind.INCOMPLETE
+        and item.created_at >= timezone.now() - LONGEST_WAIT
+        and item.created_by_id == (delivery.user and delivery.user.pk)
+        and ours.get("folder") == theirs.get("folder")
+        and all(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())
     )
-    found: dict[str, str] = {}
-    for item in items.order_by("-id"):
-        if not parts_of(item.files) & parts_of(groups[item.topic]):
-            groups[item.topic] += item.files
-            found |= item.files
+
+
+def waiting_for(sent: Iterable[str], items: list[InboxItem], delivery: Delivery) -> dict[str, Earlier]:
+    """The parts that came earlier, and that these files lack, by name."""
+    groups = {topic_of(names[0]): names for names in by_stem(sent).values() if parts_of(names)}
+    found: dict[str, Earlier] = {}
+    for item in sorted(items, key=lambda item: item.destination != delivery.destination):
+        names = groups.get(item.topic)
+        if names and _may_join(item, delivery) and not parts_of(item.files) & parts_of(names):
+            names += item.files
+            found |= {name: Earlier(sha256, item.destination) for name, sha256 in item.files.items()}
     for names in groups.values():
         if not parts_of(names) & ESSENTIAL:
-            found |= _record_lacking(names, delivery)
-    return {name: StoredFile(sha256=sha256).read() for name, sha256 in found.items()}
+            found |= {
+                name: Earlier(sha256, None) for name, sha256 in _record_lacking(names, delivery).items()
+            }
+    return found
+
+
+def counterpart(item: InboxItem) -> InboxItem | None:
+    """The other half of a waiting file, which intake could not join to it by itself."""
+    others = items_about(item.files) if item.kind == InboxItem.Kind.INCOMPLETE else []
+    own = parts_of(item.files)
+    fitting = (other for other in others if other.kind == item.kind and not own & parts_of(other.files))
+    return next((other for other in fitting if own | parts_of(other.files) >= ESSENTIAL), None)
+
+
+def doubt_about(record: locator.Record, earlier: Mapping[str, Earlier], delivery: Delivery) -> str:
+    """Nothing in a .dat says whose it is, and many recorders give all their files one name."""
+    apart = [earlier[name] for name in record.sources if name in earlier and parts_of([name]) & ESSENTIAL]
+    if len(apart) != 1:
+        return ""
+    stem = split_name(record.sources[0])[0]
+    is_own_name = re.search(r"\d{6}", re.sub(r"[\W_]", "", stem)) or any(
+        len(key) > 1 and key in station_key(stem) for key in heading_keys(record.station)
+    )
+    is_one_source = apart[0].destination == delivery.destination and (delivery.terminal or delivery.folder)
+    if is_own_name or is_one_source:
+        return ""
+    return (
+        f"{' and '.join(record.sources)} came apart, and another station's recorder could use the same name. "
+        "Place the record only if both files are from one recorder. Else upload each with its own partner."
+    )
 
 
 def _record_lacking(names: list[str], delivery: Delivery) -> dict[str, str]:
@@ -76,11 +123,11 @@ def keep(
     stored = {name: StoredFile.write(content) for name, content in files.items()}
     hashes = {name: file.sha256 for name, file in stored.items()}
     first = name or next(iter(files))
-    topic = _topic(first, delivery)
+    topic = topic_of(first)
     with transaction.atomic():
         same = InboxItem.objects.open().filter(topic=topic, created_at__gte=timezone.now() - LONGEST_WAIT)
         for item in same:
-            if (item.files, item.reason) == (hashes, reason):
+            if (item.files, item.reason, item.destination) == (hashes, reason, delivery.destination):
                 return item
         StoredFile.save_all(stored.values())
         return InboxItem.objects.create(
@@ -95,10 +142,11 @@ def keep(
         )
 
 
-def note_read(stored: Mapping[str, StoredFile], delivery: Delivery) -> None:
+def note_read(stored: Mapping[str, StoredFile], items: list[InboxItem], delivery: Delivery) -> None:
     """Close the items of files that are now in a record, or that were caught half-written."""
-    hashes = {file.sha256 for file in stored.values()}
-    for item in InboxItem.objects.open().filter(topic__in={_topic(name, delivery) for name in stored}):
+    hashes, topics = {file.sha256 for file in stored.values()}, set(map(topic_of, stored))
+    for item in items:
         is_used = bool(item.files) and set(item.files.values()) <= hashes
-        if is_used != (item.kind == InboxItem.Kind.UNREADABLE):
+        is_rewritten = item.topic in topics and item.destination == delivery.destination and not is_used
+        if is_rewritten if item.kind == InboxItem.Kind.UNREADABLE else is_used:
             InboxItem.objects.filter(pk=item.pk).resolve("read")

@@ -1,10 +1,12 @@
 """What a sender says of its files, and what it is told in return."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from faultweb.accounts.models import User
-from faultweb.events.models import Event, InboxItem, Record
+from faultweb.events.models import Event, InboxItem, Placement, Record
 from faultweb.network.models import Line
 
 
@@ -20,6 +22,8 @@ class Delivery:
     """Whether the record is of the coupled circuit."""
     folder: str = ""
     """Where the files lay within a watched folder."""
+    hold_s: float = 0
+    """How long the analyses may wait for files that the sender has still to send."""
 
     @property
     def destination(self) -> dict[str, Any]:
@@ -30,10 +34,12 @@ class Delivery:
 
     @classmethod
     def of(cls, item: InboxItem) -> "Delivery":
-        told = item.destination
+        return cls(item.created_by, item.origin).with_destination(item.destination)
+
+    def with_destination(self, told: dict[str, Any]) -> "Delivery":
         line = Line.objects.active().filter(pk=told["line"]).first() if "line" in told else None
         terminal, folder = told.get("terminal", ""), told.get("folder", "")
-        return cls(item.created_by, item.origin, line, terminal, told.get("parallel"), folder)
+        return replace(self, line=line, terminal=terminal, parallel=told.get("parallel"), folder=folder)
 
 
 @dataclass(frozen=True)
@@ -59,9 +65,32 @@ class Receipt:
     failures: list[Refusal] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     """Files in archives that are no records."""
+    is_held: bool = False
+    """Whether the analyses waited until all of the records were stored."""
+
+    def where(self, record: Record) -> str:
+        """Where the record went, in words."""
+        places = [
+            f"{'the parallel circuit at ' * p.recorder_input.is_parallel}{p.terminal}, on {p.line}"
+            for p in self.placements.get(record.pk, ())
+        ]
+        return f"Placed at {' and at '.join(places)}." if places else "It waits in the inbox."
+
+    @cached_property
+    def placements(self) -> dict[int, list[Placement]]:
+        """By the id of their record."""
+        rows = Placement.objects.filter(record__in=self.records).order_by("pk")
+        found = defaultdict(list)
+        for placement in rows.select_related("line", "terminal", "recorder_input__recorder"):
+            found[placement.record_id].append(placement)
+        return found
 
     def warnings_for(self, record: Record) -> list[str]:
-        return [*record.warnings, *([self.remarks[record.pk]] if record.pk in self.remarks else [])]
+        remarks = [
+            self.remarks.get(record.pk),
+            *(p.station_warning for p in self.placements.get(record.pk, ())),
+        ]
+        return [*record.warnings, *filter(None, remarks)]
 
     @property
     def events(self) -> list[Event]:

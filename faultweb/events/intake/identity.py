@@ -1,5 +1,6 @@
 """What a record says of the line that it is from: its names, voltage, frequency and relay settings."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -12,13 +13,14 @@ from locator import InputError
 from locator.line import (
     SAME_LINE_PERCENT,
     file_keys,
+    heading_keys,
     measured_kv,
     mentions,
     setting_differences,
     station_key,
     words,
 )
-from locator.records import RelaySettings
+from locator.records import RelaySettings, select_circuit
 
 # The next voltage level is further off than this, and a VT's error or a sag is nearer.
 VOLTAGE_RATIO = 1.3
@@ -28,6 +30,7 @@ class RecordIdentity:
     def __init__(self, arrival: Arrival, delivery: Delivery) -> None:
         self.arrival, self.delivery, self.row = arrival, delivery, arrival.row
         self.file_keys = file_keys(self.row.name, delivery.folder)
+        self.station_keys = heading_keys(self.row.recorder.station)
         self.text = words(
             f"{self.row.recorder.station} {self.row.recorder.device} {delivery.folder} {self.row.name}"
         )
@@ -36,15 +39,21 @@ class RecordIdentity:
     def narrow(self, terminals: list[Terminal]) -> list[Terminal]:
         """Drop the lines that the record contradicts, then prefer those that it names."""
         fitting = list(filter(self.fits, terminals))
+        lines = Counter(terminal.line_id for terminal in fitting)
         preferences: Iterable[Callable[[Terminal], bool]] = (
+            lambda terminal: self.is_from(terminal.name),
             lambda terminal: mentions(self.text, terminal.line.name),
             lambda terminal: station_key(terminal.name) in self.file_keys,
-            self._names_far_end,
+            # Between two ends of one line, a station's name could mean either.
+            lambda terminal: lines[terminal.line_id] == 1 and self._names_far_end(terminal),
         )
         for prefers in preferences:
             if len(fitting) > 1:
                 fitting = [terminal for terminal in fitting if prefers(terminal)] or fitting
         return fitting
+
+    def is_from(self, station: str) -> bool:
+        return station_key(station) in self.station_keys
 
     def fits(self, terminal: Terminal) -> bool:
         return self._fits_system(terminal) and self._fits_settings(terminal) is not False
@@ -55,8 +64,18 @@ class RecordIdentity:
         return not is_example or bool(self._fits_settings(terminal))
 
     def has_channels(self, names: list[str]) -> bool:
-        present = {channel.name for channel in self.arrival.samples.analog}
-        return all(name in present or name.removeprefix("-") in present for name in names)
+        return all(map(self.has_channel, names))
+
+    def has_channel(self, name: str) -> bool:
+        return any(channel.name in (name, name.removeprefix("-")) for channel in self.arrival.samples.analog)
+
+    @property
+    def current_channels(self) -> list[str]:
+        try:
+            chosen = select_circuit(self.arrival.samples).channels
+        except InputError:
+            return []
+        return [name for role in ("IA", "IB", "IC") for name in chosen.get(role, ())]
 
     @cached_property
     def _voltage_kv(self) -> float | None:
@@ -85,5 +104,5 @@ class RecordIdentity:
         return not any(d.label == "Z1" and abs(d.percent or 0) > SAME_LINE_PERCENT for d in differences)
 
     def _names_far_end(self, terminal: Terminal) -> bool:
-        others = terminal.line.terminals.exclude(pk=terminal.pk)
-        return any(mentions(self.text, other.name) for other in others)
+        others = [name for name in parsed(terminal.line).model.terminal_names if name != terminal.name]
+        return any(mentions(self.text, name) for name in others)

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from faultweb.accounts.models import User
+from faultweb.events.intake import companions
+from faultweb.events.intake.corrections import assign
 from faultweb.events.intake.delivery import Delivery, Receipt
-from faultweb.events.intake.placing import assign, place_record
+from faultweb.events.intake.placing import place_record
 from faultweb.events.intake.receiving import take_in
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
@@ -20,9 +22,10 @@ MOST_AT_ONCE = 10
 
 
 def dismiss(item: InboxItem, user: User | None = None) -> None:
-    """The item leaves the inbox. Its files and its record stay stored."""
+    """The item leaves the inbox, with the others of its group. Their files and records stay stored."""
     if not InboxItem.objects.filter(pk=item.pk).resolve("dismissed", user):
         raise InputError("this item is already settled")
+    item.others_in_group().resolve("dismissed", user)
 
 
 def place(item: InboxItem, terminal: Terminal, user: User | None = None, **choices: Any) -> Placement | None:
@@ -39,11 +42,16 @@ def place(item: InboxItem, terminal: Terminal, user: User | None = None, **choic
 
 
 def read_again(item: InboxItem) -> Receipt:
-    """For files that a newer version may be able to read."""
+    """For files that a newer version may be able to read, or that a person says go with those that wait."""
     if not item.files:
         raise InputError("this item holds no files that are waiting to be read")
-    files = {name: StoredFile(sha256=sha256).read() for name, sha256 in item.files.items()}
-    receipt = take_in(files, Delivery.of(item))
+    hashes, delivery = item.files, Delivery.of(item)
+    if other := companions.counterpart(item):
+        hashes, delivery = (
+            hashes | other.files,
+            Delivery(item.created_by, item.origin, folder=delivery.folder),
+        )
+    receipt = take_in({name: StoredFile(sha256=sha256).read() for name, sha256 in hashes.items()}, delivery)
     if not receipt.failures:
         InboxItem.objects.filter(pk=item.pk).resolve("read")
     return receipt
@@ -72,6 +80,8 @@ def retry_alike(records: Iterable[Record]) -> None:
 
 
 def retry(item: InboxItem) -> None:
+    if item.resolution:
+        InboxItem.objects.open().filter(pk=item.pk).update(resolution="")
     if item.record and not item.destination.get("by_hand"):
         try:
             place_record(Arrival(item.record), Delivery.of(item))

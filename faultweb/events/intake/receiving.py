@@ -1,9 +1,14 @@
 """From files to records. One file's failure costs the others nothing."""
 
 import logging
+import threading
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from typing import Any
+
+from django.db import connection
 
 import locator.records
 from faultweb.events.intake import companions
@@ -12,6 +17,7 @@ from faultweb.events.intake.placing import place_record
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import InboxItem, Record, StoredFile
+from faultweb.events.services import release_held
 from locator import InputError, printable
 from locator.records import Failure, ReadOutcome
 
@@ -19,6 +25,9 @@ logger = logging.getLogger(__name__)
 
 Files = dict[str, bytes]
 LONGEST_NAME = 240
+# Should the sender go away, the analyses that wait for its other files start after this long.
+HOLD_S, HOLD_A_RECORD_S = 60, 0.2
+_SQLITE_WRITER = threading.Lock()
 _CAME_APART = "Its files came apart, and were put together by their name."
 
 
@@ -31,9 +40,14 @@ def take_in(
     """
     delivery = delivery or Delivery()
     check_destination(delivery)
-    receipt = Receipt()
-    for batch in _batches(files.items() if isinstance(files, Mapping) else files):
-        _take_batch(batch, delivery, receipt)
+    batches = _batches(files.items() if isinstance(files, Mapping) else files)
+    receipt = Receipt(is_held=len(batches) > 1)
+    try:
+        for batch in batches:
+            _take_batch(batch, delivery, receipt)
+    finally:
+        if receipt.is_held and not delivery.hold_s:
+            release_held(placements__record__in=receipt.records)
     return receipt
 
 
@@ -56,33 +70,50 @@ def _storable(name: str) -> str:
 
 
 def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry: bool = True) -> None:
-    earlier = companions.waiting_for(sent, delivery)
-    files = earlier | sent
+    items = companions.items_about(sent)
+    earlier = companions.waiting_for(sent, items, delivery)
+    files = {name: StoredFile(sha256=part.sha256).read() for name, part in earlier.items()} | sent
     outcome = read_guarded(files)
     receipt.skipped += outcome.skipped
     stored: dict[str, StoredFile] = {}
+    # One upload of both ends is analysed once, and so sends one message.
+    receipt.is_held |= len(outcome.records) > 1
+    hold_s = delivery.hold_s or (HOLD_S + HOLD_A_RECORD_S * len(outcome.records) if receipt.is_held else 0)
     for record in outcome.records:
         stored |= {name: StoredFile.write(files[name]) for name in record.sources if name not in stored}
-        if earlier.keys() & set(record.sources):
-            record = replace(record, warnings=[*record.warnings, _CAME_APART])
-        arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, delivery)
-        if place_record(arrival, delivery):
+        told: dict[str, Any] = {}
+        for name in earlier.keys() & set(record.sources):
+            record = replace(record, warnings=list(dict.fromkeys([*record.warnings, _CAME_APART])))
+            told |= earlier[name].destination or {}
+        own = replace(
+            delivery.with_destination(told | delivery.destination) if told else delivery, hold_s=hold_s
+        )
+        with _one_at_a_time():
+            arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, own)
+            arrival.doubt = companions.doubt_about(record, earlier, delivery)
+            is_news = place_record(arrival, own)
+        if is_news:
             receipt.news.add(arrival.row.pk)
-        elif remark := _left_elsewhere(arrival.row, delivery):
+        elif remark := _left_elsewhere(arrival.row, own):
             receipt.remarks[arrival.row.pk] = remark
         if arrival.row not in receipt.records:
             receipt.records.append(arrival.row)
-    companions.note_read(stored, delivery)
+    companions.note_read(stored, items, delivery)
     for failure in outcome.failures:
-        own = {name: sent[name] for name in failure.sources if name in sent}
-        refusal = _refuse(
-            failure, own, delivery, lacks_a_part=failure.incomplete or len(own) < len(failure.sources)
-        )
+        refusal = _refuse(failure, sent, delivery)
         # Two halves that come at the same instant each find the other only now.
-        if may_retry and refusal.is_waiting and companions.waiting_for(own, delivery).keys() - earlier.keys():
-            _take_batch(own, delivery, receipt, may_retry=False)
-        else:
-            receipt.failures.append(refusal)
+        if may_retry and refusal.is_waiting:
+            half = {name: sent[name] for name in refusal.files}
+            if companions.waiting_for(half, companions.items_about(half), delivery).keys() - earlier.keys():
+                _take_batch(half, delivery, receipt, may_retry=False)
+                continue
+        receipt.failures.append(refusal)
+
+
+def _one_at_a_time() -> AbstractContextManager[object]:
+    """SQLite has one writer. Threads that fight for it, and for the interpreter, starve the workers."""
+    is_free = connection.vendor != "sqlite" or connection.in_atomic_block
+    return nullcontext() if is_free else _SQLITE_WRITER
 
 
 def _left_elsewhere(record: Record, delivery: Delivery) -> str:
@@ -109,11 +140,14 @@ def read_guarded(files: Files) -> ReadOutcome:
         return ReadOutcome(failures=[Failure(cause, tuple(files))])
 
 
-def _refuse(failure: Failure, files: Files, delivery: Delivery, *, lacks_a_part: bool) -> Refusal:
+def _refuse(failure: Failure, sent: Files, delivery: Delivery) -> Refusal:
     """A person or a program is told the cause at once. A folder can't be, so its failures go to the inbox."""
     cause = printable(str(failure.error), 4000).removesuffix(".") + "."
-    if lacks_a_part:
-        item = companions.keep(InboxItem.Kind.INCOMPLETE, files, cause, delivery)
+    files = {name: sent[name] for name in failure.sources if name in sent}
+    sound = {name: content for name, content in files.items() if content}
+    lacks_a_part = failure.incomplete or len(sound) < len(failure.sources)
+    if lacks_a_part and sound and delivery.origin != Record.Origin.HISTORY:
+        item = companions.keep(InboxItem.Kind.INCOMPLETE, sound, cause, delivery)
         return Refusal(tuple(files), f"{cause} What came is kept, and waits for the rest.", item)
     if delivery.origin == Record.Origin.FOLDER:
         return Refusal(

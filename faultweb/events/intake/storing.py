@@ -13,7 +13,7 @@ import locator.records
 from faultweb.events import clocks
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import Record, RecordFile, StoredFile
-from faultweb.network.models import NAME_LENGTH, Recorder
+from faultweb.network.models import NAME_LENGTH, Recorder, RecorderInput
 from locator import plain, printable
 from locator.waves import is_wave_record
 
@@ -27,11 +27,29 @@ class Arrival:
     row: Record
     files: dict[str, StoredFile] = field(default_factory=dict)
     as_read: locator.records.Record | None = None
+    doubt: str = ""
+    """Why a person must look at it before it is placed."""
 
     @classmethod
     def of(cls, record: locator.records.Record, files: dict[str, StoredFile], delivery: Delivery) -> Arrival:
         known = Record.objects.select_related("recorder").filter(fingerprint=record.fingerprint).first()
-        return cls(known or _new_row(record, delivery), files, record)
+        if known:
+            return cls(known, files, record)
+        station, device = (printable(name, NAME_LENGTH) for name in (record.station, record.device))
+        inputs = _inputs(recorder__station=station, recorder__device=device)
+        recorder = (
+            inputs[0].recorder
+            if inputs
+            else Recorder.objects.get_or_create(station=station, device=device)[0]
+        )
+        arrival = cls(_new_row(record, recorder, delivery), files, record)
+        arrival.inputs = inputs
+        return arrival
+
+    @cached_property
+    def inputs(self) -> list[RecorderInput]:
+        """Where its recorder is remembered."""
+        return _inputs(recorder=self.row.recorder)
 
     @cached_property
     def samples(self) -> locator.records.Record:
@@ -70,15 +88,20 @@ class Arrival:
         RecordFile.objects.bulk_create(rows, ignore_conflicts=True)
 
 
-def _new_row(record: locator.records.Record, delivery: Delivery) -> Record:
-    station, device = (printable(name, NAME_LENGTH) for name in (record.station, record.device))
+def _inputs(**recorder: object) -> list[RecorderInput]:
+    return list(
+        RecorderInput.objects.active().filter(**recorder).select_related("terminal__line", "recorder")
+    )
+
+
+def _new_row(record: locator.records.Record, recorder: Recorder, delivery: Delivery) -> Record:
     duration_s = min(max(record.duration_s, 0.0), LONGEST_RECORD_S)
     row = Record(
         fingerprint=record.fingerprint,
         key=record.key,
         name=record.name,
         format=record.format[:64],
-        recorder=Recorder.objects.get_or_create(station=station, device=device)[0],
+        recorder=recorder,
         clock_time=record.start.isoformat(timespec="microseconds") if record.date_known else "",
         utc_offset_s=record.utc_offset_s,
         occurred_at=timezone.now(),

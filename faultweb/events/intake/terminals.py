@@ -1,23 +1,18 @@
 """Which terminal a record is from. A wrong guess gives a wrong location, so in doubt a person is asked."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from faultweb.events.intake import conflicts
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.identity import RecordIdentity
 from faultweb.events.intake.storing import Arrival
-from faultweb.events.models import Placement
-from faultweb.events.pairing.neighbourhood import facts_of
 from faultweb.network.models import RecorderInput, Terminal
 from locator import InputError
 from locator.line import heading_keys, mentions, station_key
-from locator.pairing import is_same_moment
 
 MOST_CANDIDATES = 50
-# Filtering trims a peak by less than this.
-SAME_PEAK_RATIO = 1.1
 
 
 @dataclass(frozen=True)
@@ -32,6 +27,8 @@ class Target:
 class Unplaced:
     reason: str
     candidates: tuple[Terminal, ...] = ()
+    is_about_recorder: bool = True
+    """Whether the answer will hold for the recorder's other records of this kind."""
 
 
 def check_destination(delivery: Delivery) -> None:
@@ -53,18 +50,42 @@ def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
 
 
 def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
-    """What the sender said, else what was remembered for the recorder, else the station's name."""
-    recorder, known, identity = (
-        arrival.row.recorder,
-        _known(arrival, delivery),
-        RecordIdentity(arrival, delivery),
-    )
+    """What the sender said, else what is remembered for the recorder, else the station's name.
+
+    Where the file itself speaks against the first two, a person is asked.
+    """
+    identity = RecordIdentity(arrival, delivery)
+    found = _find(identity, delivery)
+    if arrival.doubt:
+        return Unplaced(
+            arrival.doubt,
+            tuple(t.terminal for t in found) if isinstance(found, list) else found.candidates,
+            is_about_recorder=False,
+        )
+    for target in found if isinstance(found, list) else ():
+        if not target.is_parallel and (
+            named := conflicts.terminals_named_instead(target.terminal, target.recorder_input, identity)
+        ):
+            told = "It was sent for" if delivery.terminal else "Its recorder is remembered at"
+            place = f"{target.terminal}, on {target.terminal.line}"
+            reason = f"{told} {place}, but the file says that it is from {named[0]}."
+            return Unplaced(reason, (*named[:MOST_CANDIDATES], target.terminal))
+    return found
+
+
+def _find(identity: RecordIdentity, delivery: Delivery) -> list[Target] | Unplaced:
+    recorder, known = identity.row.recorder, _known(identity.arrival, delivery)
     if delivery.line and delivery.terminal and known:
         return [min(known, key=lambda target: target.is_parallel)]
     if not (delivery.line or delivery.terminal) and _is_of_another_line(known, identity):
         known = []
     if known and recorder.station:
-        return _from_inputs(known, identity)
+        usual = [
+            t
+            for t in known
+            if not (t.recorder_input and conflicts.has_other_channels(t.recorder_input, identity))
+        ]
+        return _from_inputs(usual, identity) if usual else _with_other_channels(known[0].terminal, identity)
     scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
     if delivery.terminal or delivery.line:
         given = list(scope)
@@ -76,15 +97,22 @@ def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplace
 
 
 def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
-    told = {
-        "terminal__line": delivery.line,
-        "terminal__name__iexact": delivery.terminal or None,
-        "is_parallel": delivery.parallel,
-    }
-    inputs = RecorderInput.objects.active().filter(
-        recorder=arrival.row.recorder, **{field: value for field, value in told.items() if value is not None}
+    return [
+        Target(each.terminal, each.is_parallel, each)
+        for each in arrival.inputs
+        if delivery.line in (None, each.terminal.line)
+        and delivery.terminal.casefold() in ("", each.terminal.name.casefold())
+        and delivery.parallel in (None, each.is_parallel)
+    ]
+
+
+def _with_other_channels(remembered: Terminal, identity: RecordIdentity) -> Unplaced:
+    near = _in_scope(Delivery()).filter(Q(name__iexact=remembered.name) | Q(line=remembered.line))
+    reason = (
+        f"Its recorder is remembered at {remembered}, on {remembered.line}, but with other current channels "
+        f"than {', '.join(identity.current_channels) or 'these'}. It may be from another end or line."
     )
-    return [Target(f.terminal, f.is_parallel, f) for f in inputs.select_related("terminal__line", "recorder")]
+    return Unplaced(reason, tuple(near[:MOST_CANDIDATES]))
 
 
 def _is_of_another_line(known: list[Target], identity: RecordIdentity) -> bool:
@@ -100,26 +128,6 @@ def _is_of_another_line(known: list[Target], identity: RecordIdentity) -> bool:
     return last is not None and RecordIdentity(Arrival(last.record), Delivery()).fits(known[0].terminal)
 
 
-def namesake(placement: Placement, others: Iterable[Placement]) -> Placement | None:
-    """Relays left with their factory name look like one recorder, until both report the same fault."""
-    row, own = placement.record, facts_of(placement)
-    for other in others:
-        its, its_row = facts_of(other), other.record
-        if (
-            its.recorder != own.recorder
-            or not is_same_moment(own, its)
-            or its_row.fingerprint == row.fingerprint
-        ):
-            continue
-        was_cut_off = its_row.clock_time == row.clock_time and its_row.samples < row.samples
-        ratio = own.peak_current_a / its.peak_current_a if own.peak_current_a and its.peak_current_a else 0
-        if its_row.format == row.format and not (
-            was_cut_off or 1 / SAME_PEAK_RATIO < ratio < SAME_PEAK_RATIO
-        ):
-            return other
-    return None
-
-
 def _from_inputs(known: list[Target], identity: RecordIdentity) -> list[Target] | Unplaced:
     """Inputs that name different channels share a file. Else several mean recorders of the same name."""
     own = [target for target in known if not target.is_parallel]
@@ -132,7 +140,11 @@ def _from_inputs(known: list[Target], identity: RecordIdentity) -> list[Target] 
         fitting = identity.narrow([target.terminal for target in own])
         if len(fitting) != 1:
             reason = f"Recorders named {identity.row.recorder} are at {len(own)} terminals."
-            return Unplaced(reason, tuple((fitting or [t.terminal for t in own])[:MOST_CANDIDATES]))
+            return Unplaced(
+                reason,
+                tuple((fitting or [t.terminal for t in own])[:MOST_CANDIDATES]),
+                is_about_recorder=False,
+            )
         own, parallel = [target for target in own if target.terminal == fitting[0]], []
     by_line = {target.terminal.line_id: target for target in parallel + own}
     return list(by_line.values())

@@ -1,4 +1,4 @@
-from faultweb.events.models.events import Analysis, Event, PairingTurn, Placement
+from faultweb.events.models.events import Analysis, Event, LineSnapshot, PairingTurn, Placement
 from faultweb.events.models.inbox import InboxItem, WatchedFile
 from faultweb.events.models.records import Record, RecordFile, StoredFile
 
@@ -6,6 +6,7 @@ __all__ = [
     "Analysis",
     "Event",
     "InboxItem",
+    "LineSnapshot",
     "PairingTurn",
     "Placement",
     "Record",

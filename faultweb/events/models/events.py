@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from faultweb.events.models.records import Record
 from faultweb.network.models import NAME_LENGTH, Line, RecorderInput, Terminal
+from locator.line import heading_keys, station_key
 
 
 class StandingEvents(models.Manager["Event"]):
@@ -19,6 +20,15 @@ class StandingEvents(models.Manager["Event"]):
 
     def get_queryset(self) -> models.QuerySet[Event]:
         return super().get_queryset().filter(merged_into__isnull=True)
+
+
+class LineSnapshot(models.Model):
+    """A line as it was before an edit, kept for the events that were closed by then."""
+
+    document = models.JSONField(help_text="The line file, with its towers and switches.")
+
+    def __str__(self) -> str:
+        return str(self.document["name"])
 
 
 class Event(models.Model):
@@ -49,6 +59,12 @@ class Event(models.Model):
     merged_into = models.ForeignKey(
         "self", null=True, blank=True, on_delete=models.PROTECT, related_name="+", db_index=False
     )
+    is_history = models.BooleanField(
+        default=False, help_text="It was loaded from an archive, and is no news."
+    )
+    line_as_closed = models.ForeignKey(
+        LineSnapshot, null=True, blank=True, on_delete=models.PROTECT, related_name="+", db_index=False
+    )
 
     state = models.CharField(max_length=8, choices=State, default=State.PENDING)
     error = models.TextField(blank=True, help_text="Why the last analysis failed.")
@@ -62,6 +78,7 @@ class Event(models.Model):
     requested_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.SET_NULL, related_name="+"
     )
+    due_at = models.DateTimeField(default=timezone.now, help_text="The request's place in the queue.")
     bulk = models.BooleanField(default=False, help_text="The request waits behind new faults.")
     overrides = models.JSONField(default=dict, blank=True, help_text="They last until they are replaced.")
     trial = models.JSONField(default=dict, blank=True, help_text="A line file or setups for one analysis.")
@@ -108,7 +125,7 @@ class Event(models.Model):
             models.Index(fields=["status", "-occurred_at", "-id"], name="event_by_status"),
             models.Index(fields=["fault_type", "-occurred_at", "-id"], name="event_by_type"),
             models.Index(fields=["line", "fault_type", "-occurred_at", "-id"], name="event_by_line_and_type"),
-            models.Index(fields=["state", "bulk", "attempts", "requested_at"], name="event_turn"),
+            models.Index(fields=["state", "bulk", "attempts", "due_at"], name="event_queue"),
             models.Index(fields=["merged_into"], name="event_merged", condition=Q(merged_into__isnull=False)),
         )
 
@@ -157,6 +174,9 @@ class Placement(models.Model):
     )
     shot = models.PositiveSmallIntegerField(default=1, help_text="Above 1 for the record of a reclose.")
     basis = models.CharField(max_length=16, choices=Basis, blank=True)
+    is_confirmed = models.BooleanField(
+        default=False, help_text="A person chose the terminal for this record."
+    )
     placed_at = models.DateTimeField(default=timezone.now)
     paired = models.BooleanField(
         default=True, help_text="False from a change of its time until it is paired again."
@@ -181,6 +201,16 @@ class Placement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record} at {self.terminal}"
+
+    @property
+    def station_warning(self) -> str:
+        """Where the file names another end of the line than the one that its sender gave."""
+        keys = heading_keys(self.recorder_input.recorder.station)
+        if self.is_confirmed or not keys or station_key(self.terminal.name) in keys:
+            return ""
+        named = next((end for end in self.line.terminals.all() if station_key(end.name) in keys), None)
+        words = f"It was sent for {self.terminal}, but the file says that it is from {named}."
+        return f"{words} If the file is right, the distance is wrong: place it anew." if named else ""
 
 
 class PairingTurn(models.Model):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
+
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,6 +14,14 @@ from faultweb.accounts.models import User
 from faultweb.events.models.events import Event
 from faultweb.events.models.records import FILE_NAME_LENGTH, Record
 from faultweb.network.models import Terminal
+
+# The `resolution` of an open item whose group has been answered, until a worker has placed its record.
+ANSWERED = "answered"
+
+
+def group_of(*facts: object) -> str:
+    """The `group` of the items that share these facts."""
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 class InboxQuerySet(models.QuerySet["InboxItem"]):
@@ -21,6 +31,11 @@ class InboxQuerySet(models.QuerySet["InboxItem"]):
     def unplaced(self) -> InboxQuerySet:
         """Those about a record that was read, and lacks a terminal or a choice of circuit."""
         return self.filter(kind__in=(InboxItem.Kind.TERMINAL, InboxItem.Kind.CIRCUIT))
+
+    def asked(self) -> InboxQuerySet:
+        """The open items, with the first of each group standing for the others, until that is answered."""
+        earlier = InboxItem.objects.open().filter(group=OuterRef("group"), pk__lt=OuterRef("pk"))
+        return self.open().filter(Q(group="") | ~Exists(earlier), resolution="")
 
     def with_relations(self) -> InboxQuerySet:
         return self.select_related("record__recorder", "terminal__line", "resolved_by")
@@ -58,7 +73,10 @@ class InboxItem(models.Model):
         max_length=FILE_NAME_LENGTH,
         blank=True,
         db_index=True,
-        help_text="Finds the item again: it stands for the files' sender and name, or for the doubt.",
+        help_text="Finds the item again: it stands for the files' name, or for the doubt.",
+    )
+    group = models.CharField(
+        max_length=64, blank=True, db_index=True, help_text="Shared by items that one answer settles."
     )
     origin = models.CharField(max_length=16, choices=Record.Origin, default=Record.Origin.API)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -82,6 +100,10 @@ class InboxItem(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("events:inbox_item", args=[self.pk])
+
+    def others_in_group(self) -> InboxQuerySet:
+        others = InboxItem.objects.open().filter(group=self.group).exclude(pk=self.pk)
+        return others if self.group else others.none()
 
 
 class WatchedFile(models.Model):

@@ -15,6 +15,7 @@ from django.urls import reverse
 import locator.records
 from faultweb.network.models import Recorder
 from locator import InputError
+from locator.records import RELAY_READING, TYPED_PHASORS
 
 FILE_NAME_LENGTH = 255
 
@@ -58,6 +59,7 @@ class Record(models.Model):
         API = "api", "API"
         FOLDER = "folder", "Watched folder"
         EXAMPLE = "example"
+        HISTORY = "history", "Loaded as history"
 
     fingerprint = models.CharField(max_length=128, unique=True)
     key = models.TextField(blank=True, help_text="Tells it from other records in the same files.")
@@ -89,6 +91,20 @@ class Record(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("event_page:record", args=[self.pk])
+
+    @property
+    def is_reading(self) -> bool:
+        return self.format == RELAY_READING
+
+    @property
+    def is_typed(self) -> bool:
+        return self.format in (RELAY_READING, TYPED_PHASORS)
+
+    @property
+    def assumed_zone(self) -> str:
+        """The zone that its clock was read in, where neither the file nor a person named one."""
+        is_known = self.recorder.time_zone or self.utc_offset_s is not None
+        return settings.TIME_ZONE if self.clock_time and not is_known else ""
 
     @cached_property
     def channel_names(self) -> list[str]:

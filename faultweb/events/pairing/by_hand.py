@@ -1,9 +1,11 @@
 """What a person decides about which records belong together. Later arrivals never undo it."""
 
 from collections.abc import Collection
+from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils.timesince import timesince
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
@@ -13,6 +15,9 @@ from faultweb.events.pairing.locks import lock_lines
 from faultweb.events.pairing.neighbourhood import clock_of, with_relations
 from faultweb.events.services import records_changed
 from locator import InputError
+
+# A dispatcher may try the line again by hand, long after the recloser has given up.
+LONGEST_SEQUENCE = timedelta(hours=1)
 
 
 @transaction.atomic
@@ -56,7 +61,13 @@ def split(
 
 @transaction.atomic
 def answer(item: InboxItem, same_fault: bool, user: User | None = None) -> None:
-    """Settle a doubtful pairing."""
+    """Settle a doubtful pairing, and the others of its group."""
+    _answer(item, same_fault, user)
+    while other := item.others_in_group().first():
+        _answer(other, same_fault, user)
+
+
+def _answer(item: InboxItem, same_fault: bool, user: User | None) -> None:
     if item.kind != InboxItem.Kind.PAIRING or item.event is None:
         raise InputError("this item does not ask whether two records show the same fault")
     lock_lines([item.event.line_id])
@@ -88,12 +99,31 @@ def _placements(event: Event) -> list[Placement]:
 
 def _transfer(coming: list[Placement], target: Event, user: User | None, action: str) -> None:
     present = _placements(target)
+    _check_one_fault(present, coming)
     _renumber(coming)
     if {clock_of(row) for row in coming} & {clock_of(row) for row in present}:
         earlier, later = sorted((present, coming), key=event_time)
         _renumber(later, after=max(row.shot for row in earlier))
     _fix(present + coming, target)
     log_change(user, target, action, _names(present), _names(present + coming))
+
+
+def _check_one_fault(present: list[Placement], coming: list[Placement]) -> None:
+    """A clock may be wrong by any amount, but it still times the gap between two of its own records."""
+    gaps = [
+        (abs(one.occurred_at - other.occurred_at), one, other)
+        for one in present
+        for other in coming
+        if clock_of(one) == clock_of(other) and one.record.clock_time and other.record.clock_time
+    ]
+    if gaps:
+        gap, one, other = min(gaps, key=lambda entry: entry[0])
+        if gap > LONGEST_SEQUENCE:
+            apart = timesince(one.occurred_at, one.occurred_at + gap, depth=1).replace("\xa0", " ")
+            raise InputError(
+                f"{one.record} and {other.record} are {apart} apart on one recorder's clock, so they are two "
+                "faults, and not a trip and its reclose"
+            )
 
 
 def _renumber(rows: list[Placement], after: int = 0) -> None:
@@ -116,4 +146,6 @@ def _names(rows: list[Placement]) -> dict[str, list[str]]:
 
 def _close_questions(one: Event, other: Event, user: User | None) -> None:
     both = (one.pk, other.pk)
-    InboxItem.objects.filter(Q(event__in=both) | Q(other_event__in=both)).resolve("settled by hand", user)
+    InboxItem.objects.filter(
+        Q(event__in=both) | Q(other_event__in=both), kind=InboxItem.Kind.PAIRING
+    ).resolve("settled by hand", user)

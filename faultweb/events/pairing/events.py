@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
 from django.utils import timezone
 
-from faultweb.events.models import Event, Placement
+from faultweb.events.clocks import is_old
+from faultweb.events.lines import parsed
+from faultweb.events.models import Event, Placement, Record
 from faultweb.events.pairing.locks import current_version, lock_if_unchanged, lock_lines
 from faultweb.events.pairing.neighbourhood import Neighbourhood, neighbourhood_of
 from faultweb.events.pairing.questions import update_questions
 from faultweb.events.pairing.waveforms import WaveformComparer
-from faultweb.events.services import announce_request, records_changed
+from faultweb.events.services import announce_request, records_changed, request_columns
 from faultweb.events.signals import events_merged
-from locator.pairing import ShotGroup, group
+from locator.pairing import ShotGroup, group, is_plain_match
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
 Membership = dict[int, set[tuple[str, int, str]]]
@@ -32,13 +35,16 @@ class Pairing:
         self.around = neighbourhood_of(self.placement)
         rows = self.around.placements
         self._stored = {pk: _state(row) for pk, row in rows.items()}
+        facts = self.around.facts()
         self._grouping = group(
-            self.around.facts(),
-            lambda one, other: self._comparer.verdict(rows[one.id], rows[other.id]),
+            facts,
+            lambda one, other: self._comparer.verdict(
+                rows[one.id], rows[other.id], is_plain=is_plain_match(one, other, facts)
+            ),
             self.around.same_zone,
         )
 
-    def save(self) -> None:
+    def save(self, hold_s: float = 0) -> None:
         """In a transaction: store the placement in its event, and move any that it shows to be misplaced."""
         if not lock_if_unchanged(self.placement.line_id, self._version):
             lock_lines([self.placement.line_id])
@@ -47,7 +53,7 @@ class Pairing:
             self._work_out()
         rows = self.around.placements
         members, first_records = _membership(rows.values()), _first_records(self.around)
-        self.placement.paired = True
+        self.placement.paired, self._hold_s = True, hold_s
         merged = [pair for shots in self._grouping.events for pair in self._give_event(shots, first_records)]
         for pk, row in rows.items():
             if row.pk is None or _state(row) != self._stored[pk]:
@@ -68,8 +74,14 @@ class Pairing:
         events = [event for pk, event in first_records.items() if pk in rows]
         made = None
         if not events and not all(row.recorder_input.is_parallel for row in rows.values()):
+            is_history = all(row.record.origin == Record.Origin.HISTORY for row in rows.values())
             made = Event.objects.create(
-                line=self.placement.line, occurred_at=event_time(rows.values()), revision=1
+                line=self.placement.line,
+                revision=1,
+                is_history=is_history,
+                bulk=is_history,
+                workflow=Event.Workflow.CLOSED if is_history else Event.Workflow.NEW,
+                **self._columns(list(rows.values())),
             )
         for row in rows.values():
             if events:
@@ -84,7 +96,32 @@ class Pairing:
             if pk not in before and rows[0].event:
                 announce_request(rows[0].event)
             elif before[pk] != members:
-                records_changed(pk, occurred_at=event_time(rows))
+                records_changed(pk, **self._columns(rows))
+                if (
+                    _is_live(self.placement)
+                    and self.placement.event_id == pk
+                    and not all(map(_is_live, rows))
+                ):
+                    _make_live(pk)
+
+    def _columns(self, rows: list[Placement]) -> dict[str, Any]:
+        recorded = {row.terminal_id for row in rows if not row.recorder_input.is_parallel}
+        lacks_an_end = len(recorded) < len(parsed(self.placement.line).model.terminals)
+        return {"occurred_at": event_time(rows)} | request_columns(
+            lacks_an_end=lacks_an_end, hold_s=self._hold_s
+        )
+
+
+def _is_live(placement: Placement) -> bool:
+    return placement.record.origin != Record.Origin.HISTORY and not is_old(
+        placement.occurred_at, placement.placed_at
+    )
+
+
+def _make_live(pk: int) -> None:
+    """An archive may hold this morning's fault, whose other end then comes by the ordinary way."""
+    if Event.objects.filter(pk=pk, is_history=True).update(is_history=False, workflow=Event.Workflow.NEW):
+        records_changed(pk)
 
 
 def event_time(placements: Iterable[Placement]) -> datetime:
@@ -93,16 +130,23 @@ def event_time(placements: Iterable[Placement]) -> datetime:
     def distrust(placement: Placement) -> tuple[object, ...]:
         record = placement.record
         zone = (not record.recorder.time_zone, record.utc_offset_s is None)
-        return (not record.clock_time, placement.shot, *zone, placement.terminal.position, record.is_wave)
+        return (
+            not record.clock_time,
+            record.is_reading,
+            placement.shot,
+            *zone,
+            placement.terminal.position,
+            record.is_wave,
+        )
 
     return min(placements, key=distrust).occurred_at
 
 
-def retire(source: Event, target: Event) -> None:
+def retire(source: Event, target: Event, *, is_move: bool = False) -> None:
     """Hide an event that has lost its records to another. Its address leads there from now on."""
     source.merged_into, source.updated_at = target, timezone.now()
     source.save(update_fields=["merged_into", "updated_at"])
-    events_merged.send(Event, source=source, target=target)
+    events_merged.send(Event, source=source, target=target, is_move=is_move)
 
 
 def _state(placement: Placement) -> tuple[object, ...]:
@@ -126,5 +170,6 @@ def _membership(placements: Iterable[Placement]) -> Membership:
     members: Membership = {}
     for row in placements:
         if row.event_id:
-            members.setdefault(row.event_id, set()).add((row.record.fingerprint, row.shot, row.basis))
+            basis = row.basis if row.basis not in (Placement.Basis.CLOCK, Placement.Basis.WAVEFORM) else ""
+            members.setdefault(row.event_id, set()).add((row.record.fingerprint, row.shot, basis))
     return members

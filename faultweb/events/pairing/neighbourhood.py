@@ -14,10 +14,12 @@ from locator.pairing import (
     ARRIVAL_GAP_S,
     CLOCK_ERROR_S,
     DOUBTFUL_DRIFT_S,
+    READING_ERROR_S,
     WIDEST_ZONE_GAP_S,
     RecordFacts,
     split_zone,
 )
+from locator.records import RELAY_READING
 
 UNSAVED = 0
 MOST_RECENT = 40
@@ -64,6 +66,7 @@ def facts_of(placement: Placement, *, is_new: bool = False) -> RecordFacts:
         zone_is_set=bool(record.recorder.time_zone),
         is_wave=record.is_wave,
         is_parallel=placement.recorder_input.is_parallel,
+        is_reading=record.is_reading,
         is_new=is_new,
         event=placement.event_id,
         fixed_shot=placement.shot if placement.basis == Placement.Basis.HAND else None,
@@ -78,7 +81,7 @@ def neighbourhood_of(centre: Placement) -> Neighbourhood:
     placements, questions = {}, []
     if events:
         about_them = Q(event__in=events) | Q(other_event__in=events)
-        questions = list(InboxItem.objects.open().filter(about_them))
+        questions = list(InboxItem.objects.open().filter(about_them, kind=InboxItem.Kind.PAIRING))
         events |= {event for item in questions for event in (item.event_id, item.other_event_id) if event}
     if near or events:
         wanted = Q(pk__in=[seen.id for seen in near if not seen.event]) | Q(event__in=events)
@@ -96,13 +99,20 @@ class _Nearby(NamedTuple):
     recorder: tuple[int, bool]
     at: datetime
     is_dated: bool
+    is_reading: bool
 
 
 def _nearby(centre: Placement) -> list[_Nearby]:
     """Those of that day, and any with no date that have just come. For one with no date, the latest."""
     lately, day = timedelta(seconds=ARRIVAL_GAP_S), timedelta(seconds=WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
     rows = Placement.objects.values_list(
-        "pk", "event_id", "recorder_input_id", "record__is_wave", "occurred_at", "record__clock_time"
+        "pk",
+        "event_id",
+        "recorder_input_id",
+        "record__is_wave",
+        "occurred_at",
+        "record__clock_time",
+        "record__format",
     ).order_by()
     line = Q(line_id=centre.line_id)
     if centre.record.clock_time:
@@ -115,8 +125,8 @@ def _nearby(centre: Placement) -> list[_Nearby]:
             :MOST_RECENT
         ]
     return [
-        _Nearby(pk, event, (recorder_input, wave), at, bool(clock))
-        for pk, event, recorder_input, wave, at, clock in rows
+        _Nearby(pk, event, (recorder_input, wave), at, bool(clock), form == RELAY_READING)
+        for pk, event, recorder_input, wave, at, clock, form in rows
     ]
 
 
@@ -128,7 +138,8 @@ def _could_pair_with(centre: Placement, nearby: list[_Nearby]) -> list[_Nearby]:
         gap_s = (seen.at - centre.occurred_at).total_seconds()
         is_a_zone_away = abs(split_zone(gap_s)[1]) <= CLOCK_ERROR_S
         could_lack_it = (is_a_zone_away or not seen.is_dated) and seen.event not in served
-        return abs(gap_s) <= DOUBTFUL_DRIFT_S or could_lack_it
+        window_s = READING_ERROR_S if seen.is_reading or centre.record.is_reading else DOUBTFUL_DRIFT_S
+        return abs(gap_s) <= window_s or could_lack_it
 
     return list(filter(is_possible, nearby)) if centre.record.clock_time else nearby
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from faultweb.events.models import InboxItem, Placement
+from faultweb.events.models import InboxItem, Placement, Record
+from faultweb.events.models.inbox import group_of
 from faultweb.events.pairing.neighbourhood import Neighbourhood
-from locator.pairing import Ambiguity
+from locator.pairing import CLOCK_ERROR_S, Ambiguity
 
 _REASONS = {
     "zone": "Their clocks are about a time zone apart ({gap}), and the waveforms can't tell.",
@@ -37,7 +38,10 @@ def update_questions(doubts: Iterable[Ambiguity], around: Neighbourhood) -> None
 
 
 def _question(cause: str, one: Placement, other: Placement) -> InboxItem:
-    gap = _gap_words(abs((one.occurred_at - other.occurred_at).total_seconds()))
+    gap_s = abs((one.occurred_at - other.occurred_at).total_seconds())
+    gap, clocks = _gap_words(gap_s), sorted((one.recorder_input_id, other.recorder_input_id))
+    # In an archive, a clock that is wrong by the same amount raises the same question at every fault.
+    is_standing = cause in ("zone", "drift") and one.record.origin == Record.Origin.HISTORY
     return InboxItem(
         kind=InboxItem.Kind.PAIRING,
         name=one.record.name,
@@ -48,6 +52,7 @@ def _question(cause: str, one: Placement, other: Placement) -> InboxItem:
         doubt={"cause": cause, "placements": [one.pk, other.pk]},
         topic=f"pairing {min(one.pk, other.pk)} {max(one.pk, other.pk)}",
         origin=one.record.origin,
+        group=group_of(cause, clocks, round(gap_s / CLOCK_ERROR_S)) if is_standing else "",
     )
 
 

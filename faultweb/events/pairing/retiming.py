@@ -1,9 +1,10 @@
-"""When a recorder is given a time zone, its past records move in time and may find other partners."""
+"""Pairing stored records again: when a recorder is given a time zone, or when their analysis fits poorly."""
 
 from django.db import transaction
 from django.db.models import Prefetch
 from django.utils import timezone
 
+import locator
 from faultweb.events import clocks
 from faultweb.events.models import Event, Placement, Record
 from faultweb.events.pairing.events import Pairing, event_time
@@ -35,10 +36,21 @@ def pair_next() -> bool:
     waiting = with_relations(Placement.objects.filter(paired=False).order_by("placed_at"))
     if (placement := waiting.first()) is None:
         return False
-    pairing = Pairing(placement, WaveformComparer(placement.line))
+    pairing = Pairing(placement, WaveformComparer(placement.line, is_thorough=True))
     with transaction.atomic():
         pairing.save()
     return True
+
+
+def compare_thoroughly(event: Event, at_hand: dict[str, locator.Record]) -> None:
+    """Check the records that only their clocks put in this event. Any that don't fit leave it."""
+    comparer = WaveformComparer(event.line, at_hand, is_thorough=True)
+    for placement in with_relations(event.placements.filter(basis=Placement.Basis.CLOCK)):
+        placement.paired = False  # So that the sweep takes it up, should the line change meanwhile.
+        placement.save(update_fields=["paired"])
+        pairing = Pairing(placement, comparer)
+        with transaction.atomic():
+            pairing.save()
 
 
 def _refresh_times(recorder: Recorder) -> None:

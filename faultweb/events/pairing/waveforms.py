@@ -9,6 +9,7 @@ import locator.pairing
 from faultweb.events.lines import parsed
 from faultweb.events.models import Placement
 from faultweb.network.models import Line
+from locator.records import RELAY_READING
 
 logger = logging.getLogger(__name__)
 
@@ -17,6 +18,8 @@ Answer = TypeVar("Answer")
 
 
 def measure(record: locator.Record, line: Line) -> dict[str, Any]:
+    if record.format == RELAY_READING and record.relay:
+        return {"fault_type": record.relay.summary.fault_type}
     return _if_possible(locator.pairing.measure, record, line.frequency_hz, line.voltage_kv) or {}
 
 
@@ -40,23 +43,45 @@ def _key(placement: Placement) -> str:
 class WaveformComparer:
     """It lasts for one arrival, so that what it worked out before the line was locked is not done again."""
 
-    def __init__(self, line: Line, at_hand: dict[str, locator.Record] | None = None) -> None:
+    def __init__(
+        self, line: Line, at_hand: dict[str, locator.Record] | None = None, *, is_thorough: bool = False
+    ) -> None:
         """`at_hand` holds records that are already read, by fingerprint."""
+        self._is_thorough = is_thorough
         self._row = line
         self._records = dict(at_hand or {})
         self._verdicts: dict[frozenset[str], bool | None] = {}
 
-    def verdict(self, one: Placement, other: Placement) -> bool | None:
-        """A new verdict is noted on `one`, for the caller to save."""
+    def verdict(self, one: Placement, other: Placement, *, is_plain: bool = False) -> bool | None:
+        """A new verdict is noted on `one`, for the caller to save.
+
+        A plain match is left to the analysis, which solves the same equations and calls for a thorough
+        comparison if they don't fit.
+        """
         for own, its_other in ((one, other), (other, one)):
             if _key(its_other) in own.verdicts:
                 kept: bool | None = own.verdicts[_key(its_other)]
                 return kept
+        if is_plain and not self._is_thorough:
+            return None
         pair = frozenset((_key(one), _key(other)))
         if pair not in self._verdicts:
             self._verdicts[pair] = _if_possible(self._compare, one, other)
         one.verdicts = one.verdicts | {_key(other): self._verdicts[pair]}
         return self._verdicts[pair]
+
+    def show_two_ends(self, one: Placement, other: Placement) -> bool:
+        """Whether two records that are placed at one terminal fit one fault if either is at another."""
+        return bool(_if_possible(self._fit_apart, one, other))
+
+    def _fit_apart(self, one: Placement, other: Placement) -> bool:
+        line, (here, first), (_, second) = parsed(self._row).model, self._end(one), self._end(other)
+        return any(
+            locator.same_fault(line, (here, stays), (there, moves))
+            for there in line.terminal_names
+            if there != here
+            for stays, moves in ((second, first), (first, second))
+        )
 
     def _compare(self, one: Placement, other: Placement) -> bool | None:
         return locator.same_fault(parsed(self._row).model, self._end(one), self._end(other))

@@ -21,7 +21,10 @@ def parts(contents):
 
 def test_the_upload_works_without_its_script(desk):
     line = line_of(TAPPED)
-    form = {"files": parts(ALDER | {"bad.eve": b""}), "to": line.terminals.get(name="Cedar").pk}
+    form = {
+        "files": parts(renamed(ALDER, "Bay 7") | {"bad.eve": b""}),
+        "to": line.terminals.get(name="Cedar").pk,
+    }
     page = desk.post("/upload/", form, follow=True).text
     assert "bad.eve: the file is empty" in page and "Open event" in page
     assert Placement.objects.get().terminal.name == "Cedar"

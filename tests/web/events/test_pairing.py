@@ -82,12 +82,13 @@ def test_two_faults_that_look_alike_keep_their_order(line, order):
     assert grouped() == [["far1", "near1"], ["far2", "near2"]] and not open_questions()
 
 
-def test_one_end_each_of_two_faults_on_the_same_phase_is_not_taken_for_one_fault():
+def test_one_end_each_of_two_faults_on_the_same_phase_is_not_taken_for_one_fault(run_tasks):
     create_line(line_document("Ridge"))
     faults = make_faults(["Ridge"], 12)
     first, second = (fault.uploads for fault in _far_apart_on_one_phase(faults))
     gap_s = (_read(second[1]).start - _read(first[0]).start).total_seconds()
     send(first[0].files, shifted(second[1].files, 4 - gap_s))
+    run_tasks()
     assert Event.objects.count() == 2 and open_questions() == ["conflict"]
 
 
@@ -105,7 +106,7 @@ def _far_apart_on_one_phase(faults):
 
 def test_ends_that_show_different_faults_stay_apart_and_the_user_is_asked(line, monkeypatch):
     monkeypatch.setattr(locator, "same_fault", lambda *_: False)
-    send(near("near"), far("far", 3))
+    send(near("near"), cases.on_next_phase(far("far", 3)))
     assert grouped() == [["near"], ["far"]] and open_questions() == ["conflict"]
     by_hand.answer(InboxItem.objects.get(), True)
     assert grouped() == [["far", "near"]] and not open_questions()

@@ -170,7 +170,7 @@ def test_an_event_that_loses_its_only_record_claims_no_location(run_tasks):
     spur("North")
     run_tasks()
     event = Event.objects.get()
-    assert (event.status, event.distance, event.workflow) == ("undetermined", None, "closed")
+    assert (event.status, event.distance, event.workflow) == ("undetermined", None, "new")
     assert InboxItem.objects.open().get() == item
 
 
