@@ -7,6 +7,7 @@
    suggests (`estimate`).
 4. Evidence: impedance, fault indicators and waves each give a likelihood along the line.
 5. Answer: their product gives the place and its interval (`posterior`).
+6. Verdicts: each end's trip and interruption are timed, and judged by where the fault was (`protection`).
 """
 
 from collections.abc import Mapping, Sequence
@@ -27,6 +28,7 @@ from locator.line import Line
 from locator.overrides import Overrides
 from locator.posterior import join
 from locator.priors import DEFAULT_PRIORS, Priors
+from locator.protection import judge, time_operations
 from locator.records import Record
 from locator.result import Result
 from locator.signals.event_records import EventRecords, read_event
@@ -66,7 +68,15 @@ def locate(
         result = event_result(line, event, analysis.each_shot(chosen), chosen.shot)
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
     waves = Waves.measure(line, records, chosen, priors.waves)
-    return waves.join(replace(result, relays=tuple(filter(None, readings))))
+    return _with_verdicts(line, event, waves.join(replace(result, relays=tuple(filter(None, readings)))))
+
+
+def _with_verdicts(line: Line, event: EventRecords, result: Result) -> Result:
+    """Where a fault elsewhere came first, it is the shot on the line that the relays had to trip for."""
+    may_be_own = (shot.number for shot in result.shots if shot.status not in ("external", "no_fault"))
+    operations = time_operations(line, event, next(may_be_own, 1) if result.status == "located" else 1)
+    answer = {"status": result.status, "warnings": [{"code": each.code} for each in result.warnings]}
+    return replace(result, operations=operations, protection=tuple(judge(answer, [(line, operations)])))
 
 
 @dataclass(frozen=True)

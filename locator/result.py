@@ -12,6 +12,7 @@ from locator.line import Line, Point
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
 from locator.plain import plain, real_to_plain
+from locator.protection import EndVerdict, Operation
 from locator.signals.fault_data import FaultData
 
 Status = Literal["located", "external", "no_fault", "undetermined"]
@@ -153,11 +154,14 @@ class Result:
     wave: dict[str, Any] | None = None
     disturbance: Disturbance | None = None
     """What happened, where it was no short circuit."""
+    protection: tuple[EndVerdict, ...] = ()
+    """Each recorded end's verdict, by the default limits. `locator.protection.judge` takes others."""
 
     data: FaultData | None = field(default=None, repr=False)
     windows: tuple[RecordWindows, ...] = field(default=(), repr=False)
     likelihood: tuple[Likelihood, ...] = field(default=(), repr=False)
     wave_evidence: dict[str, Any] | None = field(default=None, repr=False)
+    operations: tuple[Operation, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The answer, as valid JSON."""
@@ -182,6 +186,7 @@ class Result:
                 "wave": self.wave,
                 "disturbance": self.disturbance
                 and asdict(self.disturbance) | {"name": self.disturbance.name},
+                "protection": [verdict.to_dict() for verdict in self.protection],
             }
         )
         return document
@@ -194,6 +199,7 @@ class Result:
             "method_rows": [real_to_plain(method.row_distances, 4) for method in self.methods],
             "likelihood": [curve.to_dict() for curve in self.likelihood],
             "wave": plain(self.wave_evidence),
+            "operations": plain([operation.to_dict() for operation in self.operations]),
         }
 
     @classmethod
@@ -227,6 +233,8 @@ class Result:
                 for each in evidence.get("likelihood", ())
             ),
             wave_evidence=evidence.get("wave"),
+            protection=tuple(_read(EndVerdict, each) for each in document.get("protection", ())),
+            operations=tuple(map(Operation.from_dict, evidence.get("operations", ()))),
             disturbance=_read(Disturbance, found) if (found := document.get("disturbance")) else None,
         )
 

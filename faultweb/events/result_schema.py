@@ -70,6 +70,11 @@ class ResultSerializer(_Described):
     limits = serializers.ListField(child=serializers.CharField(), help_text="What limits the accuracy.")
     advice = serializers.ListField(child=serializers.CharField(), help_text="What would narrow the interval.")
     wave = serializers.DictField(allow_null=True, help_text="What the travelling waves showed.")
+    protection = serializers.ListField(
+        child=serializers.DictField(),
+        required=False,
+        help_text="Each end's verdict by the default limits. The event's `verdicts` are the ones that stand.",
+    )
 
 
 @extend_schema_field(ResultSerializer)

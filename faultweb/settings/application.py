@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "faultweb.accounts",
     "faultweb.network",
     "faultweb.events",
+    "faultweb.protection",
     "faultweb.event_page",
     "faultweb.dispatch",
     "faultweb.studies",

@@ -7,7 +7,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from locator.errors import Problem
+
 Role = Literal["IA", "IB", "IC", "VA", "VB", "VC", "VAB", "VBC", "VCA", "IP"]
+DigitalRole = Literal["trip", "breaker"]
 
 CURRENT_ROLES: tuple[Role, ...] = ("IA", "IB", "IC")
 VOLTAGE_ROLES: tuple[Role, ...] = ("VA", "VB", "VC")
@@ -38,14 +41,25 @@ class Correction(BaseModel):
 class RecorderSetup(BaseModel):
     """Channels of one role are summed; a name with `-` before it is subtracted.
 
-    Where no currents, or no voltages, are named, they are found from the record.
+    Where no currents, or no voltages, are named, they are found from the record. So are the `digitals` that
+    give the trip and the breaker's position; an empty list says that the recorder has none.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     channels: dict[Role, list[str]] = Field(default_factory=dict)
     corrections: dict[Role, Correction] = Field(default_factory=dict)
+    digitals: dict[DigitalRole, list[str]] = Field(default_factory=dict)
     time_zone: str | None = None
+
+    def half_swaps(self) -> list[Problem]:
+        """Where one channel would serve two phases. Reading allows it, for such setups were stored."""
+        sources = {role: self.corrections.get(role, Correction()).source or role for role in ROLES}
+        return [
+            Problem(f"corrections.{role}.source", f"{source} would be used twice; set both sides of a swap")
+            for role, source in sources.items()
+            if source != role and list(sources.values()).count(source) > 1
+        ]
 
     @field_validator("channels")
     @classmethod

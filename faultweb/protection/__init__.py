@@ -1,0 +1,1 @@
+"""Stored verdicts on relays and breakers, their limits, and the relays' zones."""
