@@ -13,6 +13,7 @@ from faultweb.accounts.roles import user_of
 from faultweb.event_page.choices import choices_serializer, chosen_evidence
 from faultweb.event_page.corrections import save_correction
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
+from faultweb.event_page.reinstating import reinstate_analysis
 from faultweb.event_page.tables.catalogue import TABLES, make_table, options_of
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
@@ -62,7 +63,7 @@ def evidence_view(name: str) -> type[APIView]:
 class SavedCorrectionSerializer(serializers.Serializer):
     analysis = serializers.IntegerField(write_only=True, help_text="The id of the event's current analysis.")
     warning = serializers.IntegerField(write_only=True, help_text="Its place in `warnings`, counted from 0.")
-    recorder_input = serializers.IntegerField(read_only=True)
+    feed = serializers.IntegerField(read_only=True, help_text="The recorder input.")
     setup = serializers.DictField(read_only=True, help_text="The recorder input's setup as it now stands.")
 
 
@@ -80,3 +81,23 @@ class CorrectionsView(APIView):
         event, evidence = _find(pk, asked.validated_data)
         recorder_input = save_correction(event, evidence, asked.validated_data["warning"], user_of(request))
         return Response({"feed": recorder_input.pk, "setup": recorder_input.setup}, status.HTTP_202_ACCEPTED)
+
+
+class ReinstatementSerializer(serializers.Serializer):
+    analysis = serializers.IntegerField(help_text="The id of one of the event's analyses.")
+
+
+class ReinstateView(APIView):
+    @extend_schema(
+        operation_id="events_reinstate_create",
+        tags=["evidence"],
+        request=ReinstatementSerializer,
+        responses={202: ReinstatementSerializer},
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """Analyse the event's records again with an older analysis's overrides, constants and corrections."""
+        asked = ReinstatementSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        event, evidence = _find(pk, asked.validated_data)
+        reinstate_analysis(event, evidence.analysis, user_of(request))
+        return Response(asked.data, status.HTTP_202_ACCEPTED)

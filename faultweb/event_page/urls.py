@@ -11,6 +11,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("events/<int:pk>/analyses/", event.history, name="history"),
     path("events/<int:pk>/adjust/", actions.adjust, name="adjust"),
     path("events/<int:pk>/run-again/", actions.run_again, name="run_again"),
+    path("events/<int:pk>/reinstate/", actions.reinstate, name="reinstate"),
     path("events/<int:pk>/warnings/<int:warning>/correct/", actions.correct, name="correct"),
     path("events/<int:pk>/compare/", documents.compare, name="compare"),
     path("events/<int:pk>/report/", documents.report, name="report"),

@@ -21,7 +21,7 @@ def _place(line: Line, location: Location) -> str:
 
 
 def _length(line: Line, length: float) -> str:
-    metres = length * line.metres_per_unit
+    metres = max(length * line.metres_per_unit, 1.0)  # No recorder resolves less.
     return f"{float(f'{metres:.2g}'):g} m" if metres < 1000 else f"{length:.2g} {line.length_unit}"
 
 

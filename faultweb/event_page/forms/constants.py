@@ -7,6 +7,7 @@ from django import forms
 
 from faultweb.event_page.evidence import Document
 from faultweb.event_page.forms.fields import PartForm, number
+from faultweb.event_page.inputs import key_words
 from faultweb.events.models import Event
 from locator import InputError
 from locator.line import Line
@@ -21,10 +22,8 @@ Rows = list[tuple[str, list[forms.BoundField]]]
 class ConstantsForm(PartForm):
     """A blank field keeps the stored value, which is its placeholder."""
 
-    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)
-
     def __init__(self, data: Any, event: Event, line: Line) -> None:
-        super().__init__(data, initial={"revision": event.line.revision})
+        super().__init__(data)
         self.line, self.stored = line, line.to_dict()
         tried = event.trial.get("line_document") or {}
         tried_sections = {(each["from"], each["to"]): each for each in tried.get("sections", ())}
@@ -45,7 +44,9 @@ class ConstantsForm(PartForm):
         for key in keys:
             value = (tried or {}).get(key)
             initial = None if value == stored.get(key) else _shown(key, value)
-            self.fields[f"{prefix}_{key}"] = number(f"{title}, {key}", _shown(key, stored.get(key)), initial)
+            self.fields[f"{prefix}_{key}"] = number(
+                f"{title}, {key_words(key)}", _shown(key, stored.get(key)), initial
+            )
 
     def _constants(self, prefix: str, keys: tuple[str, ...]) -> Document:
         given = self.given(**{key: f"{prefix}_{key}" for key in keys})
@@ -74,11 +75,6 @@ class ConstantsForm(PartForm):
 
     def clean(self) -> Document:
         """`document` gets the trial line file, or None where nothing differs from the stored one."""
-        if self.cleaned_data.get("revision") not in (None, self.initial["revision"]):
-            self.data = {name: self.data[name] for name in self.data} | dict(self.initial)
-            raise forms.ValidationError(
-                "The line was edited since this page was opened. Check the form again."
-            )
         document = self._entered()
         self.document = None if document == self.stored else document
         try:

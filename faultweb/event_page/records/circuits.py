@@ -51,6 +51,7 @@ def choose_circuit(
             kept = corrections.get(role, {})
             corrections[role] = kept | {"scale": ratio if kept.get("scale", 1) > 0 else -ratio}
     setup = {"channels": circuit.channels, "corrections": corrections}
+    setup |= {"digitals": before.get("digitals", {})} if is_same else {}
     return assign(row, terminal, user, setup=setup, is_parallel=is_parallel)
 
 

@@ -34,6 +34,7 @@ def render_event(
     context["first_tab"] = "adjust" if refused or not evidence else panels[0].name if panels else "analyses"
     if evidence:
         context |= overview(evidence) | _since_earlier(evidence)
+    context["may_reinstate"] = user_of(request).has_role(Role.ENGINEER)
     if _may_adjust(request, event, evidence):
         context["rerun"] = refused or Rerun(event, evidence)
     return render(request, "event_page/event.html", context, status=400 if refused else 200)

@@ -14,14 +14,16 @@ from locator.waves import check_picks, with_cable_delays, with_travel_time
 
 
 def save_picks(event: Event, picks_s: Mapping[str, Sequence[float | None]], user: User) -> Event:
-    """Replace the event's picks, keep its other overrides, and analyse it again."""
+    """Replace the event's picks, keep its other overrides and its trial, and analyse it again."""
     wave = (event.result or {}).get("wave")
     if not wave and picks_s:
         raise InputError("the event has no travelling-wave record to pick from")
     kept = {terminal: list(picks) for terminal, picks in picks_s.items() if any(p is not None for p in picks)}
     for end in wave["ends"] if wave else ():
         check_picks(end["terminal"], kept.get(end["terminal"], ()), end["span_s"], end["front_s"])
-    return request_analysis(event, user=user, overrides=event.overrides | {"wave_picks_s": kept})
+    return request_analysis(
+        event, user=user, overrides=event.overrides | {"wave_picks_s": kept}, **event.trial
+    )
 
 
 def save_travel_time(

@@ -2,7 +2,8 @@ import pytest
 
 from faultweb.events.services import request_analysis
 from faultweb.network.models import RecorderInput
-from faultweb.network.services import update_line
+from faultweb.network.services import save_setup, update_line
+from tests.support.forms import form_with
 from tests.web.event_page.events import example_event, text_of
 from tests.web.events.cases import line_file
 
@@ -101,9 +102,8 @@ def test_fault_indicators_are_passed_on(adjust, manual_event):
         ({"first_row": 19, "last_row": 20, "fault_start_0": 70, "fault_end_0": 90}, "not both"),
         ({"alignment_1": "nan"}, "R, alignment angle: Enter a number"),
         ({"fault_type": "XG"}, "Fault type: Select a valid choice"),
-        ({"sections_0_x1": -3}, "S to R, x1: "),
-        ({"source_1_r1": -1, "source_1_x1": 5}, "R source, r1: "),
-        ({"revision": 77}, "The line was edited"),
+        ({"sections_0_x1": -3}, "S to R, X1: "),
+        ({"source_1_r1": -1, "source_1_x1": 5}, "R source, R1: "),
     ],
 )
 def test_bad_input_is_refused_by_field_and_nothing_runs(adjust, manual_event, fields, message):
@@ -151,7 +151,7 @@ def test_a_correction_is_saved_by_the_api(api_as, miswired_event):
     )
 
 
-@pytest.mark.parametrize("action", ["adjust", "run-again", "warnings/0/correct"])
+@pytest.mark.parametrize("action", ["adjust", "run-again", "reinstate", "warnings/0/correct"])
 def test_only_an_engineer_changes_an_analysis(client_as, miswired_event, action):
     dispatcher = client_as("dispatcher")
     assert dispatcher.post(f"/events/{miswired_event.pk}/{action}/").status_code == 403
@@ -165,3 +165,96 @@ def test_wave_picks_are_named_and_outlast_other_choices(adjust, client_as, run_t
     assert event.current_analysis.overrides["wave_picks_s"] == picks
     text = text_of(client_as("viewer").get(event.get_absolute_url()))
     assert "First front at Hillcrest: 586.100 µs. Echo from the far end at Hillcrest: 733.400 µs." in text
+
+
+def drawn_form(client_as, event):
+    page = client_as("engineer").get(event.get_absolute_url())
+    return form_with("first_row", page)
+
+
+def test_a_stale_form_keeps_a_colleagues_correction(adjust, client_as, manual_event, django_user_model):
+    recorder_input, stale = RecorderInput.objects.get(terminal__name="S"), drawn_form(client_as, manual_event)
+    colleague = django_user_model.objects.create(username="kim")
+    save_setup(recorder_input, {"corrections": {"IB": {"scale": -1}}}, colleague)
+    refused = adjust(manual_event, **stale | {f"input_{recorder_input.pk}_VA_scale": "1.1", "keep": "on"})
+    assert "kim changed this while your page was open" in refused.text
+    assert "S, IB multiply by" in refused.text
+    assert RecorderInput.objects.get(pk=recorder_input.pk).setup == {"corrections": {"IB": {"scale": -1}}}
+    assert adjust(manual_event, **form_with("first_row", refused)).status_code == 302
+    recorder_input.refresh_from_db()
+    assert recorder_input.setup == {"corrections": {"IB": {"scale": -1}, "VA": {"scale": 1.1}}}
+
+
+def test_a_stale_form_shows_an_edit_of_the_line(adjust, client_as, manual_event):
+    stale, edited = drawn_form(client_as, manual_event), line_file("simulated-1989")
+    edited["sections"][0]["x0"] = 30
+    update_line(manual_event.line, edited)
+    refused = adjust(manual_event, **stale | {"sections_0_x1": "9"})
+    assert (refused.status_code, "Section S to R, X0" in refused.text) == (400, True)
+    assert form_with("first_row", refused)["sections_0_x1"] == "9"
+
+
+def test_a_form_that_nobody_got_ahead_of_is_taken(adjust, client_as, manual_event):
+    adjust(manual_event, sections_0_x1=9, alignment_1=15, fault_start_0=75, fault_end_0=91.7)
+    assert adjust(manual_event, **drawn_form(client_as, manual_event)).status_code == 302
+    assert manual_event.current_analysis.line_document["sections"][0]["x1"] == 9
+
+
+def test_half_a_swap_is_refused(adjust, manual_event):
+    pk = RecorderInput.objects.get(terminal__name="S").pk
+    half = {f"input_{pk}_IB_source": "IC", "keep": "on"}
+    assert "IC would be used twice" in adjust(manual_event, **half).text
+    assert RecorderInput.objects.get(pk=pk).setup == {}
+    assert adjust(manual_event, **half, **{f"input_{pk}_IC_source": "IB"}).status_code == 302
+
+
+def test_saving_a_warnings_correction_leaves_out_a_trial_factor(adjust, client_as, miswired_event):
+    pk = RecorderInput.objects.get(terminal__name="Dunmore").pk
+    adjust(miswired_event, **{f"input_{pk}_V{phase}_scale": 1.01 for phase in "ABC"})
+    index = codes(miswired_event).index("reversed_ct")
+    listed = miswired_event.result["warnings"][index]["correction"]
+    client_as("engineer").post(f"/events/{miswired_event.pk}/warnings/{index}/correct/")
+    assert RecorderInput.objects.get(pk=pk).setup["corrections"] == listed
+    assert "VA" not in listed
+
+
+def test_a_wave_pick_keeps_the_trial_constants(adjust, client_as, run_tasks):
+    event = example_event("travelling-wave", run_tasks)
+    adjust(event, sections_0_x0=123)
+    client_as("engineer").post(f"/events/{event.pk}/waves/picks/", {"automatic": ""})
+    run_tasks()
+    event.refresh_from_db()
+    assert (event.analyses.count(), event.current_analysis.line_document["sections"][0]["x0"]) == (3, 123)
+
+
+def test_an_older_analysis_is_reinstated(adjust, api_as, client_as, manual_event, run_tasks):
+    first, recorder_input = manual_event.current_analysis, RecorderInput.objects.get(terminal__name="S")
+    adjust(manual_event, first_row=22, last_row=22, sections_0_x1=9)
+    tried, engineer = manual_event.current_analysis, client_as("engineer")
+    assert "Reinstate" in engineer.get(f"/events/{manual_event.pk}/?analysis={first.pk}").text
+    engineer.post(f"/events/{manual_event.pk}/reinstate/?analysis={first.pk}")
+    run_tasks()
+    manual_event.refresh_from_db()
+    assert (manual_event.result, manual_event.current_analysis.is_trial) == (first.result, False)
+    save_setup(recorder_input, {"corrections": {"IA": {"scale": 2}}})
+    asked = api_as("engineer").post(
+        f"/api/v1/events/{manual_event.pk}/reinstate/", {"analysis": tried.pk}, "json"
+    )
+    run_tasks()
+    manual_event.refresh_from_db()
+    assert (asked.status_code, manual_event.result) == (202, tried.result)
+
+
+def test_a_comparison_names_inputs_in_an_engineers_words(adjust, client_as, manual_event):
+    adjust(
+        manual_event,
+        sections_0_x0m=3,
+        sections_0_r0m=1,
+        source_1_r1=1,
+        source_1_x1=5,
+        source_1_r0=1,
+        source_1_x0=5,
+    )
+    text = text_of(client_as("viewer").get(f"/events/{manual_event.pk}/compare/"))
+    assert "Section S to R, mutual X0" in text
+    assert "Terminal R, source X1" in text
