@@ -68,7 +68,8 @@ class Chooser:
             sets += balanced_sets([channel for channel in channels if channel not in taken], self.gauge)
         if not {"I", "V"} <= {phase_set.quantity for phase_set in sets}:
             sets = [with_quantity(phase_set, self.gauge) for phase_set in sets]
-        local = [phase_set for phase_set in sets if not _REMOTE.search(phase_set.stem)] or sets
+        remote = self._differential_inputs({phase_set.stem for phase_set in sets})
+        local = [s for s in sets if not _REMOTE.search(s.stem) and s.stem not in remote] or sets
         return [phase_set for phase_set in local if phase_set.quantity and self.gauge(phase_set).alternates]
 
     @cached_property
@@ -113,6 +114,17 @@ class Chooser:
         """The input that distance relays have for the residual current of a parallel circuit."""
         found = [c for c in self.record.analog if _PARALLEL.search(fold(c.name)) and quantity_of(c) == "I"]
         return found[0] if len(found) == 1 else None
+
+    def _differential_inputs(self, stems: set[str]) -> set[str]:
+        """An SEL-311L lists the far ends' currents as X and Y, and the total as T, beside its own as L.
+
+        On a relay with a W, X is a second local breaker.
+        """
+        inputs = {stem.removeprefix(f"I{PHASE_MARK}") for stem in stems}
+        is_311l = self.record.relay is not None and "311L" in (self.record.relay.model or "")
+        if "W" in inputs or not (is_311l or "L" in inputs or {"", "X", "T"} <= inputs):
+            return set()
+        return {f"I{PHASE_MARK}{letter}" for letter in "XYT"}
 
     def _in_use(self, sets: list[PhaseSet], share: float) -> list[PhaseSet]:
         largest = max((self.gauge(phase_set).peak for phase_set in sets), default=0.0)

@@ -98,6 +98,28 @@ def test_two_breakers_are_summed(one, other):
     assert (with_total.channels["IA"], with_total.doubtful) == (["Line IA"], False)
 
 
+@pytest.mark.parametrize(
+    ("local", "model"), [(["I{}", "I{}L"], None), (["I{}L"], None), (["I{}"], "SEL-311L")]
+)
+@pytest.mark.parametrize("share", [1.0, 0.002])
+def test_a_differential_relays_remote_currents_are_never_taken_for_its_own(local, model, share):
+    remote = [("I{}X", "A", CURRENTS * 2), ("I{}Y", "A", CURRENTS * 0.5)]
+    sets = [*((name, "A", CURRENTS * share) for name in local), *remote, ("V{}", "V", VOLTAGES)]
+    circuit = select_circuit(record_with(sets, relay=RelayReport(model=model)))
+    assert_allclose(circuit.currents_a, CURRENTS * share, atol=1e-6)
+    assert not circuit.doubtful
+
+
+@pytest.mark.parametrize(
+    ("residual", "sign", "absent"), [("IN", 1, 0), ("3I0", 1, 1), ("IR", 1, 2), ("IG", -1, 1), ("IE", -1, 2)]
+)
+def test_a_missing_phase_is_derived_from_the_residual(residual, sign, absent):
+    kept = [phase for phase in range(3) if phase != absent]
+    names = [*(PLAIN[phase] for phase in kept), residual, *PLAIN[3:]]
+    rows = np.vstack([CURRENTS[kept], sign * CURRENTS.sum(axis=0), VOLTAGES])
+    assert_is_the_line(select_circuit(record_of(names, UNITS, rows)))
+
+
 def test_an_unused_input_is_no_choice():
     sets = [
         ("I{}W", "A", QUIET / 1e3),
