@@ -14,6 +14,9 @@ from locator.signals.trace import CURRENTS, VOLTAGES
 THROUGH_BELOW = 0.2
 # Looking back from a fault behind it, a recorder sees at least the line's own impedance.
 BEHIND_ABOVE = 0.6
+# An untransposed neighbour induces up to this share of its zero-sequence voltage in the other sequences.
+CROSS_COUPLING = 0.08
+LEAST_LOAD_A = 50.0
 
 
 def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
@@ -37,14 +40,31 @@ def passes_through(line: Line, ends: dict[str, Measurement]) -> bool:
 
 
 def through_misfit(line: Line, ends: dict[str, Measurement]) -> float:
-    """How far the ends' voltages are from those of a sound line. Errors of Z0 and of VTs stay under 1."""
+    """How far the ends' voltages are from those of a sound line. Errors of Z1 and of VTs stay under 1.
+
+    Only positive and negative sequence count, as a fault on a circuit nearby induces any zero sequence.
+    """
     changes = {name: end.change for name, end in ends.items()}
-    voltages = Tap(line).carry(changes)[:, VOLTAGES]
-    line_ohm = sum(section.z_matrix for section in line.sections)
-    drop_v = max(np.linalg.norm(change[CURRENTS] @ line_ohm) for change in changes.values())
-    change_v = max(np.linalg.norm(change[VOLTAGES]) for change in changes.values())
-    mismatch_v = np.linalg.norm(voltages - voltages.mean(axis=0), axis=1).sum()
-    return float(mismatch_v / (0.3 * drop_v + 0.03 * change_v + 1e-9)) ** 2
+    voltages = to_sequence(Tap(line).carry(changes)[:, VOLTAGES])
+    apart_v, aerial = voltages - voltages.mean(axis=0), [POSITIVE, NEGATIVE]
+    line_ohm = abs(sum(section.z1 for section in line.sections))
+    drop_v = line_ohm * max(np.linalg.norm(to_sequence(c[CURRENTS])[aerial]) for c in changes.values())
+    change_v = max(np.linalg.norm(to_sequence(change[VOLTAGES])) for change in changes.values())
+    allowed_v = 0.3 * drop_v + 0.03 * change_v + CROSS_COUPLING * np.abs(apart_v[:, ZERO]).sum()
+    misfit = float(np.linalg.norm(apart_v[:, aerial], axis=1).sum() / (allowed_v + 1e-9)) ** 2
+    # The voltages only guard against miswired CTs. They then rank the hypotheses, and reject none.
+    return misfit / (1 + misfit) if _load_proves_wiring(line, ends) else misfit
+
+
+def _load_proves_wiring(line: Line, ends: dict[str, Measurement]) -> bool:
+    """Whether each phase carried real power through the line before the fault, and it all came out."""
+    prefaults = {name: end.prefault for name, end in ends.items() if end.prefault is not None}
+    if len(prefaults) < len(ends):
+        return False
+    carried = Tap(line).carry(prefaults)
+    real_a = (carried[:, CURRENTS] * np.exp(-1j * np.angle(carried[:, VOLTAGES]))).real
+    through_a = np.abs(real_a).max(axis=0)
+    return bool(((through_a > LEAST_LOAD_A) & (np.abs(real_a.sum(axis=0)) < 0.15 * through_a)).all())
 
 
 def backward_ohm(end: Measurement) -> float:

@@ -24,6 +24,8 @@ VOLTAGE_UNBALANCE = 0.045
 VOLTAGE_MISMATCH = 0.08
 CURRENT_UNBALANCE = 0.45
 LOAD_MISMATCH, CHARGING_MISMATCH, LEAST_CURRENT_A = 0.04, 0.13, 3.0
+# Corona, leakage and a station's own supply take real current from a sound line, and never give any.
+SHUNT_LOSS_A = 5.0
 
 
 class PrefaultCheck:
@@ -85,6 +87,7 @@ class PrefaultCheck:
             # From no reactor at all to some more than cancels the charging, or no capacitance to speak of.
             reactive_a = inflow_a[..., POSITIVE].imag
             inflow_a[..., POSITIVE] -= 1j * np.clip(reactive_a, -1.3 * self.charging_a, 0.3 * self.charging_a)
+        inflow_a[..., POSITIVE] -= np.clip(inflow_a[..., POSITIVE].real, 0, SHUNT_LOSS_A)
         load_a = np.abs(carried[..., CURRENTS]).mean(axis=-1).max(axis=0)
         # A CT's error is as large in any direction, but an error in capacitance draws only reactive current.
         real_a = LOAD_MISMATCH * load_a + 0.3 * CHARGING_MISMATCH * self.charging_a + LEAST_CURRENT_A
