@@ -27,4 +27,4 @@ def frozen_samples(
 
 
 def _is_dead(plateau: Plateau) -> bool:
-    return abs(plateau.value) < DEAD_BELOW * plateau.peak
+    return plateau.creeps or abs(plateau.value) < DEAD_BELOW * plateau.peak

@@ -16,6 +16,8 @@ class Plateau(NamedTuple):
     last: int
     value: float
     peak: float
+    creeps: bool
+    """Whether it has no wave on one side, as on the steps of a CT's slow tail."""
 
 
 def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau]:
@@ -38,5 +40,8 @@ def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau
         nearby = values[max(first - cycle, 0) : first + length + cycle]
         amplitude = (np.nanmax(nearby) - np.nanmin(nearby)) / 2
         if amplitude * (1 - np.cos(np.pi * min((length - 1) / per_cycle, 1))) > LEAST_STEPS * resolution:
-            found.append(Plateau(first, first + length - 1, values[first], np.nanmax(np.abs(nearby))))
+            last = first + length - 1
+            sides = (values[max(first - cycle, 0) : first], values[last + 1 : last + 1 + cycle])
+            creeps = any(len(side) == cycle and (side / values[first] > 0.2).all() for side in sides)
+            found.append(Plateau(first, last, values[first], np.nanmax(np.abs(nearby)), creeps))
     return found

@@ -13,25 +13,29 @@ from locator.signals.trace import CURRENTS, VOLTAGES
 
 LEAST_SECOND_HARMONIC = 0.12
 FEWEST_CYCLES, MOST_CYCLES = 3, 10
-LOWEST_VOLTAGE = 0.8
+LOWEST_VOLTAGE, LOWEST_LASTING_VOLTAGE = 0.8, 0.6
 FEWEST_SAMPLES_PER_CYCLE = 7
 
 
 def inrush(line: Line, changes: list[Change]) -> Disturbance | None:
-    loop_ohm = abs(sum(2 * section.z1 + section.z0 for section in line.sections)) / 3
-    for change in changes:
-        # Even through a saturated CT, a fault on the line would show less than twice its impedance.
-        lowest_v = np.abs(change.rows[2:16, VOLTAGES]).min()
-        healthy = lowest_v > LOWEST_VOLTAGE * max(change.healthy_v, line.phase_voltage_v)
-        if not healthy or lowest_v < 2 * loop_ohm * np.abs(change.step[CURRENTS]).max():
-            return None
+    if not all(_is_no_short_circuit(line, change) for change in changes):
+        return None
     strongest = max(changes, key=lambda change: np.abs(change.step[CURRENTS]).max())
     share = _second_harmonic(strongest)
     if share < LEAST_SECOND_HARMONIC or any(map(_draws_power_to_ground, changes)):
         return None
-    return Disturbance(
-        "inrush", f"The added current has {share:.0%} of second harmonic, and the voltage held."
-    )
+    return Disturbance("inrush", f"The added current has {share:.0%} of second harmonic, cycle after cycle.")
+
+
+def _is_no_short_circuit(line: Line, change: Change) -> bool:
+    lowest_v = np.abs(change.rows[2:16, VOLTAGES]).min()
+    level = lowest_v / max(change.healthy_v, line.phase_voltage_v)
+    # A large bank pulls a weak bus far down, but no fault's offset saturates a CT for so long untripped.
+    if not change.recording.span.tripped and len(change.rows) > 4 * MOST_CYCLES:
+        return bool(level > LOWEST_LASTING_VOLTAGE)
+    # Even through a saturated CT, a fault on the line would show less than twice its impedance.
+    loop_ohm = abs(sum(2 * section.z1 + section.z0 for section in line.sections)) / 3
+    return bool(level > LOWEST_VOLTAGE and lowest_v > 2 * loop_ohm * np.abs(change.step[CURRENTS]).max())
 
 
 def _second_harmonic(change: Change) -> float:

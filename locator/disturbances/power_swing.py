@@ -25,7 +25,7 @@ def power_swing(recordings: list[ShotRecording]) -> Disturbance | None:
 
 def _swings(recording: ShotRecording) -> bool:
     trace, span = recording.trace, recording.span
-    if span.sharp or span.gradual or not trace.has_currents:
+    if span.gradual or not trace.has_currents or not is_balanced(recording.early.phasors[CURRENTS], 0.3):
         return False
     # An out-of-step relay may trip the line, which is a step but no fault.
     until_s = span.steady_until_s + (-1 if span.tripped else 2) * trace.cycle_s

@@ -14,7 +14,7 @@ from locator.signals.fault_data import End
 from locator.signals.recording import ShotRecording, Span, taper
 from locator.signals.saturation import read_through_saturation
 from locator.signals.trace import CURRENTS, PARALLEL, VOLTAGES
-from locator.signals.usability import known_channels
+from locator.signals.usability import is_breaker_open, known_channels
 from locator.signals.window import best_window, chosen_window, rows_in_window
 
 ROWS_BEFORE, ROWS_AFTER, MOST_FAULT_ROWS = 20, 10, 120
@@ -68,6 +68,10 @@ class Measurement:
         return self.recording.trace.residual_only
 
     @property
+    def breaker_open(self) -> bool:
+        return is_breaker_open(self.recording)
+
+    @property
     def known(self) -> NDArray[np.bool_]:
         """(6,) The channels that were measured, and not frozen or clipped through most of the window."""
         largest = np.repeat(np.abs(self.fault[:6]).reshape(2, 3).max(axis=1), 3)
@@ -115,7 +119,13 @@ def measure(
     The recordings are of one shot, and the first one's clock is the reference. All are read through the
     same window, so that whatever the fault does meanwhile, the ends' phasors obey the line's equations.
     """
-    clocks = common_clocks(line, recordings)
+    return measure_on(common_clocks(line, recordings), overrides, len(line.terminals))
+
+
+def measure_on(
+    clocks: list[Clock], overrides: Overrides, terminal_count: int = 0
+) -> tuple[list[Measurement], Real]:
+    """As `measure`, on clocks that are already set. `terminal_count` is their line's, if all are of one."""
     reference = clocks[0]
     cycle_s = reference.recording.trace.cycle_s
     steady_s = min(clock.recording.span.steady_until_s - clock.origin_s for clock in clocks)
@@ -125,7 +135,7 @@ def measure(
     mains = list(
         {c.recording.terminal: c for c in reversed(clocks) if c.recording.trace.has_currents}.values()
     )
-    differential = differential_a(mains[::-1], steady_s) if len(mains) == len(line.terminals) > 1 else None
+    differential = differential_a(mains[::-1], steady_s) if len(mains) == terminal_count > 1 else None
     stage_s = (differential and faulted_stage(*differential, cycle_s)) or (0.0, steady_s)
     window_s = chosen_window(clocks, opens_s, indices[0], overrides) or best_window(
         clocks, rows, opens_s, stage_s

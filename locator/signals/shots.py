@@ -23,6 +23,8 @@ SHARP = 40.0
 SHORTEST_DEAD_TIME_CYCLES = 3.0
 LONGEST_LEAK_CYCLES = 12.0
 GRADUAL_WINDOW_CYCLES = 5.0
+LEAST_DIP = 0.05
+LONGEST_LULL_CYCLES = 2.0
 # A sudden change is this many times that of the cycles before, and these shares of the voltage and current.
 SUDDEN, SUDDEN_VOLTAGE, SUDDEN_CURRENT = 3.0, 0.02, 0.04
 
@@ -103,7 +105,7 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
     first = trace.index_at(risen_s - 1.75 * trace.cycle_s)
     last = trace.index_at(risen_s + 0.75 * trace.cycle_s)
     inception = _rise(trace, change, first, last)
-    onset = _onset(trace, change, inception)
+    onset = min(_onset(trace, change, inception), _earlier_dip(trace, inception))
     sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
     span = shot_ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
     if sharp or change[inception : inception + trace.count(1.5)].max() > 0.3 * change[inception:].max():
@@ -123,7 +125,7 @@ def _rise(trace: Trace, change: Real, first: int, last: int) -> int:
     earliest = max(risen - trace.count(0.5 if trace.record.filtered else 0.35), 0)
     disturbed = change[earliest : risen + 1] > max(1.5 * noise, 0.015 * peak)
     # A filtered wave may pass through zero as it builds up. In a raw one, a lone earlier sample is noise.
-    stretches = runs(disturbed, trace.count(0.5) if trace.record.filtered else 2)
+    stretches = runs(disturbed, trace.count(0.5) if trace.record.filtered else max(2, trace.count(0.1)))
     return max((earliest + stretches[-1][0] if stretches else risen) - 1, 0)
 
 
@@ -142,6 +144,28 @@ def _onset(trace: Trace, change: Real, inception: int) -> int:
     )
     # Current that fell, or that came from nothing, was switched and did not leak.
     return onset if disturbed[0] > 0 and 0.05 * after < before < after else inception
+
+
+def _earlier_dip(trace: Trace, inception: int) -> int:
+    """When the voltage fell, if that was well before the current rose. Otherwise `inception`.
+
+    A fault on the next circuit may drive little through this one, until the first of its breakers opens.
+    """
+    cycle, change = trace.count(1), trace.superimposed[VOLTAGES].max(axis=0)
+    first = max(inception - trace.count(LONGEST_LEAK_CYCLES), trace.count(1.5))
+    peak_v = np.abs(trace.samples[VOLTAGES, max(first - cycle, 0) : first]).max()
+    disturbed = np.flatnonzero(change[first : max(inception - cycle, 0)] > LEAST_DIP * peak_v)
+    if len(disturbed) < trace.count(0.3) or disturbed[0] == 0:
+        return inception
+    seen = first + int(disturbed[0])
+    onset = _rise(trace, change, seen - cycle // 2, seen + cycle // 2)
+    before, after = (trace.samples[:6, max(at - cycle, 0) : at].std(axis=1) for at in (onset, inception))
+    dipped = (after[VOLTAGES] < (1 - LEAST_DIP) * before[VOLTAGES]).any()
+    # A blown fuse leaves the currents alone, and an open pole leaves one of them nothing.
+    moved_a = trace.superimposed[CURRENTS].max(axis=0)
+    least_a = 0.1 * before[CURRENTS].max() + NOISE_MARGIN * _noise(trace, moved_a, onset)
+    felt = moved_a[onset : onset + cycle].max() > least_a
+    return onset if dipped and felt and (after[CURRENTS] > 0.1 * before[CURRENTS]).all() else inception
 
 
 def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
@@ -199,7 +223,8 @@ def shot_ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_
     """`fallen_s` is when the last row opens that still shows the fault."""
     openings_s = pole_openings_s(trace, inception_s, fallen_s + 2.5 * trace.cycle_s)
     if openings_s:
-        return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), True)
+        tripped = not _load_returned(trace, onset_s, max(openings_s))
+        return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), tripped)
     if fallen_s + 1.6 * trace.cycle_s >= trace.end_s:
         # A pole that opened just before the end would not have shown yet.
         return ShotSpan(
@@ -207,6 +232,19 @@ def shot_ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_
         )
     gone_s = max(fallen_s + 0.5 * trace.cycle_s, inception_s)
     return ShotSpan(onset_s, inception_s, gone_s, gone_s, False)
+
+
+def _load_returned(trace: Trace, onset_s: float | None, cleared_s: float) -> bool:
+    """A light load is next to nothing beside the fault, but unlike an open pole's current it is as before."""
+    cycle, after = trace.count(1), trace.index_at(cleared_s + trace.filter_s + trace.cycle_s)
+    if onset_s is None or (before := trace.index_at(onset_s)) < cycle or after + cycle > len(trace.missing):
+        return False
+    was_a, is_a = (trace.samples[CURRENTS, at : at + cycle] for at in (before - cycle, after))
+    # Noise is as large after as before, but unlike a sine it changes as fast as it is large.
+    turn = 2 * np.cos(2 * np.pi / trace.per_cycle)
+    noise_a = (was_a[:, 2:] - turn * was_a[:, 1:-1] + was_a[:, :-2]).std(axis=1)
+    was_a, is_a = was_a.std(axis=1), is_a.std(axis=1)
+    return bool(((was_a > 2 * noise_a) & (np.abs(is_a - was_a) < 0.4 * was_a)).all())
 
 
 def pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[float]:
@@ -226,6 +264,10 @@ def pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[fl
     earlier = maximum_filter1d(swing, behind, origin=(behind - 1) // 2, mode="nearest")
     stopped = (swing < 0.12 * earlier) & (earlier > 0.02 * swing.max())
     stopped[:, : trace.count(0.4)] = False
+    # A current that reverses or beats passes through a lull, but no breaker closes again so soon.
+    hold = trace.count(LONGEST_LULL_CYCLES)
+    later = maximum_filter1d(swing, hold, origin=-(hold // 2), mode="nearest")
+    stopped &= later < 0.4 * earlier
     # A relay's filter shows the current gone about three quarters of a cycle after it went.
     delay_s = 0.75 * trace.filter_s
     return [trace.time_at(first + int(np.argmax(pole))) - delay_s for pole in stopped if pole.any()]

@@ -58,6 +58,13 @@ def is_partial(recording: ShotRecording) -> bool:
     )
 
 
+def is_breaker_open(recording: ShotRecording) -> bool:
+    """Whether this end's currents are recorded, and stay nil through the shot. It then feeds nothing."""
+    early = recording.early
+    nil = np.abs(early.phasors[CURRENTS]) < CLEAR_OF_NOISE * early.noise[CURRENTS] + LEAST_CURRENT_A
+    return recording.trace.has_currents and recording.trace.circuit.primary and bool(nil.all())
+
+
 def known_channels(recording: ShotRecording) -> NDArray[np.bool_]:
     """(6,) VA to IC: those that are recorded and alive."""
     voltages = _is_clear(recording, VOLTAGES, LEAST_VOLTAGE_V)
