@@ -50,6 +50,7 @@ COLUMNS = {
     "found_from": "finding__origin",
     "cause": "finding__cause",
     "details": "finding__details",
+    "disturbance": "disturbance_name",
 }
 
 

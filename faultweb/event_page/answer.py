@@ -41,7 +41,7 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
 def _stressed_sentence(event: Event) -> str:
     """The sentence as HTML, with what a dispatcher must take from it in bold."""
     rest, parts = answer_sentence(event).removesuffix(event.caution), []
-    verdicts = ("outside", "No fault", "could not be located")
+    verdicts = (event.disturbance_name, "live on the ground", "outside", "No fault", "could not be located")
     located = (distance_words(event), f"give or take {margin_words(event)}", event.branch, event.towers)
     for words in (fault_words(event.fault_type), *(located if event.location else verdicts)):
         if words and words in rest:

@@ -13,6 +13,9 @@ if TYPE_CHECKING:  # `faultweb locate` uses this module, and it runs without Dja
 
 SURE_ENOUGH = 0.9
 CAUTIONS = {
+    "shots_disagree": "The line faulted at more than one place.",
+    "doubtful_constants": "The line's constants are in doubt.",
+    "ends_swapped": "The records may have been given to each other's terminal.",
     "may_be_beyond": "It may lie outside the line.",
     "poor_fit": "The records fit the line poorly.",
     "different_faults": "The records may be of different faults.",
@@ -28,6 +31,7 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
     return {
         "status": result["status"],
         "fault_type": result["fault_type"] or "",
+        **_disturbance(result),
         "origin": location.get("from", ""),
         "section_from": section[0],
         "section_to": section[1],
@@ -51,6 +55,14 @@ def headline(result: Mapping[str, Any], line: Line, route: Line | None = None) -
     }
 
 
+def _disturbance(result: Mapping[str, Any]) -> dict[str, str]:
+    """A conductor that broke and then faulted has a place, and is still down."""
+    found = result.get("disturbance") or {}
+    if not found and any(warning["code"] == "open_conductor" for warning in result["warnings"]):
+        found = {"kind": "open_conductor", "name": "Open conductor"}
+    return {"disturbance": found.get("kind", ""), "disturbance_name": found.get("name", "")}
+
+
 def as_of(analysis: Analysis) -> Event:
     """An unsaved event with an earlier analysis's headline, for `wording`."""
     from faultweb.events.models import Event
@@ -72,6 +84,8 @@ def _cautions(result: Mapping[str, Any]) -> Iterator[str]:
         yield f"This place is only {probability:.0%} likely{other}."
     codes = {warning["code"] for warning in result["warnings"]}
     yield from (words for code, words in CAUTIONS.items() if code in codes)
+    if "open_conductor" in codes:
+        yield "A conductor broke first, and may be lying live on the ground."
 
 
 def _far_end(line: Line, location: Mapping[str, Any]) -> tuple[str, float | None]:

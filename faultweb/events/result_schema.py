@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from faultweb.events.models import Event
-from locator import FaultType
+from locator import Disturbance, FaultType
 
 
 class _Described(serializers.Serializer[Any]):
@@ -50,6 +50,14 @@ class ShotSerializer(_Described):
     clearing_time_ms = serializers.FloatField(allow_null=True)
 
 
+class DisturbanceSerializer(_Described):
+    kind = serializers.CharField(help_text=f"One of {' '.join(Disturbance.NAMES)}.")
+    name = serializers.CharField(help_text="Such as: VT failure on phase B at Center.")
+    evidence = serializers.CharField(help_text="How the records show it.")
+    terminal = serializers.CharField(allow_null=True)
+    phases = serializers.CharField(allow_null=True)
+
+
 class ResultSerializer(_Described):
     status = serializers.ChoiceField(Event.Status.choices)
     fault_type = serializers.CharField(allow_null=True, help_text=f"One of {' '.join(get_args(FaultType))}.")
@@ -60,6 +68,9 @@ class ResultSerializer(_Described):
     reclose = serializers.CharField(allow_null=True, help_text="held, failed, or null where none is seen.")
     beyond = serializers.CharField(
         allow_null=True, help_text="The terminal that an external fault lies behind."
+    )
+    disturbance = DisturbanceSerializer(
+        required=False, allow_null=True, help_text="What happened, where it was no short circuit."
     )
     methods = MethodEstimateSerializer(many=True)
     warnings = ResultWarningSerializer(many=True)

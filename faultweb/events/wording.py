@@ -62,7 +62,12 @@ def _answer(event: Event, with_line: bool) -> str:
         case "external":
             return f"{fault} outside {line}" + (f", behind {event.beyond}." if event.beyond else ".")
         case "no_fault":
-            return f"No fault on {line}."
+            return f"{event.disturbance_name}. " * bool(event.disturbance_name) + f"No fault on {line}."
+        case "undetermined" if event.disturbance == "open_conductor":
+            of_line = f" of {line}" if with_line else ""
+            return f"{event.disturbance_name}{of_line}. It may be lying live on the ground."
+        case "undetermined" if event.disturbance == "cut_off":
+            return f"{event.disturbance_name}. It ends too soon to show whether {line} faulted, or where."
         case "undetermined":
             return f"{fault if event.fault_type else 'A disturbance'}{on_line} could not be located."
     if event.state == "failed":

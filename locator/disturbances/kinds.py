@@ -1,7 +1,7 @@
 """The kinds of disturbance, and their words."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from locator.notices import Notice
 
@@ -35,6 +35,8 @@ NAMES: dict[Kind, str] = {
 @dataclass(frozen=True)
 class Disturbance:
     """`evidence` says in a sentence or two how the records show it. `phases` are in the records' names."""
+
+    NAMES: ClassVar[dict[Kind, str]] = NAMES
 
     kind: Kind
     evidence: str

@@ -88,6 +88,10 @@ class Event(models.Model):
     # The current answer's headline, so that lists load no JSON.
     status = models.CharField(max_length=16, choices=Status, blank=True)
     fault_type = models.CharField(max_length=4, blank=True)
+    disturbance = models.CharField(
+        max_length=24, blank=True, help_text="What else than a short circuit it was, such as open_conductor."
+    )
+    disturbance_name = models.TextField(blank=True, help_text="Such as: VT failure on phase B at Center.")
     origin = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="Distances run from here.")
     section_from = models.CharField(max_length=NAME_LENGTH, blank=True)
     section_to = models.CharField(max_length=NAME_LENGTH, blank=True)
@@ -123,6 +127,7 @@ class Event(models.Model):
             models.Index(fields=["state", "-occurred_at", "-id"], name="event_by_state"),
             models.Index(fields=["workflow", "-occurred_at", "-id"], name="event_by_workflow"),
             models.Index(fields=["status", "-occurred_at", "-id"], name="event_by_status"),
+            models.Index(fields=["disturbance", "-occurred_at", "-id"], name="event_by_disturbance"),
             models.Index(fields=["fault_type", "-occurred_at", "-id"], name="event_by_type"),
             models.Index(fields=["line", "fault_type", "-occurred_at", "-id"], name="event_by_line_and_type"),
             models.Index(fields=["state", "bulk", "attempts", "due_at"], name="event_queue"),
