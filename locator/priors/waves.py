@@ -29,6 +29,8 @@ class WavePriors:
 
     # A clock is wrong, or a front belongs to another wave, although the times fit the line.
     wrong_clock_chance: float = 0.005
+    # The same, where a record does not say whether its clock was locked.
+    unstated_clock_chance: float = 0.02
     # All the waves mislead: they are lightning's or a breaker's, and not the fault's.
     wrong_wave_chance: float = 0.005
     # A CT is reversed, or a terminal with only a transformer or an open breaker reflects the other way up.

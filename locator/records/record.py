@@ -17,6 +17,8 @@ from locator.records.setup import RecorderSetup
 
 # Every warning about a file that ends early has these words.
 CUT_OFF = " cut off"
+# A clock this close keeps two ends' angles within a fiftieth of a degree.
+LOCKED_S = 1e-6
 EPOCH = datetime(1970, 1, 1)
 Floats = NDArray[np.float64]
 Bits = NDArray[np.int8]

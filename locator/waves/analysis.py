@@ -11,7 +11,7 @@ from locator.line import Line
 from locator.methods.estimate import MethodEstimate
 from locator.notices import Notice
 from locator.overrides import Overrides
-from locator.posterior import Z95, Curve, LineLikelihood, flat, join, mixture, normal
+from locator.posterior import Z95, Curve, LineLikelihood, Posterior, flat, join, mixture, normal
 from locator.priors import DEFAULT_PRIORS, Priors, WavePriors
 from locator.records.record import Record
 from locator.result import Location, Result, Status
@@ -25,6 +25,7 @@ from locator.waves.travel_table import TravelTable
 LEAST_ALONE, UNAMBIGUOUS = 0.3, 0.9
 # Warnings about an impedance answer that the waves have replaced.
 SUPERSEDED = {"no_phasors", "no_fault", "external", "several_places", "may_be_beyond"}
+DISPUTES = {"wave_disagrees", "wave_ambiguous"}
 
 
 def add_waves(
@@ -78,13 +79,15 @@ class Waves:
 
     def join(self, result: Result) -> Result:
         """The answer from the product of the waves' likelihood and the impedance result's."""
-        ends, result = self.ends, _warned(result, *self.notices)
+        ends = self.ends
         if not ends:
+            result = _warned(result, *self.notices)
             why = self.notices[0].message if self.notices else methods.too_slow(self.records)
             wave = report.summary(self.line, ends, self.priors, "no_front") if self.notices else None
             return _with_methods(replace(result, wave=wave), methods.unable(why))
-        result = _warned(replace(result, wave_evidence=report.evidence(ends)), *messages.clock_notices(ends))
         joined = self._weighed(result)
+        if result.location and any(warning.code in DISPUTES for warning in joined.warnings):
+            joined = self._uncrossed(result) or joined
         if (
             joined.fault_type
             or joined.status not in ("located", "external")
@@ -93,17 +96,41 @@ class Waves:
             return joined
         if self.overrides.fault_type:
             return replace(joined, fault_type=self.overrides.fault_type)
-        fault_type = phases.fault_type([end.change for end in ends])
+        fault_type = phases.fault_type([end.change for end in ends if end.trace.quantity == "current"])
         return (
             _warned(replace(joined, fault_type=fault_type), messages.phases_from_waves())
             if fault_type
             else joined
         )
 
+    def _uncrossed(self, impedance: Result) -> Result | None:
+        """The answer with two terminals' wave records exchanged, if that alone ends the disagreement."""
+        mirror = self._weighed(Result("undetermined")).location
+        if (
+            not mirror
+            or self.overrides.wave_picks_s
+            or not discrimination.disagree(self.line, mirror, impedance)
+        ):
+            return None
+        for one, other in combinations(self.line.terminal_names, 2):
+            records = {**self.records, one: self.records.get(other, ()), other: self.records.get(one, ())}
+            waves = self.measure(self.line, records, self.overrides, self.priors)
+            if not waves.ends:
+                continue
+            result = waves._weighed(impedance)
+            agreed = all(warning.code not in DISPUTES for warning in result.warnings)
+            if agreed and result.location and result.wave and result.wave["outcome"] == "leads":
+                notice = messages.ends_swapped(self.line, one, other, mirror)
+                return replace(_warned(result, notice), alternatives=(*result.alternatives, mirror))
+        return None
+
     def _weighed(self, result: Result) -> Result:
         line, overreach = self.line, self.priors.overreach
+        result = replace(result, wave_evidence=report.evidence(self.ends))
+        result = _warned(result, *self.notices, *messages.record_notices(self.ends))
         if through := find_through_wave(line, self.ends):
             near = discrimination.near_terminal(line, result.location, through.entered, overreach)
+            near = near and not discrimination.is_breakers(result, self.ends, through.entered)
             # Times can't say on which side of a terminal a fault is, so only polarity overrules the
             # impedance.
             if through.by_polarity or not near:
@@ -138,6 +165,7 @@ class Waves:
         posterior = join(line, [impedance, waves.along_line()])
         location, *others = posterior.places()
         leads = line.separation(location.point, place.point) <= place.high - place.low
+        location = _tightened(location, posterior, place) if leads and not others else location
         notices = []
         if result.location and discrimination.disagree(line, place, result):
             notices.append(messages.disagreement(line, place, result.location, waves_lead=leads))
@@ -187,6 +215,22 @@ class Waves:
         return replace(
             result, alternatives=(), likelihood=(), fault_resistance_ohm=None, limits=(), advice=()
         )
+
+
+def _tightened(location: Location, posterior: Posterior, peak: Location) -> Location:
+    """An interval about the waves' peak that holds 95%, where that is shorter than the middle 95%.
+
+    The impedance's broad tail may lie all on one side of the peak, and the middle 95% would run far into it.
+    """
+    curve = next(each for each in posterior.densities if each.section == location.section)
+    below = np.r_[0, np.cumsum((curve.density[1:] + curve.density[:-1]) / 2 * np.diff(curve.distance))]
+    halves = (peak.high - peak.low) / 2 * np.linspace(1, 4, 31)
+    lows, highs = (np.clip(location.distance + way * halves, *curve.distance[[0, -1]]) for way in (-1, 1))
+    held = np.interp(highs, curve.distance, below) - np.interp(lows, curve.distance, below)
+    first = int(np.argmax(held >= 0.95))
+    if held[first] < 0.95 or highs[first] - lows[first] > (location.high - location.low) / 1.5:
+        return location
+    return replace(location, low=float(lows[first]), high=float(highs[first]))
 
 
 def _stands_out(peaks: Sequence[Peak], least: float) -> bool:

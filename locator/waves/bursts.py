@@ -16,12 +16,16 @@ NOISE_BLOCKS = 32
 # A front can be timed only against some record before it and after it.
 EDGE_BLOCKS = 8
 MAX_PEAKS = 60
+# A discharge through a tree builds up over microseconds, and its front shows only when smoothed more.
+SLOW_FRONT = 4
 
 
 class Burst(NamedTuple):
     time_s: float
     strength: float
     """Its steepest slope, as a share of the steepest among the record's bursts."""
+    slowness: int = 1
+    """How many times the usual width it was sought over."""
 
 
 def search_width_s(trace: Trace, travel_s: float) -> float:
@@ -31,10 +35,19 @@ def search_width_s(trace: Trace, travel_s: float) -> float:
 
 def find_bursts(trace: Trace, travel_s: float) -> list[Burst]:
     """Each burst stands far above all in the round trip before it, which no reflection can."""
-    block = round(search_width_s(trace, travel_s) / trace.step_s)
+    sharp, margin = _bursts(trace, travel_s, 1)
+    if margin > 2:
+        return sharp
+    slow = _bursts(trace, travel_s, SLOW_FRONT)[0]
+    return sorted(sharp + [b for b in slow if all(abs(b.time_s - a.time_s) > travel_s for a in sharp)])
+
+
+def _bursts(trace: Trace, travel_s: float, slowness: int) -> tuple[list[Burst], float]:
+    """With how many times the strongest is above the least that would be found."""
+    block = slowness * round(search_width_s(trace, travel_s) / trace.step_s)
     time_s, phases = trace.averaged(trace.first_s, trace.last_s, block)
     if len(time_s) < 2 * NOISE_BLOCKS:
-        return []
+        return [], 0.0
     modes = trace.to_modes(phases)
     change = modes[:, 2:] - modes[:, :-2]
     size = np.sqrt(np.einsum("ij,ij->j", change, change))[:-EDGE_BLOCKS]
@@ -56,7 +69,8 @@ def find_bursts(trace: Trace, travel_s: float) -> list[Burst]:
         if onset >= EDGE_BLOCKS and before.max() < 2 * ONSET_SHARE * size[peak] + noise / 2:
             found.append((float(time_s[onset]), float(size[peak])))
         left[max(onset - round_trip, 0) : peak + round_trip] = 0
-    return sorted(Burst(onset_s, steepest / found[0][1]) for onset_s, steepest in found)
+    bursts = sorted(Burst(onset_s, steepest / found[0][1], slowness) for onset_s, steepest in found)
+    return bursts, found[0][1] / noise if found else 0.0
 
 
 def _noise(size: Real) -> float:

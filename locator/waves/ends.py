@@ -16,8 +16,8 @@ from locator.records.record import Record
 from locator.waves import phases
 from locator.waves.bursts import Burst, find_bursts, search_width_s
 from locator.waves.channels import is_wave_record, traces_of
-from locator.waves.clocks import Arrival, ClockLink, link, same_wave
-from locator.waves.fronts import Front, sharpest_front, time_front
+from locator.waves.clocks import Arrival, ClockLink, link, same_wave, stated_error_s, was_recording
+from locator.waves.fronts import WANTED_SIGNAL_TO_NOISE, Front, sharpest_front, time_front
 from locator.waves.reflections import Reflection, find_reflections, wave_train
 from locator.waves.trace import Real, Trace
 from locator.waves.travel import longest_travel_s
@@ -58,6 +58,9 @@ class End:
     reflections: tuple[Reflection, ...] = ()
     clock: ClockLink | None = None
     """To the first end that shares a clock with another."""
+    moved_s: float = 0.0
+    """How much later an engineer has put the first front than it was found."""
+    clipped: bool = False
 
     @property
     def arrival_s(self) -> float:
@@ -67,10 +70,13 @@ class End:
     @property
     def clock_sigma_s(self) -> float:
         """What the clock and an unmeasured cable add to the error of `arrival_s`."""
+        # A clock may be anywhere within its stated error. One that runs free is linked only if it is led.
+        stated_s = stated_error_s(self.record) / math.sqrt(3)
+        stated_s = stated_s if stated_s < self.reach_s else 0.0
         if not self.trace.three_phase:
             # Probes on a pair of wires have no CT cables, and an instrument's channels agree to a sample.
-            return min(self.priors.clock_s, self.trace.step_s)
-        return math.hypot(self.priors.clock_s, 0.0 if self.cable_s else self.priors.unknown_cable_s)
+            return math.hypot(stated_s, min(self.priors.clock_s, self.trace.step_s))
+        return math.hypot(stated_s, self.priors.clock_s, 0.0 if self.cable_s else self.priors.unknown_cable_s)
 
     @property
     def arrival_sigma_s(self) -> float:
@@ -92,12 +98,14 @@ def find_ends(
     given = {name: Picks(*picks.get(name, ())[:3]) for name in line.terminal_names}
     arrivals: dict[str, list[Arrival]] = {}
     notices: list[Notice] = []
+    quiet: list[tuple[str, Record]] = []
     for terminal in line.terminal_names:
         for record in filter(is_wave_record, records.get(terminal, ())):
             sharing = [name for name in line.terminal_names if _holds(records.get(name, ()), record)]
             seen = _arrivals(line, terminal, record, sharing, given[terminal].first_s)
             if isinstance(seen, Notice):
                 notices.append(seen)
+                quiet += [(terminal, record)] * (seen.code == "wave_no_front")
             else:
                 arrivals.setdefault(terminal, []).extend(seen)
     # A pick at one end also decides which of the other ends' bursts is meant.
@@ -109,10 +117,14 @@ def find_ends(
     ends = []
     for terminal, arrival in same_wave(line, arrivals | picked, priors).items():
         bursts = tuple(each.burst for each in arrivals[terminal] if each.record is arrival.record)
-        if end := _timed(line, arrival, bursts, given[terminal], priors):
-            ends.append(end)
-        else:
+        end = _timed(line, arrival, bursts, given[terminal], priors)
+        deaf = [name for name, record in quiet if name not in arrivals and was_recording(record, arrival)]
+        if end is None:
             notices.append(_no_front(terminal, arrival.record))
+        elif deaf and len(arrivals) == 1 and not picked and _is_faint(end.front):
+            notices.append(_unshared(terminal, arrival.record, deaf[0]))
+        else:
+            ends.append(end)
     return _with_reflections(_on_one_clock(line, ends, priors)), notices
 
 
@@ -154,15 +166,29 @@ def _no_front(terminal: str, record: Record) -> Notice:
     return Notice("wave_no_front", message, terminal, record.name)
 
 
+def _is_faint(front: Front) -> bool:
+    return front.signal_to_noise < WANTED_SIGNAL_TO_NOISE
+
+
+def _unshared(terminal: str, record: Record, other: str) -> Notice:
+    message = (
+        f"{record.name} shows only a faint front, which the recorder at {other} did not see although it was "
+        "running. It was taken for interference in the station."
+    )
+    return Notice("wave_no_front", message, terminal, record.name)
+
+
 def _timed(
     line: Line, arrival: Arrival, bursts: tuple[Burst, ...], picks: Picks, priors: WavePriors
 ) -> End | None:
     terminal, record, trace, burst = arrival
     reach_s = longest_travel_s(line, terminal)
     first_s = picks.first_s
-    front = sharpest_front(
-        trace, burst.time_s if first_s is None else first_s, search_width_s(trace, reach_s)
-    )
+    # A pick near a burst moves that burst's front, whose shape is still measured where it was found.
+    nearest = min(bursts, key=lambda each: abs(each.time_s - burst.time_s))
+    burst = nearest if abs(nearest.time_s - burst.time_s) < reach_s / 2 else burst
+    front = sharpest_front(trace, burst.time_s, burst.slowness * search_width_s(trace, reach_s))
+    moved_s = first_s - front.time_s if first_s is not None and front else 0.0
     if first_s is not None:
         step_s = trace.step_s
         front = replace(front, time_s=first_s) if front else Front(first_s, 2 * step_s, step_s, 1.0, 0.1)
@@ -183,6 +209,8 @@ def _timed(
         picks,
         phases.fault_mode(change),
         priors,
+        moved_s=moved_s,
+        clipped=trace.is_clipped(front.time_s, front.time_s + 2 * reach_s),
     )
 
 
@@ -220,7 +248,7 @@ def _smoothed(end: End, width_s: float) -> End:
     if end.front.width_s == width_s:
         return end
     near_s = end.front.time_s + 2 * end.front.rise_s
-    front = time_front(end.trace, near_s, search_width_s(end.trace, end.reach_s), width_s)
+    front = time_front(end.trace, near_s, max(search_width_s(end.trace, end.reach_s), width_s / 2), width_s)
     return replace(end, front=front or end.front)
 
 
@@ -231,11 +259,15 @@ def _with_reflections(ends: list[End]) -> list[End]:
         like = next(other.mode for other in ends if len(other.mode) == len(end.mode))
         mode = end.mode * (np.sign(end.mode @ like) or 1.0)
         width_s = max(end.front.width_s, search_width_s(end.trace, end.reach_s))
-        after = wave_train(end.trace, end.front, mode, width_s, 20 * width_s)
+        found = replace(end.front, time_s=end.front.time_s - end.moved_s)
+        after = wave_train(end.trace, found, mode, width_s, 20 * width_s)
         # Modes more than 30 degrees apart belong to different phases, and their signs say nothing.
         polarity = after.polarity if after and mode @ like > math.cos(math.pi / 6) else 0.0
+        # Each time a clipped phase leaves its limit, that looks like a front.
         reflections = tuple(
-            find_reflections(end.trace, end.front, mode, end.seen_for_s, end.priors.mode_spread)
+            ()
+            if end.clipped
+            else find_reflections(end.trace, found, mode, end.seen_for_s, end.priors.mode_spread)
         )
         finished.append(replace(end, mode=mode, polarity=polarity, reflections=reflections))
     return finished

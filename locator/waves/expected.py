@@ -41,6 +41,8 @@ class ExpectedReflection:
     shares: Real
     chance: float
     until_s: float = math.inf
+    sign: float = 0.0
+    """Its polarity against the first front's. 0 for one that an engineer picked."""
 
     def odds(self, delay_s: Real, blur_s: float) -> Real:
         """How much likelier the reflections are if this one is due at each delay t than if none is.
@@ -85,6 +87,8 @@ def expected_reflections(table: TravelTable, end: End) -> list[ExpectedReflectio
     far_paths = {node: table.path(node) + table.between(node, end.terminal) - out for node in far_ends}
     if picked := _picked(end, out + out, far_paths):
         return picked
+    if end.clipped:
+        return []
     reflections = _free_reflections(table, end)
     if (joint_s := _first_joint_s(table, end.terminal)) < math.inf:
         before = [
@@ -125,7 +129,7 @@ def _expect(
     )
     shares = weights * signs / (np.sum(weights * np.sqrt(signs)) + CLUTTER_SIZE**2)
     chance = end.priors.fault_reflection_chance if role == "fault" else end.priors.later_reflection_chance
-    return ExpectedReflection(end, role, source, path, tuple(reflections), shares, chance)
+    return ExpectedReflection(end, role, source, path, tuple(reflections), shares, chance, sign=sign)
 
 
 def _loss_allowance(reflection: Reflection) -> float:

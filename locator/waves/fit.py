@@ -28,6 +28,8 @@ class Timing(NamedTuple):
     terminal: str
     role: str = "first"
     source: str | None = None
+    doubtful: bool = False
+    """Whether a reflection has the wrong size or polarity for its role, and may only happen to fit."""
 
 
 @dataclass(frozen=True)

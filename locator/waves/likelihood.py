@@ -16,10 +16,12 @@ import numpy as np
 
 from locator.line import Point
 from locator.posterior import LineLikelihood, Posterior, flat, mixture, normal
+from locator.priors import WavePriors
 from locator.result import Location
 from locator.waves.ends import End
 from locator.waves.expected import ExpectedReflection, expected_reflections
 from locator.waves.fit import Fit, Timing, fit_place
+from locator.waves.through_wave import round_trip_reflection
 from locator.waves.trace import Real
 from locator.waves.travel_table import Path, TravelTable
 
@@ -88,7 +90,8 @@ class WaveModel:
         self._expected = {end.terminal: expected_reflections(table, end) for end in ends}
         self._reflection_odds = {end.terminal: self._odds_of_reflections(end) for end in ends}
         clocked = [end for end in ends if end.clock]
-        wrong = table.priors.wrong_clock_chance
+        self._picked_on_clock = any(end.picks.first_s is not None for end in clocked)
+        wrong = 1e-9 if self._picked_on_clock else _wrong_clock_chance(clocked, table.priors)
         self._all_clocks_wrong = wrong ** (len(clocked) - 1)
         # With three ends, any one of the clocks may be the wrong one.
         groups = [clocked, *(map(list, combinations(clocked, len(clocked) - 1)) if len(clocked) > 2 else ())]
@@ -106,6 +109,9 @@ class WaveModel:
         `reflections` limits whose reflections count, and `clock` says whether the first fronts' times do.
         """
         listening = self.ends if reflections is None else reflections
+        if clock and self._picked_on_clock:
+            # An engineer who moves a first front means the place to follow it, whatever else was found.
+            listening = [end for end in listening if end.picks[1:] != (None, None)]
         power = SHARED_EVIDENCE if len(listening) > 1 else 1.0
         odds = self._speed_prior[:, None] * np.ones(len(self.table))
         for end in listening:
@@ -202,9 +208,23 @@ class WaveModel:
         # fault.
         if expected.role == "far":
             sigma_s = math.hypot(sigma_s, end.priors.mode_spread * end.reach_s)
-        return Timing(
-            path, float(reflection.delay_s), sigma_s, False, end.terminal, expected.role, expected.source
-        )
+        delay_s = float(reflection.delay_s)
+        if end.picks.first_s is not None and expected.sign:
+            # The place follows a moved front by the fault's own reflection. The others only vouch for it.
+            delay_s, sigma_s = (
+                (delay_s - end.moved_s, sigma_s) if expected.role == "fault" else (delay_s, 1e3 * sigma_s)
+            )
+        doubtful = reflection.size * expected.sign < 0
+        if expected.role == "far" and expected.source:
+            # The round trip is reflected twice and passes the fault twice, so it must be the smaller.
+            trip = round_trip_reflection(self.table.line, end, expected.source)
+            doubtful = doubtful or bool(trip and trip.weight > reflection.weight)
+        return Timing(path, delay_s, sigma_s, False, end.terminal, expected.role, expected.source, doubtful)
+
+
+def _wrong_clock_chance(clocked: Sequence[End], priors: WavePriors) -> float:
+    vouched = all(end.record.clock_error_s is not None for end in clocked)
+    return priors.wrong_clock_chance if vouched else priors.unstated_clock_chance
 
 
 def _hill(evidence: Real, top: int, section: slice) -> np.ndarray:

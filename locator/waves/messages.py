@@ -7,7 +7,7 @@ from locator.line import Line
 from locator.notices import Notice
 from locator.posterior import Z95
 from locator.result import Location, Result
-from locator.waves.clocks import utc_start_ns
+from locator.waves.clocks import stated_error_s, utc_start_ns
 from locator.waves.ends import End
 from locator.waves.fit import Fit
 from locator.waves.through_wave import ThroughWave
@@ -25,8 +25,29 @@ def _length(line: Line, length: float) -> str:
     return f"{float(f'{metres:.2g}'):g} m" if metres < 1000 else f"{length:.2g} {line.length_unit}"
 
 
-def clock_notices(ends: Sequence[End]) -> list[Notice]:
-    notices = []
+def record_notices(ends: Sequence[End]) -> list[Notice]:
+    clipped = "The wave record at {} runs into the limit of its range, so only its first front is used."
+    notices = [
+        Notice("wave_clipped", clipped.format(end.terminal), end.terminal, end.record.name)
+        for end in ends
+        if end.clipped
+    ]
+    return notices + _clock_notices(ends)
+
+
+def _loose_clock(end: End) -> str | None:
+    if not (error_s := stated_error_s(end.record)):
+        return None
+    state = "was not locked" if math.isinf(error_s) else f"may be {_duration(error_s)} out"
+    return f"The wave record at {end.terminal} says that its clock {state}"
+
+
+def _clock_notices(ends: Sequence[End]) -> list[Notice]:
+    notices = [
+        Notice("wave_clock_loose", f"{how}, and the interval allows for that.", end.terminal, end.record.name)
+        for end in ends
+        if end.clock and stated_error_s(end.record) < math.inf and (how := _loose_clock(end))
+    ]
     reference = next((end for end in ends if end.clock), ends[0])
     for end in ends:
         if end.clock is None and end is not reference:
@@ -38,6 +59,7 @@ def clock_notices(ends: Sequence[End]) -> list[Notice]:
             if not (end.record.date_known and reference.record.date_known):
                 undated = reference if end.record.date_known else end
                 how = f"The wave record at {undated.terminal} has no valid date"
+            how = _loose_clock(end) or _loose_clock(reference) or how
             message = f"{how}, so the clocks can't be reconciled, and only the reflections are used."
             notices.append(Notice("wave_clocks_differ", message, end.terminal, end.record.name))
         elif end.clock and end.clock.offset_s:
@@ -81,6 +103,15 @@ def disagreement(line: Line, waves: Location, impedance: Location, *, waves_lead
         f"{_place(line, impedance)}. {outcome}, and the answer allows for both."
     )
     return Notice("wave_disagrees", message)
+
+
+def ends_swapped(line: Line, one: str, other: str, mirror: Location) -> Notice:
+    message = (
+        f"The wave records of {one} and {other} agree with the impedance only when exchanged, so they were. "
+        f"Check which terminal each record has: if the others are the crossed ones, the fault is "
+        f"{_place(line, mirror)}."
+    )
+    return Notice("ends_swapped", message)
 
 
 def inside_after_all(line: Line, waves: Location, result: Result, *, leads: bool) -> Notice:

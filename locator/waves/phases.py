@@ -2,6 +2,9 @@
 
 The first microseconds mislead: the modes arrive apart, and each phase's cable rings in its own way. So the
 phases are judged on the slower change that follows.
+
+Voltage waves name no phase. They come through coupling filters that ring and clip, and that pass no power
+frequency by which their wiring could be checked: on real recorders it often differs from the line's.
 """
 
 from collections.abc import Sequence
@@ -44,14 +47,18 @@ def fault_mode(change: Real) -> Real:
 
 
 def fault_type(changes: Sequence[Real]) -> str | None:
-    """From each end's `slow_change`. None on one pair of wires.
+    """From each end's `slow_change` in its currents. None on one pair of wires, or if the ends disagree."""
+    three_phase = [change for change in changes if change.shape[1] == 3]
+    alone = [set(_classified(change) or "") - {"G"} for change in three_phase]
+    if not alone or not set.intersection(*alone):
+        return None
+    return _classified(np.concatenate(three_phase))
 
-    A wave to ground induces the same wave in every phase. Taking away the quietest phase, which carries
+
+def _classified(waves: Real) -> str | None:
+    """A wave to ground induces the same wave in every phase. Taking away the quietest phase, which carries
     nothing else, leaves the currents in the fault itself, and those are classified.
     """
-    if not (three_phase := [change for change in changes if change.shape[1] == 3]):
-        return None
-    waves = np.concatenate(three_phase)
     sizes = np.linalg.norm(waves, axis=0)
     in_fault = waves - waves[:, [np.argmin(sizes)]]
     grounded = np.linalg.norm(waves.sum(axis=1)) > GROUND_SHARE * sizes.max()

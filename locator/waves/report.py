@@ -129,7 +129,7 @@ def _waveforms(end: End) -> dict[str, Any]:
 
 
 def _burst(trace: Trace, burst: Burst, search_s: float) -> dict[str, float]:
-    front = sharpest_front(trace, burst.time_s, search_s)
+    front = sharpest_front(trace, burst.time_s, burst.slowness * search_s)
     return {
         "time_s": round(front.time_s if front else burst.time_s, 12),
         "strength": round(burst.strength, 3),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from locator.line import Line
 from locator.waves.ends import End
-from locator.waves.reflections import Reflection, repeats
+from locator.waves.reflections import CLEAR_CONTRAST, Reflection
 from locator.waves.travel import travel_s, travel_sigma_s
 
 # A reflection this large is no tower's, and no swell in the ringing.
@@ -82,8 +82,7 @@ def _by_pattern(ends: Sequence[End]) -> ThroughWave | None:
 
 def round_trip_reflection(line: Line, end: End, far: str) -> Reflection | None:
     """The clearest reflection that has been to a far end and back."""
-    due_s = 2 * travel_s(line, end.terminal, far)
-    slack_s = 8 * travel_sigma_s(line, end.terminal, far, end.priors) + 0.02 * due_s
+    due_s, slack_s = _round_trip_s(line, end, far)
     near = [
         reflection
         for reflection in end.reflections
@@ -92,11 +91,18 @@ def round_trip_reflection(line: Line, end: End, far: str) -> Reflection | None:
     return max(near, key=lambda reflection: reflection.weight, default=None)
 
 
-def crossed_unhindered(line: Line, end: End) -> bool:
-    """Whether the round trip to another terminal is among the larger reflections, as on a sound line."""
-    largest = max((reflection.weight for reflection in end.reflections), default=0.0)
-    trips = (round_trip_reflection(line, end, far) for far in line.terminal_names if far != end.terminal)
-    return any(
-        reflection and reflection.weight > largest / 3 and not repeats(reflection, end.reflections)
-        for reflection in trips
-    )
+def made_round_trip(line: Line, end: End) -> bool:
+    """Whether a wave came back from another terminal, as on a sound line. So too if none could yet."""
+    for far in (name for name in line.terminal_names if name != end.terminal):
+        due_s, slack_s = _round_trip_s(line, end, far)
+        due = [each for each in end.reflections if abs(each.delay_s - due_s) < slack_s]
+        seen = any(each.contrast > CLEAR_CONTRAST or each.weight > CLEAR_REFLECTION for each in due)
+        if seen or end.seen_for_s < due_s:
+            return True
+    return False
+
+
+def _round_trip_s(line: Line, end: End, far: str) -> tuple[float, float]:
+    """When it is due, and by how much it may miss that."""
+    due_s = 2 * travel_s(line, end.terminal, far)
+    return due_s, 8 * travel_sigma_s(line, end.terminal, far, end.priors) + 0.02 * due_s

@@ -14,6 +14,7 @@ Quantity = Literal["current", "voltage"]
 # Clarke's two aerial modes, orthonormal. The ground mode is left out: it is slow, and the soil blurs it.
 AERIAL = np.array([[2, -1, -1], [0, math.sqrt(3), -math.sqrt(3)]]) / math.sqrt(6)
 POINTS_PER_WIDTH = 4
+CLIPPED_SHARE = 0.03
 
 
 class Slope(NamedTuple):
@@ -61,6 +62,16 @@ class Trace:
             means = means.reshape(len(means), blocks, block) @ np.full(block, 1 / block)
         time_s = self.first_s + (first + (block - 1) / 2 + block * np.arange(blocks)) * self.step_s
         return time_s, means if np.isfinite(means.sum()) else _bridged(means)
+
+    def is_clipped(self, start_s: float, end_s: float) -> bool:
+        """Whether some phase rests on one extreme value, as at the end of a recorder's range."""
+        values = self.averaged(start_s, end_s)[1]
+        if not values.size:
+            return False
+        departure = np.abs(values - values[:, :1])
+        at_most = departure == departure.max(axis=1, keepdims=True)
+        loud = departure.max(axis=1) > departure.max() / 2
+        return bool((at_most[loud].sum(axis=1) > max(CLIPPED_SHARE * values.shape[1], 8)).any())
 
     def slope(self, start_s: float, end_s: float, width_s: float) -> Slope:
         """The aerial modes' derivative, smoothed by a Gaussian whose deviation is `width_s`.

@@ -13,7 +13,7 @@ from locator.records.comtrade.ascii_data import looks_like_ascii_data, read_asci
 from locator.records.comtrade.binary_data import read_binary, row_type
 from locator.records.comtrade.config import Config, parse_config
 from locator.records.comtrade.samples import Samples
-from locator.records.record import AnalogChannel, DigitalChannel, Record, distinct_names
+from locator.records.record import LOCKED_S, AnalogChannel, DigitalChannel, Record, distinct_names
 from locator.records.relay import RelayReport
 from locator.records.sel.clock import clock_error_s, utc_offset_s
 from locator.records.sel.header import read_relay_report
@@ -31,8 +31,6 @@ _SECTION = re.compile(
 )
 # At up to this many samples a cycle, an SEL relay's record can only be its filtered report, converted.
 CONVERTED_PER_CYCLE = 8
-# A clock this close keeps two ends' angles within a fiftieth of a degree.
-LOCKED_S = 1e-6
 
 
 def read_comtrade_files(files: Mapping[str, tuple[str, bytes]]) -> list[Record]:

@@ -9,8 +9,8 @@ import locator
 from tests.library.waves.helpers import by_waves, holds
 
 
-def case(shared, name):
-    folder = shared / "cases" / "field" / name
+def case(shared, name, among="cases"):
+    folder = shared / among / "field" / name
     document = json.loads((folder / "case.json").read_text())
     records = {
         end: [locator.read_record(folder / f) for f in files] for end, files in document["records"].items()

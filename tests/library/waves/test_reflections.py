@@ -64,8 +64,7 @@ def test_two_places_that_fit_alike_are_both_shown():
 def test_the_impedance_chooses_between_them(km):
     result = by_waves(steps((23, 0.3), (61, 0.27)), impedance=impedance_at(km + 3, 7))
     assert result.location.distance == pytest.approx(km, abs=0.1)
-    # The impedance's own interval is 14 km, and a lone reflection may yet be clutter.
-    assert result.location.high - result.location.low < 3
+    assert result.location.high - result.location.low < 1
     assert not result.alternatives
 
 

@@ -29,7 +29,7 @@ def test_any_fault_is_found_to_a_span_and_inside_its_interval(km, share, kind):
 @pytest.mark.parametrize("kind", ["AG", "BG", "CG", "AB", "BC", "CA", "BCG", "ABC"])
 def test_waves_alone_give_the_place_and_the_phases(kind, quantity):
     result = by_waves(Fault(PLAIN, 31.4, kind=kind, quantity=quantity, angle_deg=55).records())
-    assert (result.status, result.fault_type) == ("located", kind)
+    assert (result.status, result.fault_type) == ("located", kind if quantity == "A" else None)
     assert result.location.distance == pytest.approx(31.4, abs=0.06)
     assert method(result, "wave_two_end").distance == pytest.approx(31.4, abs=0.1)
     assert result.wave["outcome"] == "leads"
@@ -174,7 +174,7 @@ def test_three_unnamed_channels_are_taken_in_order():
     records = {
         name: [
             record_of(
-                np.array([each.values for each in own[0].analog]), 1e6, name, unit="", names=["1", "2", "3"]
+                np.array([each.values for each in own[0].analog]), 1e6, name, unit="A", names=["1", "2", "3"]
             )
         ]
         for name, own in Fault(PLAIN, 30, kind="BG", stations=RINGING | {"R": RINGING["S"]}).records().items()
