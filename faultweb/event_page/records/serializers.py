@@ -78,5 +78,5 @@ class CircuitChoiceSerializer(serializers.Serializer):
 
 
 class ChosenCircuitSerializer(serializers.Serializer):
-    recorder_input = serializers.IntegerField(allow_null=True)
+    feed = serializers.IntegerField(allow_null=True)
     event = serializers.IntegerField(allow_null=True)
