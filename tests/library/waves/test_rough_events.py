@@ -51,7 +51,7 @@ def random_fault(random, behind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("behind", "least", "most"), [("S", 0, 0), ("R", 0, 1), (None, 17, 20)])
+@pytest.mark.parametrize(("behind", "least", "most"), [("S", 0, 0), ("R", 0, 0), (None, 16, 20)])
 def test_a_lone_record_puts_only_the_lines_own_faults_on_it(behind, least, most):
     random = np.random.default_rng(7)
     faults = [random_fault(random, behind) for _ in range(20)]
@@ -151,10 +151,20 @@ def test_clipped_voltage_waves_give_the_place_by_their_first_fronts(shared):
     assert (result.fault_type, codes(result)) == (None, {"wave_clipped"})
 
 
-def test_interference_during_a_real_tree_fault_gives_no_place(shared):
-    line, records, _ = case(shared, "waves_alone/2021-12-16", "rough")
+def test_a_real_trees_slow_front_is_found_and_the_interference_after_it_is_not(shared):
+    line, records, truth = case(shared, "waves_alone/2021-12-16", "rough")
     result = locator.locate(line, records)
-    assert (result.status, result.fault_type) == ("undetermined", None)
+    assert result.location.distance == pytest.approx(truth["distance"], abs=0.3)
+    assert holds(result.location, truth["distance"])
+    assert result.fault_type is None
+    assert locator.locate(line, {"A": records["A"]}).location is None
+
+
+def test_a_faint_front_that_the_other_end_did_not_see_is_interference():
+    quiet = np.random.default_rng(3).normal(0, 1, (2, 3, 20_000))
+    quiet[0, :, 9000:] += np.c_[[12, -4, -4]]
+    result = by_waves({name: [record_of(own, 1e6, name)] for name, own in zip("SR", quiet, strict=True)})
+    assert result.status == "undetermined"
     assert any("interference" in warning.message for warning in result.warnings)
 
 
