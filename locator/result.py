@@ -127,6 +127,17 @@ class RelayReading:
 
 
 @dataclass(frozen=True)
+class Learning:
+    """The part of the line's past that was at hand. `id` is that of its `Learnt`."""
+
+    id: str
+    events: int
+    known_places: int
+    used: bool
+    """Whether the place owes anything to it."""
+
+
+@dataclass(frozen=True)
 class Result:
     status: Status
     fault_type: str | None = None
@@ -152,16 +163,17 @@ class Result:
     advice: tuple[str, ...] = ()
     """What would narrow the interval."""
     wave: dict[str, Any] | None = None
-    disturbance: Disturbance | None = None
+    learning: Learning | None = field(default=None, kw_only=True)
+    disturbance: Disturbance | None = field(default=None, kw_only=True)
     """What happened, where it was no short circuit."""
-    protection: tuple[EndVerdict, ...] = ()
+    protection: tuple[EndVerdict, ...] = field(default=(), kw_only=True)
     """Each recorded end's verdict, by the default limits. `locator.protection.judge` takes others."""
 
     data: FaultData | None = field(default=None, repr=False)
     windows: tuple[RecordWindows, ...] = field(default=(), repr=False)
     likelihood: tuple[Likelihood, ...] = field(default=(), repr=False)
     wave_evidence: dict[str, Any] | None = field(default=None, repr=False)
-    operations: tuple[Operation, ...] = field(default=(), repr=False)
+    operations: tuple[Operation, ...] = field(default=(), repr=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The answer, as valid JSON."""
@@ -184,6 +196,7 @@ class Result:
                 "limits": self.limits,
                 "advice": self.advice,
                 "wave": self.wave,
+                "learning": self.learning and asdict(self.learning),
                 "disturbance": self.disturbance
                 and asdict(self.disturbance) | {"name": self.disturbance.name},
                 "protection": [verdict.to_dict() for verdict in self.protection],
@@ -219,6 +232,7 @@ class Result:
             document,
             location=_location_in(document),
             methods=tuple(methods),
+            learning=_read(Learning, document["learning"]) if document.get("learning") else None,
             warnings=tuple(_read(Notice, each) for each in document.get("warnings", ())),
             alternatives=tuple(map(Location.from_dict, document.get("alternatives", ()))),
             stages=tuple(_read(Stage, each) for each in document.get("stages", ())),
