@@ -11,6 +11,7 @@ from faultweb.event_page.tables.methods import STATUS_WORDS, AnswerPlace, answer
 from faultweb.events.headline import as_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
+from faultweb.protection.sequence import protection_context, verdicts_around
 from faultweb.ui.numbers import decimals_for, fixed, place_words, quantity, significant
 from locator import Location, Result, Shot
 from locator.line import METRES_PER_UNIT
@@ -29,6 +30,8 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     return {
         "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
+        # Verdicts follow the present answer, and would not fit an older one.
+        **(protection_context(verdicts_around(event)) if is_current else {}),
         "diagram_line": _diagram_line(event, evidence),
         "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
         "overrides": override_words(evidence.analysis.overrides),

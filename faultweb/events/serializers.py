@@ -81,17 +81,21 @@ class EventSerializer(serializers.ModelSerializer[Event]):
     analysis = serializers.IntegerField(
         source="current_analysis_id", read_only=True, allow_null=True, help_text="The current analysis's id."
     )
+    verdicts = serializers.SerializerMethodField(help_text="For each recorded end, as under /verdicts/.")
 
     class Meta:
         model = Event
         fields = (
             *("id", "line", "line_name", "occurred_at", "state", "error", "workflow", "summary", "towers"),
-            *("records", "analysis", "result", "overrides", "created_at", "updated_at"),
+            *("records", "analysis", "result", "verdicts", "overrides", "created_at", "updated_at"),
         )
         read_only_fields = fields
 
     def get_summary(self, event: Event) -> str:
         return answer_sentence(event)
+
+    def get_verdicts(self, event: Event) -> list[dict[str, Any]]:
+        return [verdict.to_dict() for verdict in event.verdicts.all()]
 
 
 def events_for_api(events: QuerySet[Event]) -> QuerySet[Event]:
@@ -101,6 +105,7 @@ def events_for_api(events: QuerySet[Event]) -> QuerySet[Event]:
     )
     return events.prefetch_related(
         "line",
+        "verdicts__terminal",
         Prefetch("current_analysis", Analysis.objects.only("result")),
         Prefetch("placements", placements),
     )

@@ -7,10 +7,12 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 
 from faultweb.events.models import Event
+from faultweb.events.verdicts import VerdictKind
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
-from locator.protection import MISOPERATIONS, Limits
+from locator.protection import MISOPERATIONS, Limits, Operation
 
 
 class VerdictQuerySet(models.QuerySet["Verdict"]):
@@ -21,15 +23,7 @@ class VerdictQuerySet(models.QuerySet["Verdict"]):
 class Verdict(models.Model):
     """What one end's protection did in one event. It follows the event's analyses, and keeps its review."""
 
-    class Kind(models.TextChoices):
-        CORRECT = "correct"
-        RESTRAINED = "restrained"
-        OVERTRIP = "overtrip"
-        SLOW_TRIP = "slow_trip", "Slow trip"
-        FAILED_TO_TRIP = "failed_to_trip", "Failed to trip"
-        SLOW_BREAKER = "slow_breaker", "Slow breaker"
-        BREAKER_FAILURE = "breaker_failure", "Breaker failure"
-        UNKNOWN = "unknown", "Can't tell"
+    Kind = VerdictKind
 
     event = models.ForeignKey(Event, on_delete=models.CASCADE, related_name="verdicts", db_index=False)
     terminal = models.ForeignKey(Terminal, on_delete=models.CASCADE, related_name="verdicts")
@@ -70,9 +64,21 @@ class Verdict(models.Model):
     def __str__(self) -> str:
         return f"{self.terminal}: {self.get_verdict_display()}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("protection:verdict", args=[self.pk])
+
     @property
     def is_misoperation(self) -> bool:
         return self.verdict in MISOPERATIONS
+
+    @property
+    def tone(self) -> str:
+        return "danger" if self.is_misoperation else "" if self.verdict == self.Kind.UNKNOWN else "ok"
+
+    @property
+    def alarms(self) -> list[str]:
+        """What the sequence of events flags at this end, such as a restrike."""
+        return [step.text for step in Operation.from_dict(self.operation).steps if step.is_alarm]
 
     @property
     def is_overruled(self) -> bool:

@@ -136,6 +136,7 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "ENUM_NAME_OVERRIDES": {
         "WorkflowEnum": "faultweb.events.models.Event.Workflow",
+        "VerdictEnum": "faultweb.events.verdicts.VerdictKind",
         "CauseCodeEnum": "faultweb.dispatch.models.CauseCode",
     },
     "POSTPROCESSING_HOOKS": [

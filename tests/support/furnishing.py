@@ -25,6 +25,10 @@ def furnish(call):
     post("notes", {"event": pk, "text": NOTE})
     post("findings", {"event": pk, "distance": 110.6, "cause": "Lightning"})
     post(f"events/{pk}/workflow", {"workflow": "crew_sent"})
+    post("time-limits", {"from_kv": 345, "trip_ms": 60, "breaker_ms": 55})
+    post(f"verdicts/{event['verdicts'][0]['id']}/review", {"verdict": "slow_trip", "reason": NOTE})
+    zone = {"name": "Zone 1", "reach_ohm": 56, "angle_deg": 85}
+    call("PUT", f"/api/v1/lines/{line}/zones/", {"terminal": "Center", "zones": [zone]})
     post("strike-files", file=("strikes.csv", STRIKES))
     call("PUT", f"/api/v1/lines/{line}/relay/", {"settings": None, "points": []})
     constants = {"from": "Center", "to": "Jamestown", "r1": 5.12, "x1": 70.11, "r0": 55.0, "x0": 214.0}

@@ -1,5 +1,6 @@
 """The event page, and what it fetches."""
 
+import zlib
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -55,7 +56,9 @@ def _since_earlier(evidence: Evidence) -> dict[str, Any]:
 
 def _stamp(event: Event) -> str:
     """Differs whenever the page would show another answer or another state."""
-    return f"{event.pk}.{event.state}.{event.current_analysis_id}.{event.revision}"
+    verdicts = event.verdicts.values_list("verdict", "reason", "reviewed_at", "incident_number")
+    judged = zlib.crc32(repr(list(verdicts)).encode())
+    return f"{event.pk}.{event.state}.{event.current_analysis_id}.{event.revision}.{judged}"
 
 
 @require_safe

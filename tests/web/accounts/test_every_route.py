@@ -41,7 +41,12 @@ POLICY = (
     (r"/inbox/.*|/records/(N/(assign|place|withdraw|circuits)/)?", VIEWER, DISPATCHER),
     # These pages are only an engineer's forms.
     (r"/(lines|feeds)/(.*/)?(new|edit|import|towers/N)/", ENGINEER, ENGINEER),
-    (r"/events/N/(adjust|run-again|warnings/N/correct|waves/(picks|travel-time))/", ENGINEER, ENGINEER),
+    (r"/protection/(limits/(new|N)|zones/N|verdicts/N/(review|digitals))/", ENGINEER, ENGINEER),
+    (
+        r"/events/N/(adjust|run-again|reinstate|warnings/N/correct|waves/(picks|travel-time))/",
+        ENGINEER,
+        ENGINEER,
+    ),
     (r".*", VIEWER, ENGINEER),
 )
 

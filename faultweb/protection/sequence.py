@@ -1,0 +1,57 @@
+"""The verdicts of one disturbance, and its sequence of events, as pages and the API give them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from faultweb.events.models import Event
+from faultweb.protection.models import Verdict
+from locator.protection import Entry, Operation, clock_errors_s, sequence_of_events
+
+# Inception is timed to a millisecond or two, so a smaller difference says nothing of a clock.
+CLOCK_ERROR_SHOWN_S = 0.005
+
+
+def verdicts_around(event: Event) -> list[Verdict]:
+    """The event's own ends, then the others of its incident."""
+    incidents = Verdict.objects.filter(event=event, incident_number__isnull=False).values("incident_number")
+    rows = _in_order(Verdict.objects.filter(Q(event=event) | Q(incident_number__in=incidents)))
+    return sorted(rows, key=lambda row: row.event_id != event.pk)
+
+
+def verdicts_of_incident(number: int) -> list[Verdict]:
+    return _in_order(Verdict.objects.filter(incident_number=number))
+
+
+def _in_order(verdicts: QuerySet[Verdict]) -> list[Verdict]:
+    """The faulted line's come first."""
+    rows = verdicts.select_related("terminal__line", "reviewed_by")
+    return sorted(rows, key=lambda row: row.fault_side not in ("line", "bus"))
+
+
+def sequence_of(rows: Sequence[Verdict]) -> list[Entry]:
+    operations = defaultdict(list)
+    for row in rows:
+        operations[row.terminal.line.name].append(
+            Operation.from_dict(row.operation | {"terminal": row.terminal.name})
+        )
+    return sequence_of_events(operations)
+
+
+def protection_context(rows: Sequence[Verdict]) -> dict[str, Any]:
+    """For `protection/_panel.html`."""
+    operations = [Operation.from_dict(row.operation) for row in rows]
+    clocks = [
+        (row, abs(error_s), "ahead" if error_s > 0 else "behind")
+        for row, error_s in zip(rows, clock_errors_s(operations), strict=True)
+        if error_s and abs(error_s) >= CLOCK_ERROR_SHOWN_S
+    ]
+    return {
+        "verdicts": rows,
+        "sequence": sequence_of(rows),
+        "clocks": clocks,
+        "untimed": [row for row, seen in zip(rows, operations, strict=True) if not seen.saw_fault],
+        "several_lines": len({row.terminal.line_id for row in rows}) > 1,
+    }
