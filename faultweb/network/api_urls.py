@@ -1,10 +1,12 @@
 from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
-from faultweb.network.api import files, lines, markers, recorders
+from faultweb.network.api import files, grid, lines, markers, recorders, stations
 
 router = SimpleRouter()
 router.register("lines", lines.LineViewSet)
+router.register("stations", stations.StationViewSet)
+router.register("couplings", stations.CouplingViewSet)
 router.register("towers", markers.TowerViewSet)
 router.register("switches", markers.SwitchViewSet)
 router.register("indicators", markers.IndicatorViewSet)
@@ -12,6 +14,8 @@ router.register("recorders", recorders.RecorderViewSet)
 router.register("feeds", recorders.InputViewSet)
 
 urlpatterns = [
+    path("grid/", grid.GridView.as_view(), name="grid"),
+    path("grid/import/", grid.ModelImportView.as_view(), name="grid-import"),
     path("lines/import/", files.LineImportView.as_view(), name="line-import"),
     re_path(r"^exports/lines\.(?P<kind>json|csv|xlsx)$", files.LineExportView.as_view(), name="line-export"),
     path("lines/<int:pk>/line.json", files.LineFileView.as_view(), name="line-file"),

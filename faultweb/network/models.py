@@ -1,4 +1,4 @@
-"""The stored network: lines with their parts, and the recorders that watch them.
+"""The stored network: stations, lines with their parts, what joins them, and the recorders that watch them.
 
 Rows are written through `faultweb.network.services`, which checks a line as a whole and logs the change.
 Every `distance` runs along the conductor from the line's first terminal, in the line's unit.
@@ -22,12 +22,70 @@ class LineQuerySet(models.QuerySet["Line"]):
         return self.filter(archived_at__isnull=True)
 
     def matching(self, words: str) -> LineQuerySet:
-        """The lines that have each word in their name or in a terminal's."""
+        """The lines that have each word in their name, their asset ID or a terminal's name."""
         lines = self
         for word in words.replace("\0", " ").split()[:10]:
             at_terminal = Terminal.objects.filter(name__icontains=word).values("line_id")
-            lines = lines.filter(models.Q(name__icontains=word) | models.Q(pk__in=at_terminal))
+            named = models.Q(name__icontains=word) | models.Q(options__asset_id__icontains=word)
+            lines = lines.filter(named | models.Q(pk__in=at_terminal))
         return lines
+
+
+class StationQuerySet(models.QuerySet["Station"]):
+    def matching(self, words: str) -> StationQuerySet:
+        """The stations that have each word in a name or in their asset ID."""
+        stations = self
+        for word in words.replace("\0", " ").split()[:10]:
+            spelt = models.Q(pk__in=Spelling.objects.filter(name__icontains=word).values("station_id"))
+            own = (models.Q(**{f"{key}__icontains": word}) for key in ("name", "substation", "asset_id"))
+            stations = stations.filter(models.Q(spelt, *own, _connector=models.Q.OR))
+        return stations
+
+
+class Station(models.Model):
+    """One bus, at one voltage. A terminal that names a new one makes it."""
+
+    name = models.CharField(max_length=NAME_LENGTH, unique=True)
+    voltage_kv = models.FloatField(null=True, blank=True)
+    substation = models.CharField(
+        max_length=NAME_LENGTH, blank=True, db_index=True, help_text="Groups the buses of one site."
+    )
+    latitude = models.FloatField(null=True, blank=True, help_text="Degrees north, WGS 84.")
+    longitude = models.FloatField(null=True, blank=True, help_text="Degrees east, WGS 84.")
+    asset_id = models.CharField(max_length=NAME_LENGTH, blank=True)
+    source = models.JSONField(
+        null=True, blank=True, help_text="All that feeds the bus, other than what the grid lists."
+    )
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = StationQuerySet.as_manager()
+
+    FILE_KEYS = ("name", "source", "voltage_kv", "substation", "latitude", "longitude", "asset_id")
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("network:station", args=[self.pk])
+
+    def to_file(self) -> dict[str, Any]:
+        return {key: value for key in self.FILE_KEYS if (value := getattr(self, key)) not in (None, "")}
+
+
+class Spelling(models.Model):
+    """A name that a station had, or was merged from. Lines and files that use it still find the station."""
+
+    name = models.CharField(max_length=NAME_LENGTH, unique=True)
+    station = models.ForeignKey(Station, on_delete=models.CASCADE, related_name="spellings")
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Line(models.Model):
@@ -39,6 +97,9 @@ class Line(models.Model):
     length_unit = models.CharField(max_length=2, choices=[("km", "km"), ("mi", "mi")])
     total_length = models.FloatField(default=0, help_text="Sum of the sections' lengths, in the line's unit.")
     options = models.JSONField(default=dict, blank=True, help_text="The line file's other top-level keys.")
+    imported = models.JSONField(
+        null=True, blank=True, help_text="The line file as the last import of a network model gave it."
+    )
     revision = models.PositiveIntegerField(default=1, help_text="Counts the edits of the line.")
     created_at = models.DateTimeField(auto_now_add=True)
     updated_at = models.DateTimeField(auto_now=True)
@@ -54,6 +115,10 @@ class Line(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("network:line", args=[self.pk])
+
+    @property
+    def asset_id(self) -> str:
+        return str(self.options.get("asset_id", ""))
 
     def to_file(self, *, route: bool = True) -> dict[str, Any]:
         """The line file. Without `route` it leaves out towers and switches, which no method needs."""
@@ -87,6 +152,13 @@ class Terminal(models.Model):
 
     line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="terminals")
     name = models.CharField(max_length=NAME_LENGTH, db_index=True)
+    station = models.ForeignKey(
+        Station,
+        null=True,
+        on_delete=models.SET_NULL,
+        related_name="terminals",
+        help_text="Null once removed.",
+    )
     position = models.PositiveIntegerField(default=0)
     constants = models.JSONField(
         default=dict, blank=True, help_text="The terminal's other keys in the line file."
@@ -122,6 +194,59 @@ class Section(models.Model):
 
     def to_file(self) -> dict[str, Any]:
         return {"from": self.start, "to": self.end, "length": self.length, **self.constants}
+
+
+class CouplingQuerySet(models.QuerySet["Coupling"]):
+    def active(self) -> CouplingQuerySet:
+        return self.filter(first__archived_at=None, second__archived_at=None)
+
+    def of(self, line: Line) -> CouplingQuerySet:
+        return self.filter(models.Q(first=line) | models.Q(second=line))
+
+
+class Coupling(models.Model):
+    """The zero-sequence mutual impedance between stretches of two lines."""
+
+    first = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="+")
+    second = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="+")
+    constants = models.JSONField(help_text="The coupling's other keys in the grid file.")
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = CouplingQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return f"{self.first} with {self.second}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("network:coupling", args=[self.pk])
+
+
+class Link(models.Model):
+    """A tie or a transformer: what joins two stations, and is no line."""
+
+    class Kind(models.TextChoices):
+        TIE = "ties", "tie"
+        TRANSFORMER = "transformers", "transformer"
+
+    kind = models.CharField(max_length=12, choices=Kind, help_text="Its list in the grid file.")
+    name = models.CharField(max_length=NAME_LENGTH)
+    first = models.ForeignKey(Station, on_delete=models.CASCADE, related_name="+")
+    second = models.ForeignKey(Station, on_delete=models.CASCADE, related_name="+")
+    constants = models.JSONField(help_text="Its other keys in the grid file.")
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ("name", "id")
+        constraints = (models.UniqueConstraint(fields=["kind", "name"], name="one_link_for_a_name"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def to_file(self) -> dict[str, Any]:
+        return {"name": self.name, "stations": [self.first.name, self.second.name], **self.constants}
 
 
 class Marker(models.Model):

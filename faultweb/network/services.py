@@ -3,23 +3,21 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
 from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
-from faultweb.accounts.models import User
 from faultweb.accounts.zones import zone_names
+from faultweb.network.couplings import carry_couplings
 from faultweb.network.models import Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
-from faultweb.network.storing import Document, store
+from faultweb.network.storing import Author, Document, store
 from locator import InputError, Problem
 from locator.line import MARKER_KEYS, carry_markers, checked, directions, find_renames
 from locator.line import Line as LocatorLine
 from locator.records import RecorderSetup
 
-Author = User | AnonymousUser | None
-_NOT_ANALYSED = ("name", "towers", "switches")
+_NOT_ANALYSED = ("name", "asset_id", "towers", "switches")
 
 
 @transaction.atomic
@@ -82,6 +80,7 @@ def edit_line(
     before = LocatorLine.from_dict(before).to_dict()
     if changed := changed_keys(before, after):
         line.revision += 1
+        carry_couplings(line, before, after, renames)
         store(line, after, renames)
         line.refresh_from_db()  # Drops the parts that were fetched with it.
         log_change(user, line, action, *_for_the_log(before, after, changed))
@@ -130,7 +129,10 @@ def set_archived(line: Line, archived: bool, user: Author = None) -> None:
 
 def check_setup(setup: RecorderSetup | Any) -> Document:
     try:
-        return checked(RecorderSetup, setup).model_dump(mode="json", exclude_defaults=True)
+        model = checked(RecorderSetup, setup)
+        if problems := model.half_swaps():
+            raise InputError.many(problems)
+        return model.model_dump(mode="json", exclude_defaults=True)
     except InputError as error:
         raise InputError.many(
             Problem(f"setup.{problem.place}" if problem.place else "setup", problem.cause)

@@ -9,5 +9,9 @@ line_changed = Signal()
 # Arguments: `line`, `user`.
 line_created = Signal()
 
+# Arguments: `user`, and `stations`: the ids of those whose source, ties, transformers, lines or lines'
+# couplings changed. An edit of one line sends `line_changed` instead.
+grid_changed = Signal()
+
 # Arguments: `recorder`, `user`. Its time zone changed.
 recorder_changed = Signal()

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.contrib.auth.models import AnonymousUser
 from django.utils import timezone
 
+from faultweb.accounts.models import User
 from faultweb.network.models import Indicator, Line, RecorderInput, Section, Switch, Terminal, Tower
+from faultweb.network.standing import drop_if_bare, station_for
 
 Document = dict[str, Any]
+Author = User | AnonymousUser | None
 
 MARKER_MODELS: dict[str, Any] = {"towers": Tower, "switches": Switch, "indicators": Indicator}
 _LINE_COLUMNS = ("name", "frequency_hz", "voltage_kv", "length_unit")
@@ -45,16 +49,18 @@ def _store_terminals(line: Line, terminals: list[Document], renamed: Mapping[str
     stored = list(Terminal.objects.filter(line=line))
     by_name = {row.name: row for row in stored if row.name not in renamed}
     by_name |= {renamed[row.name]: row for row in stored if row.name in renamed}
-    kept = set()
+    kept, stations_before = set(), {row.station_id for row in stored}
     for position, terminal in enumerate(terminals):
         row = by_name.get(terminal["name"]) or Terminal(line=line)
         row.name, row.position, row.constants = terminal["name"], position, _without(terminal, "name")
+        row.station = station_for(row, line.voltage_kv)
         row.save()
         kept.add(row.pk)
     if removed := [row.pk for row in stored if row.pk not in kept]:
         now = timezone.now()
         RecorderInput.objects.filter(terminal__in=removed).update(removed_at=now)
-        Terminal.objects.filter(pk__in=removed).update(removed_at=now)
+        Terminal.objects.filter(pk__in=removed).update(removed_at=now, station=None)
+    drop_if_bare(stations_before)
 
 
 def _store_markers(line: Line, model: Any, markers: list[Document]) -> None:

@@ -11,7 +11,7 @@ from faultweb.network.markers import RouteImport
 from faultweb.network.models import Line
 
 
-def _one_of(choices: list[tuple[str, str]], what: str) -> serializers.Field[Any, Any, Any, Any]:
+def one_of(choices: list[tuple[str, str]], what: str) -> serializers.Field[Any, Any, Any, Any]:
     names = [name for name, _ in choices]
     message = f"One of {', '.join(names)}."
     return serializers.RegexField(
@@ -22,7 +22,7 @@ def _one_of(choices: list[tuple[str, str]], what: str) -> serializers.Field[Any,
     )
 
 
-def _texts(help_text: str, **options: Any) -> serializers.ListField:
+def texts(help_text: str, **options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), help_text=help_text, **options)
 
 
@@ -35,8 +35,8 @@ class LineImportSerializer(FileImportSerializer):
     frequency_hz = NumberField(
         required=False, min_value=10, max_value=1000, help_text="Where a sheet has none."
     )
-    length_unit = _one_of(LINE_UNITS, "Where a sheet doesn't say.")
-    impedance_unit = _one_of(IMPEDANCE_UNITS, "Where a sheet doesn't say.")
+    length_unit = one_of(LINE_UNITS, "Where a sheet doesn't say.")
+    impedance_unit = one_of(IMPEDANCE_UNITS, "Where a sheet doesn't say.")
     base_mva = NumberField(
         required=False, min_value=0.001, max_value=1e5, help_text="Where a sheet has none."
     )
@@ -56,12 +56,12 @@ class ImportStepSerializer(serializers.Serializer[Any]):
     place = serializers.CharField(help_text="Where it starts in the file.")
     action = serializers.CharField(help_text="create, update or unchanged.")
     changes = LineChangeSerializer(many=True)
-    doubts = _texts("Unlikely constants, and terminals taken to be renamed.", source="warnings")
+    doubts = texts("Unlikely constants, and terminals taken to be renamed.", source="warnings")
 
 
 class LineImportResultSerializer(serializers.Serializer[Any]):
     lines = ImportStepSerializer(many=True)
-    notes = _texts("What was passed over.")
+    notes = texts("What was passed over.")
 
 
 class RouteImportSerializer(FileImportSerializer):
@@ -70,7 +70,7 @@ class RouteImportSerializer(FileImportSerializer):
         required=False, help_text="Where the list starts, if not at the first terminal."
     )
     end = serializers.CharField(required=False, help_text="Where it runs to, on a branched line.")
-    unit = _one_of(ROUTE_UNITS, "For lengths whose heading has none.")
+    unit = one_of(ROUTE_UNITS, "For lengths whose heading has none.")
     conductor_factor = NumberField(
         required=False, help_text="Conductor length for each unit of listed length."
     )
@@ -79,11 +79,11 @@ class RouteImportSerializer(FileImportSerializer):
 
 
 class RouteImportResultSerializer(serializers.Serializer[RouteImport]):
-    created = _texts("Names.")
-    updated = _texts("Names.")
-    removed = _texts("Names.")
+    created = texts("Names.")
+    updated = texts("Names.")
+    removed = texts("Names.")
     unchanged = serializers.IntegerField()
-    notes = _texts("What was assumed, or looks wrong.")
+    notes = texts("What was assumed, or looks wrong.")
     listed = serializers.SerializerMethodField(help_text="Where each was placed, as in the line file.")
 
     @extend_schema_field(serializers.ListField(child=serializers.DictField()))

@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from faultweb.api.filters import MomentFilter
+from faultweb.api.filters import IdFilter, MomentFilter
 from faultweb.api.parsers import StorableJSONParser
 from faultweb.network import services
 from faultweb.network.api.fields import ID_PATTERN
@@ -49,6 +49,8 @@ class LineSerializer(serializers.ModelSerializer[Line]):
 class LineFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", help_text="Part of the name, or of a terminal's.")
     terminal = django_filters.CharFilter(method="ending_at", help_text="A terminal's name.")
+    asset_id = django_filters.CharFilter(method="with_asset_id", help_text="The utility's own ID.")
+    station = IdFilter("terminals__station_id", distinct=True, help_text="A station's id.")
     updated_after = MomentFilter("updated_at", "gt")
     archived = django_filters.BooleanFilter(
         "archived_at", "isnull", exclude=True, help_text="Archived lines are listed only when this is true."
@@ -64,6 +66,9 @@ class LineFilter(django_filters.FilterSet):
 
     def matching(self, lines: Any, name: str, words: str) -> QuerySet[Line]:
         return lines.matching(words)
+
+    def with_asset_id(self, lines: Any, name: str, asset_id: str) -> QuerySet[Line]:
+        return lines.filter(options__asset_id=asset_id)
 
     def ending_at(self, lines: Any, name: str, terminal: str) -> QuerySet[Line]:
         return lines.filter(terminals__name__iexact=terminal, terminals__removed_at=None).distinct()

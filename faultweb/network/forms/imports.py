@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from locator.grid import ModelOptions
 from locator.line import Line
 from locator.line.routes import RouteOptions
 from locator.line.sheets import SheetDefaults
@@ -24,6 +25,10 @@ IMPEDANCE_UNITS = [
 def sheet_defaults(given: dict[str, Any]) -> SheetDefaults:
     keys = ("frequency_hz", "length_unit", "impedance_unit", "base_mva")
     return SheetDefaults(**{key: given.get(key) or None for key in keys})
+
+
+def model_options(given: dict[str, Any]) -> ModelOptions:
+    return ModelOptions(given.get("length_unit") or None, given.get("frequency_hz") or None)
 
 
 def route_options(given: dict[str, Any]) -> RouteOptions:

@@ -131,14 +131,3 @@ class SetupForm(forms.Form):
             for problem in error.problems:
                 name = "-".join(str(problem.place).split(".")[2:])
                 self.add_error(name if name in self.fields else None, sentence(problem.cause))
-        self._check_sources(setup["corrections"])
-
-    def _check_sources(self, corrections: Document) -> None:
-        """Half of a swap would use one phase twice."""
-        for roles in ROLE_GROUPS.values():
-            sources = {role: corrections.get(role, {}).get("source", role) for role in roles}
-            for role, source in sources.items():
-                if source != role and list(sources.values()).count(source) > 1:
-                    self.add_error(
-                        f"{role}-source", f"{source} would be used twice. Set both sides of a swap."
-                    )
