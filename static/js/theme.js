@@ -4,8 +4,12 @@
   const systemDark = matchMedia("(prefers-color-scheme: dark)");
   const system = () => (systemDark.matches ? "dark" : "light");
 
-  function apply() {
-    root.dataset.theme = root.dataset.fixedTheme || localStorage.getItem("theme") || system();
+  // Paper is light. Plots hold their colours, so they are drawn again for it.
+  function apply(event) {
+    const isForPaper = event?.type === "beforeprint" || matchMedia("print").matches;
+    const theme = isForPaper ? "light" : root.dataset.fixedTheme || localStorage.getItem("theme") || system();
+    if (theme === root.dataset.theme) return;
+    root.dataset.theme = theme;
     document.dispatchEvent(new Event("themechange"));
   }
 
@@ -17,5 +21,7 @@
     apply();
   });
   systemDark.addEventListener("change", apply);
+  matchMedia("print").addEventListener("change", apply);
+  for (const moment of ["beforeprint", "afterprint"]) addEventListener(moment, apply);
   apply();
 })();

@@ -2,6 +2,10 @@
 
 {
   const reference = document.getElementById("reference");
+  const root = document.documentElement;
+  const followTheme = () => root.classList.toggle("dark-mode", root.dataset.theme === "dark");
+  document.addEventListener("themechange", followTheme);
+  followTheme();
   SwaggerUIBundle({
     domNode: reference,
     url: reference.dataset.schemaUrl,
