@@ -11,7 +11,7 @@ from datetime import datetime
 from statistics import median
 from typing import Any, NamedTuple
 
-from locator.line import METRES_PER_UNIT, Line, Point
+from locator.line import Line, Point
 from locator.line.patrol import plan_patrol
 from locator.line.stretch import TOLERANCE, find_stretch
 from locator.methods import METHOD_LABELS
@@ -83,40 +83,49 @@ class Cluster(NamedTuple):
     last_at: datetime
 
 
-def location_error(line: Line, answer: Document | None, found: Document) -> Miss | None:
-    """None where there was no answer, or the line has changed so that one of them no longer lies on it."""
+def location_error(
+    line: Line, answer: Document | None, found: Document, today: Line | None = None
+) -> Miss | None:
+    """None where there was no answer, or the line has changed so that one of them no longer lies on it.
+
+    Where `line` is as it once was, `today` gives the error's unit and sign.
+    """
     stretch, truth = find_stretch(line, answer) if answer else None, find_stretch(line, found)
     if stretch is None or truth is None:
         return None
     nearest = (Point(p.section.key, min(max(truth.point.distance, p.low), p.high)) for p in stretch.pieces)
     held = any(line.separation(truth.point, point) <= TOLERANCE for point in nearest)
-    return Miss(_signed_error(line, stretch.point, truth.point), held)
+    return Miss(_signed_error(line, stretch.point, truth.point, today or line), held)
 
 
-def _signed_error(line: Line, estimate: Point, truth: Point) -> float:
-    error = line.separation(estimate, truth)
-    return error if estimate.distance >= truth.distance else -error
+def _signed_error(line: Line, estimate: Point, truth: Point, today: Line) -> float:
+    """In today's unit, and by today's first terminal."""
+    error = line.separation(estimate, truth) * line.metres_per_unit / today.metres_per_unit
+    origin = today.root if today.root in line.nodes else line.root
+    return error if line.distance_from(origin, estimate) >= line.distance_from(origin, truth) else -error
 
 
 def score_methods(line: Line, faults: Iterable[tuple[Document, Document, Document]]) -> list[MethodScore]:
-    """Best first. Each fault gives where it was found, its result, and the line file that was analysed."""
+    """Best first. Each fault gives where it was found, its result, and the line file that was analysed.
+
+    A fault is scored on the line as it was analysed, so that a later edit changes no score.
+    """
     errors = defaultdict(list)
     for found, result, analysed in faults:
-        truth = find_stretch(line, found)
+        then = Line.from_dict(analysed)
+        truth = find_stretch(then, found)
         relays = [relay | {"method": "relay"} for relay in result.get("relays", [])]
         for estimate in result.get("methods", []) + relays:
-            if truth and (point := _estimated_point(line, analysed, estimate, truth.point)):
+            if truth and (point := _estimated_point(then, estimate, truth.point)):
                 key = tuple(estimate.get(name) for name in ("method", "terminal", "sequence", "variant"))
-                errors[key].append(_signed_error(line, point, truth.point))
+                errors[key].append(_signed_error(then, point, truth.point, line))
     return sorted((MethodScore.of(each, *key) for key, each in errors.items()), key=lambda s: s.median_error)
 
 
-def _estimated_point(line: Line, analysed: Document, estimate: Document, truth: Point) -> Point | None:
+def _estimated_point(line: Line, estimate: Document, truth: Point) -> Point | None:
     """An estimate past the end of the line is still scored: leaving it out would flatter the method."""
-    origin = analysed["terminals"][0]["name"]
-    if estimate.get("distance") is None or (origin != line.root and origin in line.nodes):
+    if (distance := estimate.get("distance")) is None:
         return None
-    distance = estimate["distance"] * METRES_PER_UNIT[analysed["length_unit"]] / line.metres_per_unit
     for section in line.sections:
         if list(section.key) == estimate.get("section") and len(line.leaves) > 1:
             return Point(section.key, distance)
