@@ -21,5 +21,7 @@ urlpatterns = [
     path("events/<int:pk>/lightning/", lightning.EventLightningView.as_view(), name="event-lightning"),
     path("lines/<int:pk>/scorecard/", reports.ScorecardView.as_view(), name="line-scorecard"),
     path("exports/events.<slug:kind>", reports.EventExportView.as_view(), name="event-export"),
+    path("exports/outages.<slug:kind>", reports.OutageExportView.as_view(), name="outage-export"),
+    path("exports/operations.<slug:kind>", reports.OperationExportView.as_view(), name="operation-export"),
     *router.urls,
 ]

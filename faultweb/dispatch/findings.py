@@ -1,6 +1,6 @@
 """Recording the place and the cause that the crew found, and keeping the place when the line is edited."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +13,7 @@ from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.models import Cause, CauseCode, Finding
 from faultweb.dispatch.models.causes import code_for
 from faultweb.dispatch.workflow import lock
+from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
 from locator import InputError, excerpt
@@ -122,7 +123,7 @@ def save_finding(
     before = _facts(stored, coded)
     finding = stored or Finding(event=event, answer=_answer_now(event))
     if place or not stored:
-        line = event.line.to_locator()
+        line = line_of(event)
         point, finding.tower = find_place(line, **place)
         _set_place(finding, line, point)
     code = cause_code or (coded.code if coded and finding.cause == cause else code_for(cause))
@@ -182,15 +183,17 @@ def delete_finding(event: Event, user: User | None, *, keep_cause: bool = False)
 
 
 def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, str]) -> None:
-    """After an edit, a finding follows its tower. A distance stays as the crew gave it, where it can."""
-    findings = list(Finding.objects.filter(event__line=line))
-    if not findings:
-        return
-    old, new = LocatorLine.from_dict(before), line.to_locator()
-    towers = {tower.name: tower.point for tower in new.towers}
+    """After an edit. A closed event keeps the line as it was, and so its finding stays."""
+    if findings := list(Finding.objects.filter(event__line=line, event__line_as_closed=None)):
+        carry(findings, LocatorLine.from_dict(before), line.to_locator(), renames)
+
+
+def carry(
+    findings: Iterable[Finding], old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]
+) -> None:
     for finding in findings:
         was = finding.location
-        if point := towers.get(finding.tower) or _carried(finding, old, new, renames):
+        if point := point_after_edit(finding, old, new, renames):
             _set_place(finding, new, point)
         if finding.location != was:
             finding.save()
@@ -198,10 +201,15 @@ def carry_findings(line: Line, before: Mapping[str, Any], renames: Mapping[str, 
             add_to_feed(finding)
 
 
-def _carried(
+def point_after_edit(
     finding: Finding, old: LocatorLine, new: LocatorLine, renames: Mapping[str, str]
 ) -> Point | None:
-    """None where its section is gone: the finding then stays as it was written, and is no longer scored."""
+    """A finding follows its tower. A distance stays as the crew gave it, where it can.
+
+    None where its section is gone: the finding then stays as it was written, and is no longer scored.
+    """
+    if finding.tower and (tower := next((each for each in new.towers if each.name == finding.tower), None)):
+        return tower.point
     section = [renames.get(node, node) for node in finding.section]
     written = finding.location | {"from": renames.get(finding.origin, finding.origin), "section": section}
     if written["from"] == new.root and (stretch := find_stretch(new, written)):

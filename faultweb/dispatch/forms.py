@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import django_filters as filters
 from django import forms
 from django.db.models import QuerySet
 
 from faultweb.api.filters import IdFilter
+from faultweb.dispatch.board import IS_OUT
 from faultweb.dispatch.models import Cause, CauseCode, Finding
 from faultweb.dispatch.models.work import TEXT_LENGTH
 from faultweb.dispatch.workflow import Workflow
@@ -25,9 +27,13 @@ class RowsField(forms.ModelMultipleChoiceField[Any]):
 
 
 class BoardFilter(EventFilter):
-    SHOWN = ("q", "line", "station", "date_from", "date_to", "fault_type", "status", "workflow")
+    SHOWN = ("q", "line", "station", "date_from", "date_to", "fault_type", "status", "workflow", "out")
 
+    out = filters.BooleanFilter(method="only_lockouts", label="Still out", widget=forms.CheckboxInput)
     older = IdFilter(method="leave_to_the_board")
+
+    def only_lockouts(self, events: QuerySet[Event], _name: str, wanted: bool) -> QuerySet[Event]:
+        return events.filter(IS_OUT).exclude(workflow=Workflow.CLOSED) if wanted else events
 
     def leave_to_the_board(self, events: QuerySet[Event], _name: str, _id: int) -> QuerySet[Event]:
         return events
@@ -40,7 +46,9 @@ class BoardFilter(EventFilter):
 
     @property
     def is_filtering(self) -> bool:
-        return any(self.data.get(name) for name in self.filters)
+        """Paging is no filter, and nor is a value that was refused."""
+        self.is_valid()
+        return any(value for name, value in self.form.cleaned_data.items() if name != "older")
 
     @property
     def shown_fields(self) -> list[forms.BoundField]:

@@ -11,12 +11,33 @@ TOWERS_ON_PAPER = 24
 Place = dict[str, Any]
 
 
-def places_to_go(line: Line, result: Mapping[str, Any] | None) -> list[Place]:
-    """The directions to the answer's `location` and then to its alternatives, each with that `location`."""
-    if not (result and result.get("location")):
+def separate_faults(result: Mapping[str, Any] | None) -> list[Place]:
+    """Where the shots disagree, each one's `location` and `label`. The last, which matters most, leads.
+
+    The last shot keeps the line out if its reclose failed: the line had closed onto the earlier places.
+    """
+    if not result or not any(warning["code"] == "shots_disagree" for warning in result["warnings"]):
         return []
-    locations = [result["location"], *result.get("alternatives", [])]
-    return [directions(line, location) | {"location": location} for location in locations]
+    shots = result.get("shots") or []
+
+    def label(shot: Mapping[str, Any]) -> str:
+        name = ", ".join(filter(None, (f"Shot {shot['number']}", shot.get("fault_type"))))
+        if result.get("reclose") == "held":
+            return f"{name}, cleared"
+        if shot is shots[-1]:
+            return f"{name}, {'keeps' if result.get('reclose') else 'may keep'} the line out"
+        return f"{name}, {'the first trip' if shot is shots[0] else 'an earlier reclose'}"
+
+    return [{"label": label(shot), "location": shot["location"]} for shot in shots[::-1] if shot["location"]]
+
+
+def places_to_go(line: Line, result: Mapping[str, Any] | None) -> list[Place]:
+    """The directions to each separate fault, or else to the answer, and then to the answer's alternatives."""
+    if not result:
+        return []
+    found = separate_faults(result) or [{"location": result["location"]}] * bool(result.get("location"))
+    found += [{"location": location} for location in result.get("alternatives", []) if found]
+    return [directions(line, place["location"]) | place for place in found]
 
 
 @dataclass(frozen=True)

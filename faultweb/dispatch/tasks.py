@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from faultweb.dispatch.notifications import delivering
+from faultweb.dispatch.notifications import announcing, delivering
 from faultweb.queue import enqueue
 
 MOST_QUEUED_PER_SWEEP = 100
@@ -14,8 +14,14 @@ def deliver(delivery_id: int) -> None:
 
 
 @shared_task
+def release_news() -> None:
+    announcing.release_held()
+
+
+@shared_task
 def sweep() -> None:
     """Queue the retries that are due, and whatever a crash or a lost signal left unsent."""
+    announcing.release_held()
     due = delivering.due().order_by("next_attempt_at").values_list("pk", flat=True)
     for delivery_id in list(due[:MOST_QUEUED_PER_SWEEP]):
         enqueue(deliver, delivery_id)

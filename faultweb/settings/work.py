@@ -8,6 +8,7 @@ FAULTWEB_TASK_TIME_LIMIT_S = positive("FAULTWEB_TASK_TIME_LIMIT_S", 30)
 FAULTWEB_MAX_ATTEMPTS = 3
 FAULTWEB_SWEEP_INTERVAL_S = 5
 FAULTWEB_NOTIFICATION_THREADS = 8
+FAULTWEB_OLD_AFTER_DAYS = positive("FAULTWEB_OLD_AFTER_DAYS", 3)
 
 CELERY_BROKER_URL = address("CELERY_BROKER_URL", "redis", "rediss")
 # Celery's own default for rediss:// is to check no certificate. Any ssl_ option in the URL replaces these.

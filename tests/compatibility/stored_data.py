@@ -18,7 +18,7 @@ LISTS = (
 
 def start_furnished(site):
     """Serve the examples and one of everything else. Returns an administrator's token."""
-    site.environment["EMAIL_URL"] = "consolemail://"
+    site.environment |= {"EMAIL_URL": "consolemail://", "FAULTWEB_OLD_AFTER_DAYS": "99999"}
     token = site.make_token("administrator")
     site.serve("--examples")
     site.settle()

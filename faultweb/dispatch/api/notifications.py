@@ -51,9 +51,11 @@ class SubscriptionSerializer(RecipientSerializer):
 
 
 class WebhookSerializer(RecipientSerializer):
+    wants_verdicts = OptionalFlag()
+
     class Meta:
         model = Webhook
-        fields = ("id", "name", "url", "secret", "lines", "active", "created_at")
+        fields = ("id", "name", "url", "secret", "lines", "wants_verdicts", "active", "created_at")
         extra_kwargs: dict[str, dict[str, Any]] = {
             "url": {"validators": [validate_webhook_url]},
             "secret": {"write_only": True},

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import generics, serializers
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
@@ -16,6 +16,7 @@ from faultweb.dispatch.exports import MEDIA_TYPES, export_response
 from faultweb.dispatch.patrol import places_to_go
 from faultweb.dispatch.scorecard import scorecard
 from faultweb.events.filters import EventFilter
+from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
 from faultweb.network.models import Line
@@ -38,6 +39,7 @@ class OpeningSerializer(serializers.Serializer[None]):
 
 class PatrolPlaceSerializer(serializers.Serializer[None]):
     location = serializers.DictField(allow_null=True, help_text="As in the event's result.")
+    label = serializers.CharField(required=False, help_text="Which shot it is, where the shots disagree.")
     text = serializers.CharField(allow_blank=True, help_text="Such as: towers 212 to 219, start at 215.")
     towers = PatrolTowerSerializer(many=True)
     start = PatrolTowerSerializer(allow_null=True)
@@ -57,7 +59,7 @@ class WhereToGoView(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """The towers to patrol, their coordinates, and the switches that isolate them."""
         event = standing_event(pk)
-        line = event.line.to_locator()
+        line = line_of(event)
         first, *others = places_to_go(line, event.result) or [directions(line, None) | {"location": None}]
         return Response(first | {"alternatives": others})
 
@@ -109,17 +111,43 @@ class ErrorsAsJson(DefaultContentNegotiation):
         return renderers[0], renderers[0].media_type
 
 
-class EventExportView(generics.GenericAPIView[Event]):
+class ExportView(generics.GenericAPIView[Event]):
     queryset = Event.objects.all()
     filterset_class = EventFilter
     content_negotiation_class = ErrorsAsJson
+    sheet: str
 
-    @extend_schema(
-        operation_id="events_export",
-        filters=True,
-        parameters=[OpenApiParameter("kind", str, "path", enum=list(MEDIA_TYPES))],
-        responses={(200, media_type): OpenApiTypes.BINARY for media_type in MEDIA_TYPES.values()},
-    )
     def get(self, request: Request, kind: str) -> HttpResponse:
-        """The events that the filters match, newest first. Times are in UTC."""
-        return export_response(self.filter_queryset(self.get_queryset()), kind)
+        return export_response(self.filter_queryset(self.get_queryset()), kind, self.sheet)
+
+
+def _described(sheet: str) -> Any:
+    return extend_schema_view(
+        get=extend_schema(
+            operation_id=f"{sheet}_export",
+            filters=True,
+            parameters=[OpenApiParameter("kind", str, "path", enum=list(MEDIA_TYPES))],
+            responses={(200, media_type): OpenApiTypes.BINARY for media_type in MEDIA_TYPES.values()},
+        )
+    )
+
+
+@_described("events")
+class EventExportView(ExportView):
+    """The events that the filters match, newest first. Times are in UTC."""
+
+    sheet = "events"
+
+
+@_described("outages")
+class OutageExportView(ExportView):
+    """The faults and unwanted trips among those events, as a TADS filing starts from."""
+
+    sheet = "outages"
+
+
+@_described("operations")
+class OperationExportView(ExportView):
+    """The protection's operations in those events, with verdicts, as a PRC-004 review starts from."""
+
+    sheet = "operations"

@@ -14,7 +14,6 @@ from faultweb.dispatch.lightning.reading import ReadStrike, read_strikes
 from faultweb.dispatch.models import Strike, StrikeFile
 from faultweb.events.models import Event
 from locator import printable
-from locator.line import Line
 from locator.tables import MAX_SHEET_BYTES
 
 MOST_EVENTS_MATCHED = 300
@@ -70,9 +69,6 @@ def events_during(file: StrikeFile) -> list[Event]:
 
 
 def best_matches(events: list[Event]) -> Iterator[tuple[Event, Match]]:
-    lines: dict[int, Line] = {}
     for event in events:
-        if event.line_id not in lines:
-            lines[event.line_id] = event.line.to_locator()
-        if matches := match_event(event, lines[event.line_id]).matches:
+        if matches := match_event(event).matches:
             yield event, matches[0]

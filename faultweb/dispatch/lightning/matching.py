@@ -10,6 +10,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from faultweb.dispatch.models import Strike
+from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from locator.line import (
     Line,
@@ -68,7 +69,7 @@ def match_event(event: Event, line: Line | None = None) -> Lightning:
     strikes = list({(each.occurred_at, each.latitude, each.longitude): each for each in during}.values())
     if not strikes:
         return Lightning()
-    line = line or event.line.to_locator()
+    line = line or line_of(event)
     paths = _paths(line, event)
     matches = sorted(_matches(event, line, paths, strikes), key=_remoteness) if paths else []
     return Lightning(len(strikes), bool(paths), matches[:MOST_MATCHES])

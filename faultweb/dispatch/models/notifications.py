@@ -48,6 +48,11 @@ class Webhook(Recipient):
     name = models.CharField(max_length=100, blank=True)
     url = models.CharField("URL", max_length=2000)
     secret = models.CharField(max_length=200, default=new_secret, validators=[MinLengthValidator(16)])
+    wants_verdicts = models.BooleanField(
+        "also send verdicts",
+        default=False,
+        help_text="A message of its own when the protection may have gone wrong, and when that changes.",
+    )
 
     class Meta:
         ordering = ("name", "id")
@@ -79,6 +84,13 @@ class Announcement(models.Model):
     is_unseen = models.BooleanField(
         default=False, help_text="It came after a dispatcher had acted, and none has acted since."
     )
+    merged = models.JSONField(
+        default=list, help_text="Announced events that have since become part of this one, by id."
+    )
+    misoperations = models.JSONField(default=list, help_text="As webhooks were last told: [id, verdict].")
+    held_since = models.DateTimeField(
+        null=True, db_index=True, help_text="News waits here while the same disturbance is being analysed."
+    )
 
     def __str__(self) -> str:
         return f"Announcement {self.revision} of event {self.event_id}"
@@ -96,6 +108,8 @@ class Delivery(models.Model):
         SENT = "sent"
         FAILED = "failed"
         DROPPED = "dropped"
+
+    VERDICTS = "event.verdicts"
 
     message_id = models.UUIDField(default=uuid.uuid4, help_text="The same on every attempt.")
     channel = models.CharField(max_length=8, choices=Channel)

@@ -1,20 +1,30 @@
 """When people are told: once when an event is located, and again only if the answer really changes."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any, TypeVar
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
 from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscription, Webhook
-from faultweb.dispatch.notifications.messages import Notification, mail_for, payload_for
+from faultweb.dispatch.notifications.messages import Notification, mail_for, payload_for, verdicts_payload
 from faultweb.dispatch.notifications.outbox import queue_message
+from faultweb.dispatch.wording import came_late
 from faultweb.events.models import Analysis, Event
+from faultweb.protection.models import Verdict
+from faultweb.queue import Priority, enqueue
 from locator.line import METRES_PER_UNIT
 
 # A move of less than a span, or of a small part of the stretch being patrolled, sends no crew elsewhere.
 SMALLEST_MOVE_M = 200.0
 SMALLEST_MOVE_SHARE = 0.25
+# Warnings that change what a crew must do, so that gaining one is news.
+ALARMS = {"shots_disagree", "doubtful_constants", "ends_swapped", "open_conductor"}
+SAME_DISTURBANCE = timedelta(minutes=1)
+LONGEST_HOLD = timedelta(seconds=20)
 
 Answer = Mapping[str, Any]
 R = TypeVar("R", bound=Recipient)
@@ -22,9 +32,14 @@ R = TypeVar("R", bound=Recipient)
 
 def differs_enough(told: Answer, now: Answer) -> bool:
     """`told` is the last answer announced, not the last one computed, so small steps add up."""
+    # What an earlier version announced has neither `reclose` nor `alarms`.
+    if now.get("reclose") and now["reclose"] != told.get("reclose", now["reclose"]):
+        return True
+    if set(now.get("alarms", ())) - set(told.get("alarms", ())):
+        return True
     old, new = told.get("location"), now.get("location")
     if not (old and new):
-        return told.get("status") != now["status"]
+        return told.get("status") != now.get("status")
     if told["fault_type"] != now["fault_type"] or (now["branch"] and _on_other_branches(old, new)):
         return True
     if now["caution"] and not told["caution"]:
@@ -47,42 +62,101 @@ def subscribed(recipients: QuerySet[R], line_id: int) -> QuerySet[R]:
     return recipients.filter(Q(lines=line_id) | Q(lines=None), active=True)
 
 
+def _answer(event: Event, result: Answer) -> dict[str, Any]:
+    codes = {warning["code"] for warning in result["warnings"]} | {event.disturbance}
+    answer = {key: result.get(key) for key in ("status", "fault_type", "location")}
+    answer |= {"branch": event.branch, "caution": event.caution, "reclose": event.reclose or None}
+    return answer | {"alarms": sorted(codes & ALARMS)}
+
+
+def _needs_telling(answer: Answer) -> bool:
+    """A line that is locked out, or may lie live on the ground, is news even with no place."""
+    is_out = answer["reclose"] == "failed" and answer["status"] == "undetermined"
+    return bool(answer["location"] or is_out or "open_conductor" in answer["alarms"])
+
+
+def _more_is_coming(event: Event) -> bool:
+    """Whether records of the same disturbance are still being analysed, and may change the answer."""
+    near = (event.occurred_at - SAME_DISTURBANCE, event.occurred_at + SAME_DISTURBANCE)
+    return Event.objects.filter(state=Event.State.PENDING, bulk=False, occurred_at__range=near).exists()
+
+
 def announce(event: Event, analysis: Analysis) -> None:
     """Runs while the event is locked. It only writes rows, so no mail server can hold the analysis up."""
-    if analysis.is_trial:
+    if event.is_history:
         return
-    answer = {key: analysis.result.get(key) for key in ("status", "fault_type", "location")}
-    answer |= {"branch": event.branch, "caution": event.caution}
-    told = Announcement.objects.filter(event=event).first()
-    if not (differs_enough(told.answer, answer) if told else answer["location"]):
+    told = Announcement.objects.filter(event=event).first() or Announcement(event=event)
+    if not told.revision and came_late(event):
         return
-    notification = Notification(
-        event, analysis, previous=told.answer if told else None, revision=told.revision + 1 if told else 1
-    )
-    told = told or Announcement(event=event)
+    answer = _answer(event, analysis.result)
+    has_changed = differs_enough(told.answer, answer) if told.revision else _needs_telling(answer)
+    held_since = told.held_since or timezone.now()
+    told.held_since = None
+    if not analysis.is_trial and (has_changed or told.merged):
+        if timezone.now() - held_since < LONGEST_HOLD and not analysis.bulk and _more_is_coming(event):
+            told.held_since = held_since
+        else:
+            _tell(told, Notification(event, analysis, told), answer, has_changed)
+    if told.pk or told.revision or told.held_since:
+        told.save()
+    if Announcement.objects.filter(held_since__isnull=False).exists():
+        enqueue("faultweb.dispatch.tasks.release_news", priority=Priority.URGENT)
+
+
+def release_held() -> None:
+    """Send what no longer has to wait. Each event is locked alone, so that no two workers deadlock."""
+    for pk in list(Announcement.objects.filter(held_since__isnull=False).values_list("event", flat=True)):
+        with transaction.atomic():
+            event = Event.objects.select_for_update(no_key=True).filter(pk=pk).first()
+            since = Announcement.objects.filter(event=pk).values_list("held_since", flat=True).first()
+            if not (event and event.current_analysis and since):
+                continue
+            if timezone.now() - since >= LONGEST_HOLD or not _more_is_coming(event):
+                announce(event, event.current_analysis)
+
+
+def _tell(told: Announcement, notification: Notification, answer: Answer, has_changed: bool) -> None:
+    event = notification.event
     # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
-    is_history = analysis.bulk and event.workflow == Event.Workflow.CLOSED
-    told.answer, told.revision = answer, notification.revision
-    told.is_unseen = event.workflow != Event.Workflow.NEW and not is_history
-    told.save()
-    if notification.previous is not None:
-        log_change(None, event, "announced a changed answer", notification.previous, answer)
+    is_quiet = notification.analysis.bulk and event.workflow == Event.Workflow.CLOSED
     for webhook in subscribed(Webhook.objects.all(), event.line_id):
         queue_message(webhook, notification.topic, payload_for(notification), event)
-    if not is_history:
-        for subscription in subscribed(Subscription.objects.all(), event.line_id):
-            queue_message(
-                subscription, notification.topic, mail_for(notification, subscription.time_zone), event
-            )
+    for reader in () if is_quiet else subscribed(Subscription.objects.all(), event.line_id):
+        queue_message(reader, notification.topic, mail_for(notification, reader.time_zone), event)
+    if has_changed:
+        told.is_unseen = event.workflow != Event.Workflow.NEW and not is_quiet
+        if told.revision:
+            log_change(None, event, "announced a changed answer", told.answer, answer)
+    told.answer, told.revision, told.merged = answer, told.revision + 1, []
+
+
+def announce_verdicts(event: Event) -> None:
+    """To the webhooks that ask, when a misoperation is found, changed or withdrawn."""
+    webhooks = subscribed(Webhook.objects.filter(wants_verdicts=True), event.line_id)
+    if event.is_history or came_late(event) or not webhooks:
+        return
+    wrong = Verdict.objects.filter(event=event).misoperations().values_list("pk", "verdict")
+    told = Announcement.objects.filter(event=event).first() or Announcement(event=event)
+    if (misoperations := [list(end) for end in wrong]) == told.misoperations:
+        return
+    Announcement.objects.update_or_create(event=event, defaults={"misoperations": misoperations})
+    for webhook in webhooks:
+        queue_message(webhook, Delivery.VERDICTS, verdicts_payload(event), event)
 
 
 def merge_announcements(source: Event, target: Event) -> None:
-    """The merged event is not notification again, unless people were told two different things."""
+    """Whoever was told of the source is told, after the next analysis, which event it has become."""
     Delivery.objects.filter(event=source).update(event=target)
-    of_source, of_target = (Announcement.objects.filter(event=event).first() for event in (source, target))
-    if of_source and not of_target:
-        of_source.event = target
-        of_source.save()
-    elif of_source and of_target and differs_enough(of_source.answer, of_target.answer):
-        of_target.answer = {}
-        of_target.save()
+    of_source = Announcement.objects.filter(event=source, revision__gt=0).first()
+    Announcement.objects.filter(event=source).delete()
+    if of_source is None:
+        return
+    told, _ = Announcement.objects.get_or_create(event=target)
+    if not told.revision:
+        told.answer = of_source.answer
+    elif differs_enough(of_source.answer, told.answer):
+        told.answer = {}
+    told.revision = max(told.revision, of_source.revision)
+    told.is_unseen |= of_source.is_unseen
+    told.merged = [*told.merged, *of_source.merged, source.pk]
+    told.save()

@@ -64,7 +64,9 @@ def _reason_to_drop(delivery: Delivery) -> str:
     if recipient is None or not (recipient.active or delivery.event_id is None):
         return "The recipient was removed or switched off."
     # A retry that arrived after its own correction would send the crew to the old place.
-    if delivery.event_id and _to_same_recipient(delivery).filter(event=delivery.event_id, pk__gt=delivery.pk):
+    newer = _to_same_recipient(delivery).filter(event=delivery.event_id, pk__gt=delivery.pk)
+    alike = newer.filter if delivery.topic == Delivery.VERDICTS else newer.exclude
+    if delivery.event_id and alike(topic=Delivery.VERDICTS):
         return "A newer answer has replaced it."
     return ""
 

@@ -58,7 +58,7 @@ class WebhookForm(RecipientForm):
 
     class Meta:
         model = Webhook
-        fields = ("name", "url", "lines", "active")
+        fields = ("name", "url", "lines", "wants_verdicts", "active")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

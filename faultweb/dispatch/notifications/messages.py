@@ -10,7 +10,9 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.urls import reverse
 
-from faultweb.dispatch.wording import reclose_words
+from faultweb.dispatch.models import Announcement
+from faultweb.dispatch.patrol import Place, separate_faults
+from faultweb.dispatch.wording import line_state_words, reclose_words
 from faultweb.events.models import Analysis, Event
 from faultweb.events.wording import answer_sentence, distance_words, margin_words
 from faultweb.network.services import where_to_go
@@ -21,8 +23,12 @@ from faultweb.ui.numbers import place_words, quantity
 class Notification:
     event: Event
     analysis: Analysis
-    previous: Mapping[str, Any] | None
-    revision: int
+    told: Announcement
+    """What people were told before."""
+
+    @property
+    def previous(self) -> Mapping[str, Any] | None:
+        return self.told.answer if self.told.revision else None
 
     @property
     def topic(self) -> str:
@@ -31,6 +37,12 @@ class Notification:
     @cached_property
     def directions(self) -> dict[str, Any]:
         return where_to_go(self.event.line, self.event.location)
+
+    @cached_property
+    def faults(self) -> list[Place]:
+        """Where the shots disagree, the directions to each."""
+        faults = separate_faults(self.analysis.result)
+        return [where_to_go(self.event.line, fault["location"]) | fault for fault in faults]
 
 
 def _link(path: str) -> str:
@@ -42,22 +54,43 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
+def _about(event: Event) -> dict[str, Any]:
+    return {
+        "id": event.pk,
+        "url": _link(event.get_absolute_url()),
+        "line": event.line_id,
+        "line_name": event.line.name,
+        "occurred_at": event.occurred_at.astimezone(UTC).isoformat().replace("+00:00", "Z"),
+        "workflow": event.workflow,
+        "verdicts": [end.to_dict() for end in event.verdicts.select_related("terminal")],
+    }
+
+
+def _misoperations(event: Event) -> str:
+    ends = event.verdicts.select_related("terminal")
+    return "; ".join(
+        f"{end.get_verdict_display().lower()} at {end.terminal}" for end in ends if end.is_misoperation
+    )
+
+
+def verdicts_payload(event: Event) -> dict[str, Any]:
+    text = f"Protection on {event.line.name}: {_misoperations(event) or 'no misoperation after all'}."
+    return {"text": text, "event": _about(event)}
+
+
 def payload_for(notification: Notification) -> dict[str, Any]:
     event = notification.event
     return {
-        "revision": notification.revision,
+        "revision": notification.told.revision + 1,
         "text": answer_sentence(event),
         "event": {
-            "id": event.pk,
-            "url": _link(event.get_absolute_url()),
-            "line": event.line_id,
-            "line_name": event.line.name,
-            "occurred_at": event.occurred_at.astimezone(UTC).isoformat().replace("+00:00", "Z"),
-            "workflow": event.workflow,
+            **_about(event),
             "analysis": notification.analysis.pk,
             "result": notification.analysis.result,
             "where_to_go": notification.directions,
+            "separate_faults": notification.faults,
         },
+        "merged": notification.told.merged,
         "previous": notification.previous or None,
     }
 
@@ -65,12 +98,15 @@ def payload_for(notification: Notification) -> dict[str, Any]:
 def mail_for(notification: Notification, zone: str) -> dict[str, str]:
     """Plain text with the answer in the subject, so that it serves a pager too."""
     event = notification.event
-    headline = _headline(event) if event.location else answer_sentence(event)
-    subject = headline if notification.previous is None else f"Changed: {headline}"
+    moment = event.occurred_at.astimezone(ZoneInfo(zone or settings.TIME_ZONE))
+    kind = "Merged: " if notification.told.merged else "" if notification.previous is None else "Changed: "
+    subject = f"{kind}{_headline(notification)}; {line_state_words(event)}; {moment:%Y-%m-%d %H:%M %Z}"
+    facts = [("Time", f"{moment:%Y-%m-%d %H:%M:%S %Z}"), *_facts(notification)]
     paragraphs = [
         answer_sentence(event),
-        _correction(notification.previous),
-        "\n".join(f"{label}: {value}" for label, value in _facts(notification, zone) if value),
+        _correction(notification),
+        *map(_fault_words, notification.faults),
+        "\n".join(f"{label}: {value}" for label, value in facts if value),
         *(f"Warning: {warning['message']}" for warning in notification.analysis.result.get("warnings", [])),
         f"Event: {_link(event.get_absolute_url())}\n"
         f"Patrol sheet: {_link(reverse('dispatch:patrol_sheet', args=[event.pk]))}",
@@ -78,40 +114,59 @@ def mail_for(notification: Notification, zone: str) -> dict[str, str]:
     return {"subject": _one_line(subject), "body": "\n\n".join(filter(None, paragraphs)) + "\n"}
 
 
-def _headline(event: Event) -> str:
+def _headline(notification: Notification) -> str:
     """A subject may be all that is read, so any doubt comes before the place. Pagers know only ASCII."""
+    event = notification.event
+    codes = {warning["code"] for warning in notification.analysis.result["warnings"]} | {event.disturbance}
+    name = event.line.name + (", OPEN CONDUCTOR, may be live" if "open_conductor" in codes else "")
+    if len(faults := notification.faults) > 1:
+        places = " and ".join(f"{place_words(each['location'])} [{each['label']}]" for each in faults[:2])
+        return f"{name}: SEPARATE FAULTS at {places}"
+    if not event.location:
+        return f"{name}: {answer_sentence(event, with_line=False).removesuffix('.')}"
     fault = f"{event.fault_type} fault" + (", UNSURE," if event.caution else "")
     branch = f" on {event.branch}" if event.branch else ""
-    return f"{event.line.name}: {fault} {distance_words(event)} +/-{margin_words(event)}{branch}"
+    return f"{name}: {fault} {distance_words(event)} +/-{margin_words(event)}{branch}"
 
 
-def _correction(previous: Mapping[str, Any] | None) -> str:
+def _correction(notification: Notification) -> str:
+    previous, merged = notification.previous, notification.told.merged
     if previous is None:
         return ""
     words = "This replaces the earlier message about this event"
+    if merged:
+        numbers = " and ".join(map(str, (*merged, notification.event.pk)))
+        words = f"Events {numbers} are one fault, now event {notification.event.pk}. {words}"
     if place := previous.get("location"):
         words += f", which said {previous['fault_type']}, {place_words(place)}"
     return words + "."
 
 
-def _facts(notification: Notification, zone: str) -> Iterator[tuple[str, str]]:
-    event, directions = notification.event, notification.directions
-    moment = event.occurred_at.astimezone(ZoneInfo(zone or settings.TIME_ZONE))
-    yield "Time", f"{moment:%Y-%m-%d %H:%M:%S %Z}"
-    if not event.location:
-        return
-    if len(notification.analysis.line_document["sections"]) > 1:
-        yield "Section", f"{event.section_from} to {event.section_to}"
+def _fault_words(fault: Place) -> str:
+    parts = [place_words(fault["location"]), fault["text"], _position(fault), fault["switches_text"]]
+    return f"{fault['label']}: {'; '.join(filter(None, parts))}."
+
+
+def _position(directions: Place) -> str:
+    is_known = directions["latitude"] is not None
+    return f"{directions['latitude']:.5f}, {directions['longitude']:.5f}" if is_known else ""
+
+
+def _facts(notification: Notification) -> Iterator[tuple[str, str]]:
+    event = notification.event
+    if event.location and not notification.faults:
+        if len(notification.analysis.line_document["sections"]) > 1:
+            yield "Section", f"{event.section_from} to {event.section_to}"
+        yield "Position", _position(notification.directions)
+        yield "To isolate", notification.directions["switches_text"]
     for other in notification.analysis.result.get("alternatives", []):
         yield "Also possible", f"{place_words(other)}, on {' to '.join(other['section'])}"
-    if directions["latitude"] is not None:
-        yield "Position", f"{directions['latitude']:.5f}, {directions['longitude']:.5f}"
-    yield "To isolate", directions["switches_text"]
     if event.fault_current_a is not None:
         yield "Fault current", quantity(event.fault_current_a, "A")
     if event.clearing_time_ms is not None:
         yield "Cleared in", f"{event.clearing_time_ms:.0f} ms"
     yield "Reclose", reclose_words(event)
+    yield "Protection", _misoperations(event)
 
 
 TEST_TEXT = "This is a test message from Faultweb. No fault has occurred."

@@ -8,12 +8,13 @@ from django.utils import timezone
 
 from faultweb.dispatch.models import Delivery, Subscription, Webhook
 from faultweb.dispatch.notifications.messages import TEST_MAIL, TEST_PAYLOAD
-from faultweb.dispatch.tasks import deliver
 from faultweb.events.models import Event
 from faultweb.queue import Priority, enqueue
 from locator import InputError
 
 PAYLOAD_VERSION = 1
+# By name, since the tasks call this module.
+DELIVER = "faultweb.dispatch.tasks.deliver"
 
 
 def queue_message(
@@ -32,7 +33,7 @@ def queue_message(
         delivery.channel, delivery.subscription = Delivery.Channel.MAIL, recipient
         delivery.content = content
     delivery.save()
-    enqueue(deliver, delivery.pk, priority=Priority.URGENT)
+    enqueue(DELIVER, delivery.pk, priority=Priority.URGENT)
     return delivery
 
 
@@ -45,5 +46,5 @@ def send_again(delivery: Delivery) -> None:
     failed = Delivery.objects.filter(pk=delivery.pk, outcome=Delivery.Outcome.FAILED)
     if not failed.update(outcome=Delivery.Outcome.WAITING, attempts=0, next_attempt_at=timezone.now()):
         raise InputError("Only a message that has failed can be sent again.")
-    enqueue(deliver, delivery.pk)
+    enqueue(DELIVER, delivery.pk)
     delivery.refresh_from_db()

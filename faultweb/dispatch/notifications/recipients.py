@@ -59,7 +59,7 @@ def _describe(entry: Subscription | Webhook | AllowedNetwork) -> dict[str, Any]:
     shared = {"active": entry.active, "lines": [line.name for line in entry.lines.order_by("name")] or "all"}
     if isinstance(entry, Subscription):
         return {"address": entry.address, "time_zone": entry.time_zone} | shared
-    return {"name": entry.name, "url": entry.url} | shared
+    return {"name": entry.name, "url": entry.url, "verdicts": entry.wants_verdicts} | shared
 
 
 @transaction.atomic

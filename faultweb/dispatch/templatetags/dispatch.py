@@ -1,12 +1,14 @@
 """`{% load dispatch %}`: an event's headline in the words that the dispatcher's pages use."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from django import template
 from django.utils import timezone
 from django.utils.timesince import timesince
 
-from faultweb.dispatch.wording import reclose_words
+from faultweb.dispatch.patrol import Place, separate_faults
+from faultweb.dispatch.wording import came_late, reclose_words
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events import wording
 from faultweb.events.models import Event
@@ -14,6 +16,7 @@ from faultweb.ui.numbers import decimals_for, place_words
 
 register = template.Library()
 register.filter("fault_words", wording.fault_words)
+register.filter("came_late", came_late)
 register.filter("place_words", place_words)
 register.filter("reclose_words", reclose_words)
 
@@ -29,6 +32,17 @@ def distances(event: Event) -> list[tuple[str, str]]:
     return [
         (f"{length:.{decimals}f} {event.unit}", station) for length, station in ends if length is not None
     ]
+
+
+@register.filter
+def shot_places(event: Any) -> list[Place]:
+    """Of an event as the board reads it, with `warnings` and `shots`."""
+    return separate_faults({"warnings": event.warnings or [], "shots": event.shots, "reclose": event.reclose})
+
+
+@register.filter
+def with_code(warnings: list[dict[str, Any]] | None, code: str) -> list[dict[str, Any]]:
+    return [warning for warning in warnings or () if warning["code"] == code]
 
 
 @register.filter

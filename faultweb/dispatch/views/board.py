@@ -22,7 +22,12 @@ from locator import InputError
 
 def _live_part(request: HttpRequest, search: BoardFilter) -> dict[str, Any]:
     board = read_board(search.qs, search.older_than)
-    context = {"board": board, "filtered": search.is_filtering, "has_lines": Line.objects.exists()}
+    context: dict[str, Any] = {
+        "board": board,
+        "filtered": search.is_filtering,
+        "has_lines": Line.objects.exists,
+    }
+    context["has_events"] = Event.objects.exists
     rows = render_to_string("dispatch/_board_rows.html", context, request)
     return {"board": board, "rows": rows, "digest": hashlib.sha256(rows.encode()).hexdigest()[:16]}
 

@@ -18,6 +18,7 @@ from faultweb.dispatch.lightning.matching import match_event
 from faultweb.dispatch.models import Announcement, Cause, Finding
 from faultweb.dispatch.patrol import places_to_go, towers_for_paper
 from faultweb.dispatch.workflow import Workflow, add_note, set_workflow
+from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
 from faultweb.ui.templatetags.ui import as_sentence
@@ -84,7 +85,7 @@ def _response_card(event: Event, line: LocatorLine) -> dict[str, Any]:
 @require_safe
 def panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    line = event.line.to_locator()
+    line = line_of(event)
     context = _directions_part(event, line) | _response_card(event, line)
     return render(request, "dispatch/_event_panel.html", context)
 
@@ -96,7 +97,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
     if request.GET.get("shown") == _stamp(event):
         return HttpResponse(status=204)
-    context = _response_card(event, event.line.to_locator())
+    context = _response_card(event, line_of(event))
     return render(request, "dispatch/_event_update.html", context | {"is_update": True})
 
 
@@ -128,7 +129,7 @@ def note(request: HttpRequest, pk: int) -> HttpResponse:
 @locks(Event)
 def finding(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    line = event.line.to_locator()
+    line = line_of(event)
     context = _finding_part(event, line, request.POST)
     if (form := context["finding_form"]).is_valid():
         try:
@@ -152,7 +153,7 @@ def _save_report(event: Event, user: User, form: FindingForm) -> None:
 @locks(Event)
 def remove_finding(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    line = event.line.to_locator()
+    line = line_of(event)
     context = _finding_part(event, line, request.POST)
     if not conflict_of(context["finding_form"]):
         delete_finding(event, user_of(request))
@@ -163,9 +164,10 @@ def remove_finding(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def patrol_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     event = standing_event(pk)
-    context = _directions_part(event, event.line.to_locator())
+    context = _directions_part(event, line_of(event))
     context |= {
         "towers": towers_for_paper(context["places"][0]) if context["places"] else None,
+        "other_locations": [place["location"] for place in context["places"][1:]],
         "notes": event.notes.all()[:NOTES_ON_PAPER],
         "finding": _finding_of(event),
         "cause": Cause.objects.filter(event=event).first(),

@@ -5,6 +5,11 @@ from tests.web.dispatch.made_up import line_file
 from tests.web.dispatch.servers import mail_server, webhook_receiver
 
 
+@pytest.fixture(autouse=True)
+def old_records_are_news(settings):
+    settings.FAULTWEB_OLD_AFTER_DAYS = 100_000
+
+
 @pytest.fixture
 def line(db):
     return create_line(line_file())

@@ -148,3 +148,20 @@ def test_names_stay_text_and_no_plotting_library_is_loaded(db, client_as):
     page = client_as("dispatcher").get("/").text
     assert "<script>x" not in page and "<i>" not in page
     assert not re.search("plot|leaflet", page, re.IGNORECASE)
+
+
+def test_lockouts_lead_however_old_and_can_be_filtered(line, client_as):
+    out = fault(line, at=NOON - 9 * DAY, reclose="failed", workflow="crew_sent")
+    back = fault(line, reclose="held")
+    seen_from_outside = fault(line, None, at=NOON - DAY, status="external", reclose="failed")
+    mended = fault(line, reclose="failed", workflow="closed")
+    client = client_as("viewer")
+    page = client.get("/")
+    assert shown(page) == [out.pk, back.pk, seen_from_outside.pk, mended.pk]
+    assert "1 still out" in text_of(page)
+    assert shown(client.get("/?out=on")) == [out.pk]
+
+
+@pytest.mark.parametrize("query", ["", "q=&line=&station=&workflow=", "q=+", "older=1", "date_from=soon"])
+def test_the_board_speaks_of_filters_only_when_one_is_at_work(line, client_as, query):
+    assert "Filters may be hiding" not in client_as("viewer").get(f"/?{query}").text

@@ -1,7 +1,10 @@
 """What the desk's pages do between requests."""
 
+import pytest
+
 from faultweb.dispatch.findings import save_finding
 from faultweb.dispatch.models import Finding
+from faultweb.dispatch.workflow import set_workflow
 from faultweb.events.models import Event
 from tests.web.dispatch.made_up import fault
 
@@ -48,3 +51,36 @@ def test_using_one_part_of_the_panel_keeps_what_is_typed_in_another(page, line):
     page.get_by_text("Removed the finding").wait_for(state="attached")
     assert page.get_by_label("Add a note").input_value() == "Half a tho"
     assert not Finding.objects.exists()
+
+
+def test_a_new_card_leaves_the_button_under_the_pointer(page, line):
+    aimed = fault(line)
+    page.sign_in("dispatcher")
+    page.goto("/")
+    button = page.locator(f"#step-{aimed.pk}")
+    button.hover()
+    before = button.bounding_box()
+    lockout = fault(line, reclose="failed")
+    page.evaluate("htmx.trigger(document.body, 'event-worked')")
+    page.locator(f"#board:not(.htmx-added) #event-{lockout.pk}").wait_for()
+    assert button.bounding_box() == pytest.approx(before, abs=1)
+    assert page.locator(f"#event-{lockout.pk}").bounding_box()["y"] >= 0
+
+
+def test_an_open_page_follows_a_colleague_and_keeps_what_is_typed(page, line):
+    event = fault(line, workflow="crew_sent")
+    page.sign_in("dispatcher")
+    page.goto(event.get_absolute_url())
+    page.get_by_label("Tower", exact=True).fill("150")
+    page.get_by_label("Cause").select_option("ice")
+    save_finding(event, None, cause="Lightning", tower="140")
+    set_workflow(event, "closed", None, note="Crew 4 is back.")
+    page.locator("#note-list").get_by_text("Crew 4 is back.").wait_for()
+    assert page.locator("#workflow [aria-current]").inner_text() == "Closed"
+    assert "Lightning at tower 140" in page.locator("#finding-shown").inner_text()
+    page.get_by_role("button", name="Save finding").click()
+    page.get_by_text("Not saved").wait_for()
+    assert (page.get_by_label("Tower", exact=True).input_value(), Finding.objects.get().tower) == (
+        "150",
+        "140",
+    )

@@ -6,7 +6,7 @@ from faultweb.dispatch.models import Delivery, Subscription
 from faultweb.dispatch.notifications import announcing
 from faultweb.network.services import create_line, update_line
 from faultweb.queue import Job, Queue
-from tests.web.dispatch.made_up import answer, fault, feeder, line_file, location, merge, text_of
+from tests.web.dispatch.made_up import answer, fault, feeder, line_file, location, text_of
 
 
 @pytest.fixture
@@ -25,7 +25,9 @@ def test_the_mail_tells_where_to_go(line, crew, mailbox, run_tasks):
     run_tasks()
     (mail,) = mailbox.mails
     assert mail["To"] == "crew@utility.example"
-    assert mail["Subject"] == "Alder-Birch 138 kV: BG fault 20.1 km from Alder +/-0.8 km"
+    assert mail["Subject"].strip() == (
+        "Alder-Birch 138 kV: BG fault 20.1 km from Alder +/-0.8 km; no reclose seen; 2024-07-21 07:00 CDT"
+    )
     for part in (
         "towers 138 to 142, start at 140",
         "2024-07-21 07:00:08 CDT",
@@ -80,7 +82,9 @@ def test_the_subject_carries_doubt_and_the_branch(crew):
     event = fault(feeder(), 7, on=("Fork", "North"))
     answer(event, location(7, 1, ("Fork", "South"), "Sub") | {"probability": 0.6})
     subject = Delivery.objects.first().content["subject"]
-    assert subject == "Changed: Feeder 7: BG fault, UNSURE, 7.0 km from Sub +/-1.0 km on Fork to South"
+    assert subject.startswith(
+        "Changed: Feeder 7: BG fault, UNSURE, 7.0 km from Sub +/-1.0 km on Fork to South;"
+    )
 
 
 def test_renaming_a_station_is_no_news(line, crew):
@@ -98,14 +102,10 @@ def test_small_steps_add_up(line, crew):
     assert counts == [1, 2]
 
 
-def test_nobody_is_woken_for_no_location_a_rerun_of_history_or_a_merge(line, crew):
+def test_nobody_is_woken_for_no_location_or_a_rerun_of_history(line, crew):
     fault(line, None), fault(line, None, status="external")
     fault(line, workflow="closed", bulk=True)
     assert not Delivery.objects.exists()
-    target = fault(line, None)
-    merge(fault(line, 20), target)
-    answer(target, location(20))
-    assert Delivery.objects.count() == 1
 
 
 def test_a_dead_mail_server_delays_nothing_and_is_tried_again(line, crew, mailbox, run_tasks, settings):

@@ -13,7 +13,7 @@ from tests.web.dispatch.servers import webhook_receiver
 @pytest.mark.system
 @pytest.mark.parametrize("mode", ["embedded", "broker"])
 def test_silent_servers_hold_up_neither_an_analysis_nor_another_recipient(mode, request, classic, tmp_path):
-    case, settings = classic / "center-jamestown-1985", {}
+    case, settings = classic / "center-jamestown-1985", {"FAULTWEB_OLD_AFTER_DAYS": "99999"}
     if mode == "broker":
         settings["CELERY_BROKER_URL"] = request.getfixturevalue("redis_url")
         settings["DATABASE_URL"] = request.getfixturevalue("postgres_url")

@@ -33,7 +33,9 @@ def test_from_files_in_a_folder_to_the_crews_finding(browser, classic, tmp_path)
     folder.mkdir()
     with (
         mail_server() as mailbox,
-        Installation(tmp_path, EMAIL_URL=f"smtp://127.0.0.1:{mailbox.port}") as site,
+        Installation(
+            tmp_path, EMAIL_URL=f"smtp://127.0.0.1:{mailbox.port}", FAULTWEB_OLD_AFTER_DAYS="99999"
+        ) as site,
         browser.new_context(base_url=site.url, timezone_id="America/Chicago") as context,
     ):
         site.serve("--watch", folder)
@@ -86,9 +88,9 @@ def test_from_files_in_a_folder_to_the_crews_finding(browser, classic, tmp_path)
         sees(page.locator("#notes .typed"), "Crew 4")
         page.get_by_text("Record a finding").click()
         page.get_by_label("Tower", exact=True).fill("553")
-        page.get_by_label("Cause", exact=True).fill("Tornado")
+        page.get_by_label("Cause", exact=True).select_option("wind")
         page.get_by_role("button", name="Save finding").click()
-        sees(page.locator("#finding"), "Tornado at tower 553, 110.60 mi from Center")
+        sees(page.locator("#finding"), "Wind or galloping at tower 553, 110.60 mi from Center")
         page.get_by_role("button", name="Closed").click()
         sees(page.locator("#workflow [aria-current]"), "Closed")
 
