@@ -125,7 +125,7 @@ class _Reader:
         try:
             return read()
         except InputError as error:
-            heading = error.place if error.place in filter(None, self.sheet.headings) else heading
+            heading = error.place if error.place and error.place in self.sheet.headings else heading
             self.problems.append(Problem(f"row {row.number}, {heading}", error.cause))
             if isinstance(error, ChoiceNeededError):
                 raise InputError.many(self.problems) from None
