@@ -56,7 +56,13 @@ def common_clocks(line: Line, recordings: list[ShotRecording]) -> list[Clock]:
         Clock(recording, float(hz), recording.origin_s)
         for recording, hz in zip(recordings, frequencies_hz, strict=True)
     )
-    return [reference, *(_aligned(line, reference, _at_same_step(reference, other)) for other in others)]
+    # One end may read the stage before a step and another the stage after it. All have seen the earlier.
+    for origin_s in (reference.origin_s, reference.recording.span.onset_s or reference.origin_s):
+        first = replace(reference, origin_s=origin_s)
+        clocks = [first, *(_at_same_step(first, other) for other in others)]
+        if all(c.recording.span.steady_until_s - c.origin_s > 0.5 / c.frequency_hz for c in clocks):
+            break
+    return [first, *(_aligned(line, first, other) for other in clocks[1:])]
 
 
 def _at_same_step(reference: Clock, other: Clock) -> Clock:
@@ -65,13 +71,13 @@ def _at_same_step(reference: Clock, other: Clock) -> Clock:
     if ours.gradual or theirs.gradual:
         return other
     origins_s = {
-        their_s + ours.inception_s - our_s
+        their_s + reference.origin_s - our_s
         for our_s in (ours.inception_s, ours.onset_s or ours.inception_s)
         for their_s in (theirs.inception_s, theirs.onset_s or theirs.inception_s)
     }
     if len(origins_s) == 1:
         return other
-    lasts_s = min(ours.steady_until_s - ours.inception_s, theirs.steady_until_s - theirs.inception_s)
+    lasts_s = min(ours.steady_until_s - reference.origin_s, theirs.steady_until_s - theirs.inception_s)
     times_s = np.linspace(-12 * reference.recording.trace.cycle_s, lasts_s, 100)
     rise = _current_rise(reference.recording, reference.origin_s + times_s)
     origin_s = min(

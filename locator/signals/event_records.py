@@ -146,13 +146,42 @@ def _group_shots(event: EventRecords, line: Line) -> None:
     tolerance_s = SAME_SHOT_CYCLES / line.frequency_hz
     shots: dict[float, list[ShotRecording]] = {}
     for sequence in sorted(sequences, key=lambda seen: seen[0].prefault_s is None):
-        origin_s = sequence[0].clock_s - _first_start_s(sequence[0], shots)
+        origin_s = _origin_s(sequence, shots, tolerance_s)
         for recording in sequence:
             elapsed_s = recording.clock_s - origin_s
             start_s = next((start for start in shots if abs(start - elapsed_s) < tolerance_s), elapsed_s)
             shots.setdefault(start_s, []).append(recording)
-    event.starts_s = sorted(shots)[:MOST_SHOTS]
-    event.shots = [sorted(shots[start_s], key=partial(_preference, line)) for start_s in event.starts_s]
+    starts_s = sorted(shots)[:MOST_SHOTS]
+    event.starts_s = [start_s - starts_s[0] for start_s in starts_s]
+    event.shots = [sorted(shots[start_s], key=partial(_preference, line)) for start_s in starts_s]
+
+
+def _origin_s(
+    sequence: list[ShotRecording], shots: dict[float, list[ShotRecording]], tolerance_s: float
+) -> float:
+    """When the shots so far count from, on this recorder's clock. Either may have missed a first shot."""
+    usual_s = sequence[0].clock_s - _first_start_s(sequence[0], shots)
+    shown_s = [
+        own.clock_s - start_s
+        for own in sequence
+        for start_s, (other, *_) in shots.items()
+        if _same_moment(own, other, tolerance_s)
+    ]
+
+    def matches(origin_s: float) -> int:
+        return sum(abs(own.clock_s - origin_s - at_s) < tolerance_s for own in sequence for at_s in shots)
+
+    return max([*shown_s, usual_s], key=matches)
+
+
+def _same_moment(own: ShotRecording, other: ShotRecording, tolerance_s: float) -> bool:
+    """By clocks that agree, or by coming equally long after the records' triggers."""
+    if (own.prefault_s is None) != (other.prefault_s is None):
+        return False
+    ours_s, theirs_s = (each.origin_s - each.trace.record.trigger_s for each in (own, other))
+    triggered = all(each.trace.record.trigger_s > 0 for each in (own, other))
+    equally_late = triggered and ours_s > SAME_TRIGGER_S and abs(ours_s - theirs_s) < tolerance_s
+    return equally_late or abs(own.clock_s - other.clock_s) < own.trace.cycle_s
 
 
 def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]) -> float:

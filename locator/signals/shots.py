@@ -24,6 +24,7 @@ SHORTEST_DEAD_TIME_CYCLES = 3.0
 LONGEST_LEAK_CYCLES = 12.0
 GRADUAL_WINDOW_CYCLES = 5.0
 LEAST_DIP = 0.05
+LEAST_LOAD_A = 10.0
 LONGEST_LULL_CYCLES = 2.0
 # A sudden change is this many times that of the cycles before, and these shares of the voltage and current.
 SUDDEN, SUDDEN_VOLTAGE, SUDDEN_CURRENT = 3.0, 0.02, 0.04
@@ -96,7 +97,12 @@ def _overcurrent_runs(current_a: Real, noise_a: float) -> list[tuple[int, int]]:
         return []
     # The second bound keeps a light first shot in view beside a heavy second one.
     pickup_a = min(load_a + 0.3 * (peak_a - load_a), 2 * load_a + 0.1 * peak_a)
-    found = runs(current_a > pickup_a, round(4 * SHORTEST_DEAD_TIME_CYCLES))
+    gap = round(4 * SHORTEST_DEAD_TIME_CYCLES)
+    found = runs(current_a > pickup_a, gap)
+    if found and load_a > 0.02 * peak_a:
+        # Lighter still is a fault on the next circuit, before it spreads to this one.
+        lighter = runs(current_a > 2 * load_a, gap)
+        found = [run for run in lighter if run[1] < found[0][0] - gap] + found
     # One wild sample lifts the rows that hold it, and no others.
     return [(first, last) for first, last in found if last - first >= 2]
 
@@ -105,9 +111,14 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
     first = trace.index_at(risen_s - 1.75 * trace.cycle_s)
     last = trace.index_at(risen_s + 0.75 * trace.cycle_s)
     inception = _rise(trace, change, first, last)
-    onset = min(_onset(trace, change, inception), _earlier_dip(trace, inception))
+    dip = _earlier_dip(trace, inception)
+    onset = min(_onset(trace, change, inception), dip)
     sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
     span = shot_ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
+    if dip < inception and _dip_ends(trace, dip, inception):
+        # The fault was elsewhere, and the current rose only as it was cleared.
+        ended_s = span.clearing_s if span.tripped else span.inception_s + trace.cycle_s / 2
+        return ShotSpan(span.onset_s, trace.time_at(dip), span.inception_s, ended_s, span.tripped)
     if sharp or change[inception : inception + trace.count(1.5)].max() > 0.3 * change[inception:].max():
         return replace(span, sharp=bool(sharp))
     # The current crept up, as in a power swing. A step while it is still high is the fault.
@@ -168,6 +179,17 @@ def _earlier_dip(trace: Trace, inception: int) -> int:
     return onset if dipped and felt and (after[CURRENTS] > 0.1 * before[CURRENTS]).all() else inception
 
 
+def _dip_ends(trace: Trace, dip: int, inception: int) -> bool:
+    """Whether the voltages are nearly as before the dip, a cycle after `inception`."""
+    cycle, after = trace.count(1), inception + trace.count(2 + trace.filter_s / trace.cycle_s)
+    if after > len(trace.missing):
+        return False
+    before_v, low_v, after_v = (
+        trace.samples[VOLTAGES, max(at - cycle, 0) : at].std(axis=1) for at in (dip, inception, after)
+    )
+    return bool((before_v - after_v).max() < 0.4 * (before_v - low_v).max())
+
+
 def _starts_in_fault(size: Real, spans: list[ShotSpan], trace: Trace) -> bool:
     """Voltage that is low at first in some phase, with current that later falls away, is no prefault."""
     if spans and spans[0].inception_s < trace.start_s + 8 * trace.cycle_s:
@@ -223,7 +245,7 @@ def shot_ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_
     """`fallen_s` is when the last row opens that still shows the fault."""
     openings_s = pole_openings_s(trace, inception_s, fallen_s + 2.5 * trace.cycle_s)
     if openings_s:
-        tripped = not _load_returned(trace, onset_s, max(openings_s))
+        tripped = not _load_returned(trace, max(openings_s))
         return ShotSpan(onset_s, inception_s, min(openings_s), max(openings_s), tripped)
     if fallen_s + 1.6 * trace.cycle_s >= trace.end_s:
         # A pole that opened just before the end would not have shown yet.
@@ -234,17 +256,18 @@ def shot_ending(trace: Trace, onset_s: float | None, inception_s: float, fallen_
     return ShotSpan(onset_s, inception_s, gone_s, gone_s, False)
 
 
-def _load_returned(trace: Trace, onset_s: float | None, cleared_s: float) -> bool:
-    """A light load is next to nothing beside the fault, but unlike an open pole's current it is as before."""
-    cycle, after = trace.count(1), trace.index_at(cleared_s + trace.filter_s + trace.cycle_s)
-    if onset_s is None or (before := trace.index_at(onset_s)) < cycle or after + cycle > len(trace.missing):
+def _load_returned(trace: Trace, cleared_s: float) -> bool:
+    """A light load is next to nothing beside the fault, but unlike an open pole's current it is a sine."""
+    from_s = cleared_s + trace.filter_s + 0.5 * trace.cycle_s
+    if from_s + 1.5 * trace.cycle_s > trace.end_s:
         return False
-    was_a, is_a = (trace.samples[CURRENTS, at : at + cycle] for at in (before - cycle, after))
-    # Noise is as large after as before, but unlike a sine it changes as fast as it is large.
-    turn = 2 * np.cos(2 * np.pi / trace.per_cycle)
-    noise_a = (was_a[:, 2:] - turn * was_a[:, 1:-1] + was_a[:, :-2]).std(axis=1)
-    was_a, is_a = was_a.std(axis=1), is_a.std(axis=1)
-    return bool(((was_a > 2 * noise_a) & (np.abs(is_a - was_a) < 0.4 * was_a)).all())
+    indices = np.arange(trace.index_at(from_s), trace.index_at(from_s + 1.5 * trace.cycle_s) + 1)
+    angle = 2 * np.pi * (indices - indices[0]) / trace.per_cycle
+    basis = np.stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), angle], axis=1)
+    currents_a = trace.samples[CURRENTS, indices].T
+    terms = np.linalg.lstsq(basis, currents_a)[0]
+    peaks_a, left_a = np.hypot(*terms[:2]), (currents_a - basis @ terms).std(axis=0)
+    return bool(peaks_a.min() > max(0.5 * peaks_a.max(), NOISE_MARGIN * left_a.max(), LEAST_LOAD_A))
 
 
 def pole_openings_s(trace: Trace, inception_s: float, until_s: float) -> list[float]:
