@@ -7,8 +7,6 @@ from django.conf import settings
 
 from faultweb.events.models import Placement, Record
 
-OLD_AFTER = timedelta(days=3)
-
 
 def _zone(record: Record) -> tzinfo:
     """What a person said of the recorder, else what the file says, else the server's zone."""
@@ -30,8 +28,9 @@ def trigger_time(record: Record) -> datetime:
 def set_time(placement: Placement) -> None:
     """The fault's inception where it was found, else the trigger."""
     record = placement.record
-    if record.is_typed:  # The time that a person gave is the inception.
-        placement.occurred_at = record.occurred_at
+    if record.is_typed:  # The time that a person gave is the inception, to the millisecond.
+        rounded = record.occurred_at + timedelta(microseconds=500)
+        placement.occurred_at = rounded - timedelta(microseconds=rounded.microsecond % 1000)
         return
     from_trigger_s = placement.survey.get("inception_s", record.trigger_s) - record.trigger_s
     placement.occurred_at = record.occurred_at + timedelta(seconds=from_trigger_s)
@@ -39,4 +38,4 @@ def set_time(placement: Placement) -> None:
 
 def is_old(occurred_at: datetime, received_at: datetime) -> bool:
     """Whether a fault was long over by the time its record came."""
-    return received_at - occurred_at > OLD_AFTER
+    return received_at - occurred_at > timedelta(days=settings.FAULTWEB_OLD_AFTER_DAYS)

@@ -9,10 +9,13 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from faultweb.api.filters import IdFilter, MomentFilter
-from faultweb.events.models import Event, InboxItem, Placement, Record
+from faultweb.events.models import Event, InboxItem, Placement, Record, RecordFile
+from faultweb.events.verdicts import VerdictKindFilter
 from faultweb.network.models import Line, Terminal
-from locator import FaultType
+from faultweb.network.pickers import Picker
+from locator import Disturbance, FaultType
 
+MOST_FOUND_BY_FILE = 2000
 EARLIEST, LATEST = date(1900, 1, 1), date(9000, 1, 1)
 
 
@@ -21,9 +24,21 @@ def _moment(day: date, at: time) -> datetime:
     return timezone.make_aware(datetime.combine(min(max(day, EARLIEST), LATEST), at))
 
 
+def _standing_for(number: int) -> list[int]:
+    """An event's number, and those of the events that it was merged into."""
+    target = Event.with_merged.filter(pk=number).values_list("merged_into", flat=True).first()
+    return [number, *(_standing_for(target) if target else ())]
+
+
+def _by_file_name(text: str, to_record: str = "") -> Q:
+    """A record from an archive is named after its member, so the names of its files count too."""
+    files = RecordFile.objects.filter(name__icontains=text).values("record")
+    return Q(**{f"{to_record}name__icontains": text}) | Q(**{f"{to_record}pk__in": files})
+
+
 class EventFilter(filters.FilterSet):
-    q = filters.CharFilter(method="search", label="Line, station or event number")
-    line = IdFilter(field_name="line_id", label="Line")
+    q = filters.CharFilter(method="search", label="Line, station, file or event number")
+    line = IdFilter(field_name="line_id", label="Line", widget=Picker("all_lines", "Any"))
     station = filters.CharFilter(method="at_station", label="Station", help_text="A terminal's whole name.")
     date_from = filters.DateFilter(method="from_day", label="From", widget=forms.DateInput({"type": "date"}))
     date_to = filters.DateFilter(method="to_day", label="To", widget=forms.DateInput({"type": "date"}))
@@ -34,12 +49,28 @@ class EventFilter(filters.FilterSet):
     state = filters.ChoiceFilter(choices=Event.State.choices, label="Analysis", empty_label="Any")
     workflow = filters.ChoiceFilter(choices=Event.Workflow.choices, label="State", empty_label="Any")
 
+    reclose = filters.ChoiceFilter(
+        choices=[("held", "Held"), ("failed", "Failed")], label="Reclose", empty_label="Any"
+    )
+    disturbance = filters.ChoiceFilter(
+        choices=list(Disturbance.NAMES.items()), label="Disturbance", empty_label="Any"
+    )
+    verdict = VerdictKindFilter("verdicts__verdict")
+    history = filters.BooleanFilter(
+        field_name="is_history",
+        label="Loaded as history",
+        widget=forms.Select(choices=[("", "Any"), ("true", "Yes"), ("false", "No")]),
+    )
+
     def search(self, events: QuerySet[Event], _name: str, text: str) -> QuerySet[Event]:
         lines = Line.objects.filter(Q(name__icontains=text) | Q(terminals__name__icontains=text))
-        found = Q(line__in=set(lines.values_list("pk", flat=True)))
-        number = text.removeprefix("#")
+        line_ids = set(lines.values_list("pk", flat=True))
+        found, number = Q(line__in=line_ids), text.lower().removeprefix("event").strip().removeprefix("#")
         if number.isascii() and number.isdigit() and len(number) < 19:
-            found |= Q(pk=int(number))
+            found |= Q(pk__in=_standing_for(int(number)))
+        elif not line_ids:
+            named = Placement.objects.filter(_by_file_name(text, "record__")).order_by("-pk")
+            found = Q(pk__in=set(named.values_list("event_id", flat=True)[:MOST_FOUND_BY_FILE]) - {None})
         return events.filter(found)
 
     def at_station(self, events: QuerySet[Event], _name: str, station: str) -> QuerySet[Event]:
@@ -56,7 +87,7 @@ class EventFilter(filters.FilterSet):
 
 class RecordFilter(filters.FilterSet):
     q = filters.CharFilter(method="search", label="File or station")
-    line = IdFilter(field_name="placements__line_id", label="Line")
+    line = IdFilter(field_name="placements__line_id", label="Line", widget=Picker("all_lines", "Any"))
     event = IdFilter(field_name="placements__event_id", label="Event")
     recorder = IdFilter(field_name="recorder_id", label="Recorder")
     origin = filters.ChoiceFilter(choices=Record.Origin.choices, label="Came by", empty_label="Any")
@@ -65,7 +96,7 @@ class RecordFilter(filters.FilterSet):
     received_after = MomentFilter(field_name="received_at", lookup_expr="gt")
 
     def search(self, records: QuerySet[Record], _name: str, text: str) -> QuerySet[Record]:
-        return records.filter(Q(name__icontains=text) | Q(recorder__station__icontains=text))
+        return records.filter(_by_file_name(text) | Q(recorder__station__icontains=text))
 
     def is_placed(self, records: QuerySet[Record], _name: str, placed: bool) -> QuerySet[Record]:
         on_a_line = Exists(Placement.objects.filter(record=OuterRef("pk")))
@@ -78,8 +109,14 @@ class AnalysisFilter(filters.FilterSet):
 
 
 class InboxFilter(filters.FilterSet):
-    kind = filters.ChoiceFilter(choices=InboxItem.Kind.choices)
+    q = filters.CharFilter(method="search", label="File, station or reason")
+    kind = filters.ChoiceFilter(choices=InboxItem.Kind.choices, label="Question", empty_label="Any")
+    origin = filters.ChoiceFilter(choices=Record.Origin.choices, label="Came by", empty_label="Any")
     record = IdFilter(field_name="record_id")
     resolved = filters.BooleanFilter(
         field_name="resolved_at", lookup_expr="isnull", exclude=True, help_text="False unless it is given."
     )
+
+    def search(self, items: QuerySet[InboxItem], _name: str, text: str) -> QuerySet[InboxItem]:
+        fields = ("name", "reason", "record__recorder__station")
+        return items.filter(Q(*((f"{name}__icontains", text) for name in fields), _connector=Q.OR))

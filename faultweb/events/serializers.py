@@ -48,7 +48,7 @@ class RecordSerializer(serializers.ModelSerializer[Record]):
         fields = (
             *("id", "name", "format", "station", "device", "recorder", "clock_time", "occurred_at"),
             *("duration_s", "samples", "is_wave", "fingerprint", "files", "placements", "relay", "warnings"),
-            *("origin", "received_at"),
+            *("origin", "received_at", "assumed_zone"),
         )
         read_only_fields = fields
 
@@ -87,7 +87,8 @@ class EventSerializer(serializers.ModelSerializer[Event]):
         model = Event
         fields = (
             *("id", "line", "line_name", "occurred_at", "state", "error", "workflow", "summary", "towers"),
-            *("records", "analysis", "result", "verdicts", "overrides", "created_at", "updated_at"),
+            *("records", "analysis", "result", "verdicts", "overrides", "is_history"),
+            *("created_at", "updated_at"),
         )
         read_only_fields = fields
 

@@ -17,6 +17,7 @@ urlpatterns = [
     path("upload/answers/", upload.answers, name="upload_answers"),
     path("phasors/", phasors.phasors, name="phasors"),
     path("inbox/", inbox.inbox_page, name="inbox"),
+    path("inbox/bulk/", inbox.act_on_many, name="inbox_bulk"),
     path("inbox/make-line/", inbox.make_line, name="make_line"),
     path("inbox/<int:pk>/", inbox.item_page, name="inbox_item"),
     path("inbox/<int:pk>/files/<slug:sha256>/", inbox.item_file, name="inbox_file"),

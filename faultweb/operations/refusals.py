@@ -14,7 +14,8 @@ from django.template.loader import render_to_string
 from django.views import defaults
 
 RETRY_AFTER_S = 5
-_NO_SPACE = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
+SEND_AGAIN = "Send this again later. Sending a file twice does no harm."
+_NO_SPACE = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 
 def _wants_json(request: HttpRequest) -> bool:
@@ -57,7 +58,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     """Tells an outage, which is worth another try, from a defect."""
     if outage := _outage(sys.exception()):
-        response = _error(request, *outage, "Send this again later. Sending a file twice does no harm.")
+        response = _error(request, *outage, SEND_AGAIN)
         response["Retry-After"] = RETRY_AFTER_S
         return response
     if _wants_json(request):

@@ -10,6 +10,8 @@ from django.conf import settings
 from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 
+from faultweb.operations.uploads import Channel
+
 THREADS = 8
 
 
@@ -19,6 +21,8 @@ def listen(host: str, port: int) -> Any:
         "threads": THREADS,
         "connection_limit": 400,
         "ident": "Faultweb",
+        "asyncore_use_poll": True,  # `select` fails on a descriptor above 1,023.
+        "recv_bytes": 2**18,
         # Up to here the application reads the length, and its refusal states the limit.
         "max_request_body_size": 4 * settings.FAULTWEB_MAX_UPLOAD_BYTES,
     }
@@ -26,12 +30,16 @@ def listen(host: str, port: int) -> Any:
         options["trusted_proxy"] = settings.FAULTWEB_TRUSTED_PROXY
         options["trusted_proxy_headers"] = "x-forwarded-for x-forwarded-proto"
     application = get_wsgi_application()
+    listeners: dict[int, Any] = {}
     try:
-        return waitress.create_server(application, sockets=_bind(host, port), **options)
+        server = waitress.create_server(application, map=listeners, sockets=_bind(host, port), **options)
     except (OSError, ValueError) as error:
         raise CommandError(
             f"Can't listen on {host}, port {port}: {error}. Try another --port or --host."
         ) from error
+    for listener in listeners.values():
+        listener.channel_class = Channel
+    return server
 
 
 def _bind(host: str, port: int) -> list[socket.socket]:

@@ -53,3 +53,7 @@ FAULTWEB_MAX_UPLOAD_BYTES = positive("FAULTWEB_MAX_UPLOAD_MB", 256) * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 2000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20000
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "faultweb.operations.uploads.OneSpool",
+]

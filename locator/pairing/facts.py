@@ -131,6 +131,24 @@ def show_one_end(one: RecordFacts, other: RecordFacts) -> bool:
     )
 
 
+def is_one_relay(one: Record, other: Record, frequency_hz: float, voltage_kv: float) -> bool:
+    """Whether two files, whatever stations they name, are one relay's record of one fault."""
+    if abs((one.start - other.start).total_seconds() + one.trigger_s - other.trigger_s) > SAME_INSTANT_S:
+        return False
+    if one.relay and other.relay and one.relay.summary.location and one.relay.summary.fault_current_a:
+        said = {(each.location, each.fault_current_a) for each in (one.relay.summary, other.relay.summary)}
+        if len(said) == 1:
+            return True
+    ours, theirs = (_facts_alone(measure(record, frequency_hz, voltage_kv)) for record in (one, other))
+    return ours.load_direction * theirs.load_direction > 0 and show_one_end(ours, theirs)
+
+
+def _facts_alone(measured: dict[str, Any]) -> RecordFacts:
+    return RecordFacts(
+        0, 0, 0, 0, 0, 0, **{key: each for key, each in measured.items() if key != "inception_s"}
+    )
+
+
 def is_plain_match(one: RecordFacts, other: RecordFacts, records: Iterable[RecordFacts]) -> bool:
     """Whether two records agree in time and phases, and neither recorder has another that could be meant."""
     rivals = [

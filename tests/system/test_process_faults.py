@@ -36,8 +36,8 @@ def test_one_analysing_process_is_killed_and_nobody_restarts_anything(plant):
     assert_all_located(plant, faults)
 
 
-def test_the_default_time_limit_also_recovers_within_a_minute(tmp_path):
-    with Plant(tmp_path) as plant:
+def test_a_lone_server_takes_up_an_interrupted_analysis_at_once(tmp_path):
+    with Plant(tmp_path, FAULTWEB_TASK_TIME_LIMIT_S="3600") as plant:
         plant.make_token()
         plant.revive()
         faults = new_faults(plant, 1)

@@ -30,7 +30,7 @@ class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
 
     def get_queryset(self) -> QuerySet[InboxItem]:
         only_open = self.action == "list" and not self.request.query_params.get("resolved")
-        return InboxItem.objects.open() if only_open else InboxItem.objects.all()
+        return InboxItem.objects.asked() if only_open else InboxItem.objects.all()
 
     @extend_schema(request=requests.AssignmentSerializer, responses=SETTLED)
     @action(detail=True, methods=["post"], filterset_class=None)
@@ -62,6 +62,18 @@ class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
         """Try once more to read the item's files, as after an upgrade."""
         return receipt_response(inbox.read_again(self.get_object()))
 
+    @extend_schema(
+        request=requests.InboxActionSerializer, responses={200: requests.OutcomeSerializer, 400: BAD_INPUT}
+    )
+    @action(detail=False, methods=["post"], filterset_class=None)
+    def bulk(self, request: Request) -> Response:
+        """Settle many items in one way. To `place` them, give `line` and `terminal` as well."""
+        given = checked(requests.InboxActionSerializer, request.data)
+        place = assignment_of(request) if given["action"] == "place" else {}
+        items = InboxItem.objects.filter(pk__in=given["items"])
+        outcome = inbox.act_on_many(items, given["action"], user_of(request), **place)
+        return Response({"done": outcome.done, "refused": outcome.refused})
+
     @extend_schema(responses=requests.LineOfferSerializer(many=True))
     @action(detail=False, url_path="line-offers", filterset_class=None, pagination_class=None)
     def line_offers(self, request: Request) -> Response:
@@ -72,6 +84,7 @@ class InboxViewSet(viewsets.ReadOnlyModelViewSet[InboxItem]):
         return Response(
             [
                 {"records": [r.pk for r in o.records], "line": o.draft.line.to_dict(), "notes": o.draft.notes}
+                | {"completes": o.far_end and o.far_end.line_id}
                 for o in proposals.proposals_for(items)
             ]
         )

@@ -16,7 +16,7 @@ from faultweb.events.api import requests
 from faultweb.events.api.requests import BAD_INPUT, RECEIPTS, checked
 from faultweb.events.filters import RecordFilter
 from faultweb.events.intake.typed import take_phasors
-from faultweb.events.models import Placement, Record
+from faultweb.events.models import Record
 from faultweb.events.serializers import InboxItemSerializer, RecordSerializer, records_for_api
 from locator import InputError
 
@@ -32,8 +32,7 @@ def receipt_response(receipt: intake.Receipt) -> Response:
         detail = "\n".join(failure.cause for failure in receipt.failures) or "The files hold no record."
         return Response({"detail": detail, "failures": failures}, status.HTTP_400_BAD_REQUEST)
     ids = [record.pk for record in receipt.records]
-    placed = Placement.objects.filter(record__in=ids).order_by().values_list("record_id", "event_id")
-    events = {pk: sorted(event for record, event in placed if record == pk and event) for pk in ids}
+    events = {pk: sorted(p.event_id for p in receipt.placements.get(pk, ()) if p.event_id) for pk in ids}
     answer = {
         "records": [
             {
@@ -41,6 +40,8 @@ def receipt_response(receipt: intake.Receipt) -> Response:
                 "name": r.name,
                 "is_new": r.pk in receipt.news,
                 "events": events[r.pk],
+                "where": receipt.where(r),
+                "assumed_zone": r.assumed_zone,
                 "warnings": receipt.warnings_for(r),
             }
             for r in receipt.records
@@ -136,7 +137,5 @@ class PhasorsView(APIView):
     def post(self, request: Request) -> Response:
         """Make a record from the phasors that one end saw."""
         given = checked(requests.PhasorsSerializer, request.data)
-        document = {key: value for key, value in given.items() if key not in ("line", "terminal")}
-        return receipt_response(
-            take_phasors(document, given["terminal"], user_of(request), Record.Origin.API)
-        )
+        terminal, replaces, _ = given.pop("terminal"), given.pop("replaces", None), given.pop("line")
+        return receipt_response(take_phasors(given, terminal, user_of(request), Record.Origin.API, replaces))

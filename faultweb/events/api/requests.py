@@ -6,6 +6,7 @@ from drf_spectacular.utils import OpenApiResponse, extend_schema_serializer
 from rest_framework import serializers
 
 from faultweb.api.filters import LARGEST_ID
+from faultweb.events.intake.inbox import ACTIONS
 from faultweb.events.models import Event, Record
 from faultweb.events.serializers import InboxItemSerializer
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
@@ -20,9 +21,9 @@ def _row(rows: Any, **options: Any) -> serializers.PrimaryKeyRelatedField[Any]:
     return serializers.PrimaryKeyRelatedField(queryset=rows, pk_field=whole_number, **options)
 
 
-def _ids(**options: Any) -> serializers.ListField:
+def id_list(most: int = 100, **options: Any) -> serializers.ListField:
     child = serializers.IntegerField(min_value=0, max_value=LARGEST_ID)
-    return serializers.ListField(child=child, min_length=1, max_length=100, **options)
+    return serializers.ListField(child=child, min_length=1, max_length=most, **options)
 
 
 class UploadSerializer(Plain):
@@ -68,11 +69,18 @@ class WithdrawalSerializer(Plain):
     line = _row(Line.objects.all())
 
 
-class PhasorsSerializer(AtTerminal):
+class Typed(AtTerminal):
+    replaces = _row(
+        Record.objects.all(), required=False, help_text="The typed record that this one corrects."
+    )
+
+
+class PhasorsSerializer(Typed):
     time = serializers.CharField(required=False, help_text="The fault's inception, in ISO 8601.")
     prefault = serializers.DictField(required=False, help_text="As `fault`, on the same angle reference.")
     fault = serializers.DictField(
         help_text="IA, IB, IC in A, and VA, VB, VC in kV to ground, all primary RMS. "
+        "IP is the parallel circuit's residual current, if known. "
         'Each is {"magnitude", "angle_deg"}, or {"y", "x"} from two rows of a quarter-cycle report.'
     )
 
@@ -97,15 +105,27 @@ class MergeSerializer(Plain):
 
 
 class SplitSerializer(Plain):
-    records = _ids(help_text="The ids of the records that leave for a new event.")
+    records = id_list(help_text="The ids of the records that leave for a new event.")
 
 
 class PairingAnswerSerializer(Plain):
     same_fault = serializers.BooleanField()
 
 
+class InboxActionSerializer(Plain):
+    items = id_list(1000)
+    action = serializers.CharField(help_text=f"One of: {', '.join(ACTIONS)}.")
+    line = serializers.IntegerField(required=False)
+    terminal = serializers.CharField(required=False, help_text="A terminal's name.")
+
+
+class OutcomeSerializer(Plain):
+    done = serializers.IntegerField()
+    refused = serializers.DictField(child=serializers.CharField(), help_text="Why one was left, by its id.")
+
+
 class LineFromRecordsSerializer(Plain):
-    records = _ids(help_text="Records in the inbox. The first names the first terminal.")
+    records = id_list(help_text="Records in the inbox. The first names the first terminal.")
 
     def validate_records(self, ids: list[int]) -> list[Record]:
         rows = Record.objects.in_bulk(ids)
@@ -118,6 +138,7 @@ class LineOfferSerializer(Plain):
     records = serializers.ListField(child=serializers.IntegerField())
     line = serializers.DictField(help_text="The line file.")
     notes = serializers.ListField(child=serializers.CharField(), help_text="What was assumed.")
+    completes = serializers.IntegerField(allow_null=True, help_text="A stored line whose far end this is.")
 
 
 class LineMadeSerializer(Plain):
@@ -142,6 +163,10 @@ class ReceivedRecordSerializer(Plain):
     name = serializers.CharField()
     is_new = serializers.BooleanField(help_text="False if it was stored before, and on the same lines.")
     events = serializers.ListField(child=serializers.IntegerField(), help_text="Empty while it waits.")
+    where = serializers.CharField(help_text="Where it went, in words.")
+    assumed_zone = serializers.CharField(
+        help_text="The zone that its clock was read in, if nobody named one."
+    )
     warnings = serializers.ListField(child=serializers.CharField())
 
 

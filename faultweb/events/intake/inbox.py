@@ -1,8 +1,11 @@
 """What happens to inbox items after intake has left them there."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any
+
+from django.db.models import QuerySet
 
 from faultweb.accounts.models import User
 from faultweb.events.intake import companions
@@ -12,6 +15,7 @@ from faultweb.events.intake.placing import place_record
 from faultweb.events.intake.receiving import take_in
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
+from faultweb.events.pairing import by_hand
 from faultweb.network.models import Line, Terminal
 from locator import InputError
 from locator.line import file_keys, heading_keys, station_key
@@ -19,12 +23,13 @@ from locator.line import file_keys, heading_keys, station_key
 logger = logging.getLogger(__name__)
 
 MOST_AT_ONCE = 10
+ACTIONS = ("dismiss", "place", "read_again", "same_fault", "different_faults")
 
 
 def dismiss(item: InboxItem, user: User | None = None) -> None:
     """The item leaves the inbox, with the others of its group. Their files and records stay stored."""
     if not InboxItem.objects.filter(pk=item.pk).resolve("dismissed", user):
-        raise InputError("this item is already settled")
+        raise item.already_settled()
     item.others_in_group().resolve("dismissed", user)
 
 
@@ -33,7 +38,7 @@ def place(item: InboxItem, terminal: Terminal, user: User | None = None, **choic
     if item.record is None or item.kind == InboxItem.Kind.PAIRING:
         raise InputError("this item holds no record that is waiting for a terminal")
     if item.resolved_at:
-        raise InputError("this item is already settled")
+        raise item.already_settled()
     placement = assign(item.record, terminal, user, **choices)
     if item.terminal and item.terminal.line_id != terminal.line_id:
         InboxItem.objects.filter(pk=item.pk).resolve("placed", user)
@@ -43,6 +48,8 @@ def place(item: InboxItem, terminal: Terminal, user: User | None = None, **choic
 
 def read_again(item: InboxItem) -> Receipt:
     """For files that a newer version may be able to read, or that a person says go with those that wait."""
+    if item.resolved_at and item.resolution != "dismissed":
+        raise item.already_settled()
     if not item.files:
         raise InputError("this item holds no files that are waiting to be read")
     hashes, delivery = item.files, Delivery.of(item)
@@ -53,8 +60,46 @@ def read_again(item: InboxItem) -> Receipt:
         )
     receipt = take_in({name: StoredFile(sha256=sha256).read() for name, sha256 in hashes.items()}, delivery)
     if not receipt.failures:
-        InboxItem.objects.filter(pk=item.pk).resolve("read")
+        InboxItem.objects.filter(pk__in=(item.pk, (other or item).pk)).resolve("read")
     return receipt
+
+
+@dataclass
+class Outcome:
+    done: int = 0
+    refused: dict[int, str] = field(default_factory=dict)
+    """Why an item was left as it was, by its id."""
+
+
+def act_on_many(items: QuerySet[InboxItem], action: str, user: User | None, **choices: Any) -> Outcome:
+    """Do one of ACTIONS to each item, and to its group. `choices` are those of `place`."""
+    acts: dict[str, Callable[[InboxItem], object]] = {
+        "dismiss": lambda item: dismiss(item, user),
+        "place": lambda item: place(item, user=user, **choices),
+        "read_again": _read_or_refuse,
+        "same_fault": lambda item: by_hand.answer(item, True, user),
+        "different_faults": lambda item: by_hand.answer(item, False, user),
+    }
+    ids, outcome = list(items.order_by("pk").values_list("pk", flat=True)), Outcome()
+    if action not in acts or not ids:
+        raise InputError("choose at least one item, and what to do with it")
+    were_open = set(items.open().values_list("pk", flat=True))
+    for pk in ids:
+        item = InboxItem.objects.get(pk=pk)
+        try:
+            if not (
+                item.resolved_at and pk in were_open
+            ):  # The answer for an earlier one may have settled it.
+                acts[action](item)
+            outcome.done += 1
+        except InputError as error:
+            outcome.refused[pk] = str(error)
+    return outcome
+
+
+def _read_or_refuse(item: InboxItem) -> None:
+    if failures := read_again(item).failures:
+        raise InputError(failures[0].cause.removesuffix("."))
 
 
 def waiting_for_line(line: Line) -> list[int]:

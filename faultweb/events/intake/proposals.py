@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
@@ -18,7 +18,7 @@ from faultweb.network.models import Line, Terminal
 from faultweb.network.services import create_line, edit_line, without_markers
 from locator import InputError
 from locator.line import FAR_END, LineDraft, line_from_records, setting_differences, station_in
-from locator.pairing import DOUBTFUL_DRIFT_S
+from locator.pairing import DOUBTFUL_DRIFT_S, is_one_relay
 from locator.records import RelaySettings
 
 MOST_PROPOSALS = 5
@@ -80,7 +80,14 @@ def make_line(records: Sequence[Record], user: User | None = None) -> Line:
 
 
 def _propose(records: Sequence[Record]) -> LineProposal:
-    draft = line_from_records([record.load() for record in records])
+    loaded = [record.load() for record in records]
+    first = line_from_records([next((each for each in loaded if each.relay), loaded[0])]).line
+    system = (first.frequency_hz, first.voltage_kv)
+    # One relay may write another station's name in each of its formats.
+    for at, record in enumerate(loaded):
+        if twin := next((earlier for earlier in loaded[:at] if is_one_relay(earlier, record, *system)), None):
+            loaded[at] = replace(record, station=twin.station)
+    draft = line_from_records(loaded)
     return LineProposal(
         list(records), draft, _stored_far_end(records[0]) if len(set(draft.terminals)) == 1 else None
     )

@@ -13,6 +13,7 @@ from faultweb.events.intake.delivery import Delivery, Receipt
 from faultweb.events.intake.receiving import take_in
 from faultweb.events.models import Event, Placement, Record
 from faultweb.events.pairing.events import Pairing, retire
+from faultweb.events.pairing.locks import lock_lines
 from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.network.models import Terminal
 from locator import InputError
@@ -41,7 +42,8 @@ def take_reading(
 
 def typed_in(record: Record) -> Document:
     """What was typed, to be corrected."""
-    return dict(json.loads(record.contents()[record.name])) if record.name in record.contents() else {}
+    content = record.contents().get(record.name)  # One that came in an archive has no file of its own.
+    return dict(json.loads(content)) if content else {}
 
 
 @transaction.atomic
@@ -49,8 +51,13 @@ def _take(
     what: str, content: bytes, terminal: Terminal, sender: Delivery, replaces: Record | None
 ) -> Receipt:
     """What is typed again for one terminal and time replaces the first try, which stays stored."""
-    if replaces and not (replaces.is_typed and replaces.placements.exists()):
-        raise InputError("it was not typed in, or someone has meanwhile replaced it", place="replaces")
+    lock_lines([terminal.line_id, *Placement.objects.filter(record=replaces).values_list("line", flat=True)])
+    if replaces and not replaces.is_typed:
+        raise InputError("only a record that was typed in can be corrected")
+    if replaces and not replaces.placements.exists():
+        raise InputError(
+            "not saved: someone has meanwhile corrected these values, or taken them off the line"
+        )
     delivery = Delivery(sender.user, sender.origin, terminal.line, terminal.name, parallel=False)
     receipt = take_in({f"{what} at {terminal.name.replace('/', '-')}.json": content}, delivery)
     for new in Placement.objects.filter(record__in=receipt.records, terminal=terminal):

@@ -14,6 +14,7 @@ from faultweb.accounts.models import User
 from faultweb.events.models.events import Event
 from faultweb.events.models.records import FILE_NAME_LENGTH, Record
 from faultweb.network.models import Terminal
+from locator import InputError
 
 # The `resolution` of an open item whose group has been answered, until a worker has placed its record.
 ANSWERED = "answered"
@@ -100,6 +101,13 @@ class InboxItem(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("events:inbox_item", args=[self.pk])
+
+    def already_settled(self) -> InputError:
+        """For whoever answers second, from a page that was drawn before."""
+        self.refresh_from_db()
+        return InputError(
+            f"this item is already settled, by {self.resolved_by or 'Faultweb'}: {self.resolution}"
+        )
 
     def others_in_group(self) -> InboxQuerySet:
         others = InboxItem.objects.open().filter(group=self.group).exclude(pk=self.pk)

@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import Q
-from django.utils.timesince import timesince
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
@@ -28,6 +27,8 @@ def merge(source: Event, target: Event, user: User | None = None) -> Event:
     if source.pk == target.pk:
         raise InputError("an event can't be merged with itself")
     lock_lines([target.line_id])
+    if target.is_history and not source.is_history:  # A live fault stays on the board.
+        Event.objects.filter(pk=target.pk).update(is_history=False)
     _transfer(_placements(source), target, user, f"merged with event {source.pk}")
     log_change(user, source, f"merged into event {target.pk}")
     retire(source, target)
@@ -50,7 +51,8 @@ def split(
     for side in (staying,) if to else (staying, leaving):
         if all(row.recorder_input.is_parallel for row in side):
             raise InputError("each of the two events must keep at least one record of the line itself")
-    target = to or Event.objects.create(line=event.line, occurred_at=event_time(leaving))
+    past = {"is_history": True, "workflow": Event.Workflow.CLOSED} if event.is_history else {}
+    target = to or Event.objects.create(line=event.line, occurred_at=event_time(leaving), **past)
     _transfer(leaving, target, user, f"took records from event {event.pk}")
     _fix(staying, event)
     log_change(user, event, f"gave records to event {target.pk}", _names(rows), _names(staying))
@@ -74,7 +76,7 @@ def _answer(item: InboxItem, same_fault: bool, user: User | None) -> None:
     if not InboxItem.objects.filter(pk=item.pk).resolve(
         "same fault" if same_fault else "different faults", user
     ):
-        raise InputError("this item is already settled")
+        raise item.already_settled()
     rows = Placement.objects.select_related("event").in_bulk(item.doubt["placements"])
     one, other = (rows.get(pk) for pk in item.doubt["placements"])
     if not (one and other and one.event and other.event):
@@ -119,7 +121,7 @@ def _check_one_fault(present: list[Placement], coming: list[Placement]) -> None:
     if gaps:
         gap, one, other = min(gaps, key=lambda entry: entry[0])
         if gap > LONGEST_SEQUENCE:
-            apart = timesince(one.occurred_at, one.occurred_at + gap, depth=1).replace("\xa0", " ")
+            apart = f"{gap.days} days" if gap.days > 1 else f"{gap / timedelta(hours=1):.1f} hours"
             raise InputError(
                 f"{one.record} and {other.record} are {apart} apart on one recorder's clock, so they are two "
                 "faults, and not a trip and its reclose"

@@ -9,7 +9,21 @@ from faultweb.events.paging import LatestFaultFirst, page_of
 from faultweb.events.views.common import ids_in
 from faultweb.network.models import Line, Recorder
 
-EVENT_FIELDS = ("q", "station", "date_from", "date_to", "fault_type", "status", "workflow", "state")
+EVENT_FIELDS = (
+    "q",
+    "line",
+    "station",
+    "date_from",
+    "date_to",
+    "fault_type",
+    "status",
+    "workflow",
+    "state",
+    "reclose",
+    "disturbance",
+    "verdict",
+    "history",
+)
 
 
 @require_safe
@@ -29,7 +43,7 @@ def records(request: HttpRequest) -> HttpResponse:
     placements = Prefetch("placements", Placement.objects.select_related("line", "terminal"))
     chosen = RecordFilter(request.GET, Record.objects.select_related("recorder").prefetch_related(placements))
     context = {
-        "fields": [chosen.form[name] for name in ("q", "origin")],
+        "fields": [chosen.form[name] for name in ("q", "line", "origin")],
         "recorder": Recorder.objects.filter(pk__in=ids_in(request.GET.getlist("recorder"))).first(),
         "line": Line.objects.filter(pk__in=ids_in(request.GET.getlist("line"))).first(),
         "is_filtered": any(request.GET.get(name) for name in chosen.filters),

@@ -14,21 +14,24 @@ from django.views.decorators.http import require_http_methods, require_safe
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.events.intake import Delivery, Receipt, take_in
 from faultweb.events.models import Event, InboxItem, Record
-from faultweb.events.views.common import active_terminals, ids_in, terminal_choices
+from faultweb.events.services import release_held
+from faultweb.events.views.common import active_terminals, ids_in
 from faultweb.events.views.inbox import questions_context
 from faultweb.network.models import Line
+from faultweb.network.pickers import Picker
 from locator import InputError
 
 MOST_SHOWN = 200
+MOST_TOLD = 5
+# Should the browser go away in the middle of a drop, the analyses start after this long.
+HOLD_S = 30
 
 
 class DestinationForm(forms.Form):
-    to = forms.ChoiceField(label="Where the records are from", required=False)
+    to = forms.CharField(
+        label="Where the records are from", required=False, widget=Picker("ends", "Find it from each file")
+    )
     parallel = forms.BooleanField(label="They are of the parallel circuit", required=False)
-
-    def offer_choices(self) -> None:
-        choices = terminal_choices(active_terminals(), with_whole_lines=True)
-        self.fields["to"].widget.choices = [("", "Find it from each file"), *choices]
 
 
 @require_role(Role.DISPATCHER)
@@ -37,7 +40,6 @@ def upload(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         return _receive(request)
     form = DestinationForm(initial={"to": request.GET.get("to", "")})
-    form.offer_choices()
     context = {"form": form, "limit_bytes": settings.FAULTWEB_MAX_UPLOAD_BYTES}
     return render(request, "events/upload.html", context | _outcome(request))
 
@@ -67,7 +69,12 @@ def _answers(request: HttpRequest) -> dict[str, Any]:
     ids = _record_ids(request)
     events = list(Event.objects.filter(placements__record__in=ids).distinct().prefetch_related("line"))
     is_pending = any(event.state == Event.State.PENDING for event in events)
-    return {"events": events, "is_pending": is_pending, "query": _query(ids)}
+    return {
+        "events": events,
+        "is_pending": is_pending,
+        "query": _query(ids),
+        "is_cut": len(ids) == MOST_SHOWN,
+    }
 
 
 def _outcome(request: HttpRequest) -> dict[str, Any]:
@@ -84,6 +91,8 @@ def _receive(request: HttpRequest) -> HttpResponse:
         if not files:
             raise InputError("Choose at least one file.")
         receipt = take_in(files, _delivery(request))
+        if not request.POST.get("more"):
+            release_held(placements__record__received_from=user_of(request))
     except InputError as error:
         if is_script:
             return JsonResponse({"detail": str(error)}, status=400)
@@ -92,6 +101,8 @@ def _receive(request: HttpRequest) -> HttpResponse:
     ids = [record.pk for record in receipt.records]
     if is_script:
         return JsonResponse({"records": ids, "notes": _notes(receipt)})
+    for record in receipt.records[:MOST_TOLD]:
+        messages.info(request, " ".join([f"{record}:", receipt.where(record), *receipt.warnings_for(record)]))
     for failure in receipt.failures:
         messages.add_message(
             request, messages.WARNING if failure.is_waiting else messages.ERROR, failure.cause
@@ -106,9 +117,8 @@ def _delivery(request: HttpRequest) -> Delivery:
     if to and line is None:
         raise InputError("The chosen line or terminal is no longer there. Load this page again.")
     parallel = True if request.POST.get("parallel") else None
-    return Delivery(
-        user_of(request), Record.Origin.BROWSER, line, terminal.name if terminal else "", parallel
-    )
+    name, hold_s = terminal.name if terminal else "", HOLD_S if request.POST.get("more") else 0
+    return Delivery(user_of(request), Record.Origin.BROWSER, line, name, parallel, hold_s=hold_s)
 
 
 def _notes(receipt: Receipt) -> list[dict[str, str]]:
@@ -124,8 +134,10 @@ def _notes(receipt: Receipt) -> list[dict[str, str]]:
         )
         name = f"{record.name}: " if len(receipt.records) > 1 else ""
         warnings = receipt.warnings_for(record)
-        text = " ".join([f"{name}{origin}.", *warnings])
-        notes.append({"tone": "warning" if warnings else "ok", "label": label, "text": text})
+        zone = record.assumed_zone and f"It names no time zone, so {record.assumed_zone} was assumed."
+        text = " ".join(filter(None, [f"{name}{origin}.", receipt.where(record), *warnings, zone]))
+        is_plain = record.pk in receipt.placements and not warnings
+        notes.append({"tone": "ok" if is_plain else "warning", "label": label, "text": text})
     if receipt.skipped:
         notes.append({"tone": "", "label": "Left out", "text": ", ".join(receipt.skipped[:20])})
     return notes

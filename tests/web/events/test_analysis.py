@@ -7,7 +7,7 @@ from django.utils import timezone
 
 import locator
 from faultweb import __version__
-from faultweb.events import tasks
+from faultweb.events import lines, tasks
 from faultweb.events.analysis import claims
 from faultweb.events.analysis.running import analyse
 from faultweb.events.inputs import inputs_of_analysis
@@ -16,6 +16,7 @@ from faultweb.events.services import reanalyse_line, request_analysis
 from faultweb.events.signals import analysis_finished
 from faultweb.network.services import edit_line, update_line
 from locator.errors import InputError
+from tests.web.events import cases
 from tests.web.events.cases import CLASSIC, TAPPED, files, line_file, line_of, send, shifted
 
 pytestmark = pytest.mark.django_db
@@ -218,3 +219,23 @@ def test_overrides_follow_a_renamed_terminal(event, run_tasks):
     update_line(event.line, edited)
     run_tasks()
     assert now(event).current_analysis.overrides == {"alignment_deg": {"Buffalo": 30}}
+
+
+def test_a_closed_event_keeps_its_towers_when_the_line_is_made_longer(run_tasks):
+    towers = [{"name": f"T{km}", "distance": km} for km in range(48)]
+    line = line_of(cases.WAVE, towers=towers)
+    send(files(cases.WAVE, "HILLCREST", "IRONWOOD"))
+    run_tasks()
+    Event.objects.update(workflow="closed")
+    before = Event.objects.get().towers
+    longer = cases.line_file(
+        cases.WAVE, towers=[tower | {"distance": 2 * tower["distance"]} for tower in towers]
+    )
+    longer["sections"][0] |= {"length": 95.7, "travel_time_us": 319.5}
+    update_line(line, longer)
+    run_tasks()
+    event = Event.objects.get()
+    assert before and event.towers == before and lines.line_of(event).sections[0].length == 47.85
+    request_analysis(event)
+    run_tasks()
+    assert lines.line_of(Event.objects.get()).sections[0].length == 95.7

@@ -48,7 +48,7 @@ def test_the_event_list_filters_and_pages(desk, run_tasks):
     send(files(CLASSIC), ALDER)
     run_tasks()
     first = desk.get("/events/?page_size=1")
-    assert "Alder" in first.text and "Jamestown" not in first.text
+    assert [event.line.name for event in first.context["rows"]] == ["Alder-Birch-Cedar 230 kV"]
     assert "mi from Center" in desk.get(first.context["next_url"]).text
     assert "No event fits" in desk.get("/events/?fault_type=ABC").text
     assert "Enter a valid date" in desk.get("/events/?date_from=soon").text

@@ -2,7 +2,9 @@
 
 import pytest
 
+from faultweb.events.intake.typed import typed_in
 from faultweb.events.models import Event, Record
+from tests.support.forms import form_with
 from tests.web.events.cases import files, line_of
 
 pytestmark = pytest.mark.django_db
@@ -91,3 +93,42 @@ def test_the_api_names_each_bad_field(api_as):
         "fault.IC",
         "fault.ID",
     }
+
+
+def test_a_typing_error_is_corrected_in_its_own_event(client_as, run_tasks):
+    client, near = client_as("dispatcher"), line_of(CASE).terminals.first()
+    client.post("/phasors/", form_for(near, fault_IA_0="9000"))
+    Event.objects.update(workflow="crew_sent")
+    path = f"/phasors/?replaces={Record.objects.get().pk}"
+    drawn = form_with("notation", client.get(path))
+    assert (drawn["fault_IA_0"], drawn["time"]) == ("9000", "1989-04-06T09:08:52")
+    client.post(path, drawn | {"fault_IA_0": form_for(near)["fault_IA_0"]})
+    run_tasks()
+    event = Event.objects.get()
+    assert (event.workflow, event.placements.count()) == ("crew_sent", 1)
+    assert event.distance == pytest.approx(50, abs=2)
+    late = client.post(path, drawn | {"fault_IA_0": "123"})
+    assert "meanwhile corrected" in late.text and form_with("notation", late)["fault_IA_0"] == "123"
+
+
+def test_a_set_typed_again_replaces_the_first(client_as, run_tasks):
+    client, near = client_as("dispatcher"), line_of(CASE).terminals.first()
+    for changes in ({}, {"fault_IA_0": "9000"}, {}):
+        client.post("/phasors/", form_for(near, **changes))
+    run_tasks()
+    event = Event.objects.get()
+    assert event.placements.count() == 1 and event.distance == pytest.approx(50, abs=2)
+
+
+@pytest.mark.parametrize("time", ["1989-04-06T09:08:52", "1989-04-06T09:08:52.940"])
+def test_the_link_for_the_second_end_gives_the_first_ends_time(client_as, time):
+    client, (near, far) = client_as("dispatcher"), line_of(CASE).terminals.all()
+    client.post("/phasors/", form_for(near, time=time))
+    drawn = form_with("notation", client.get(f"/phasors/?event={Event.objects.get().pk}"))
+    assert (drawn["time"], drawn["terminal"]) == (time, str(far.pk))
+
+
+def test_the_parallel_circuits_current_is_kept_with_the_phasors(client_as):
+    near = line_of(CASE).terminals.first()
+    client_as("dispatcher").post("/phasors/", form_for(near, fault_IP_0="120", fault_IP_1="-35"))
+    assert typed_in(Record.objects.get())["fault"]["IP"] == {"y": 120, "x": -35}

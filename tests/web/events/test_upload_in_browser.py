@@ -1,9 +1,10 @@
 import re
 
 import pytest
+from django.contrib.sessions.models import Session
 
 from faultweb.events.examples import load_examples
-from faultweb.events.models import Record
+from faultweb.events.models import Analysis, Record
 from faultweb.network.models import Line
 from tests.web.events.cases import CLASSIC, TAPPED, files, line_of
 
@@ -65,3 +66,32 @@ def test_chosen_files_are_sent_with_their_companions_and_again_after_a_refusal(p
     assert Record.objects.count() == 3
     assert all("503" in problem for problem in page.problems)
     page.problems.clear()
+
+
+def test_a_file_dropped_after_the_sign_in_has_expired_is_kept_until_it_can_be_sent(page):
+    line_of(TAPPED)
+    page.sign_in("dispatcher")
+    page.goto("/upload/")
+    drop(page, files(TAPPED, "ALDER"))
+    page.get_by_role("link", name="Open event").wait_for()
+    sessions = list(Session.objects.all())
+    Session.objects.all().delete()
+    cookies = page.context.cookies()
+    drop(page, files(TAPPED, "BIRCH", "CEDAR"))
+    page.get_by_text("2 failed").wait_for()
+    assert page.get_by_role("link", name="Sign in again").is_visible() and Record.objects.count() == 1
+    Session.objects.bulk_create(sessions)
+    page.context.add_cookies(cookies)
+    page.get_by_role("button", name="Send them again").click()
+    page.get_by_text("Placed at Cedar").wait_for()
+    page.problems[:] = [problem for problem in page.problems if "401" not in problem]
+
+
+def test_both_ends_of_one_drop_are_analysed_once(page):
+    line_of(TAPPED)
+    page.sign_in("dispatcher")
+    page.goto("/upload/")
+    drop(page, files(TAPPED))
+    page.get_by_text("km from Alder").wait_for()
+    assert [len(analysis.records) for analysis in Analysis.objects.all()] == [3]
+    assert page.get_by_text("UTC was assumed").count() == 3

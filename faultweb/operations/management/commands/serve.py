@@ -11,6 +11,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from faultweb import __version__
+from faultweb.events.analysis import claims
 from faultweb.operations.management import arguments
 from faultweb.operations.server import adopt_address, listen
 from faultweb.operations.startup import make_first_administrator, prepare_database, setup_lock
@@ -55,6 +56,7 @@ class Command(BaseCommand):
         worker = EmbeddedWorker(options["concurrency"])
         try:
             if not settings.CELERY_BROKER_URL:
+                claims.release_all()
                 worker.start()
                 start_scheduler()
             if options["examples"]:
