@@ -95,10 +95,6 @@ def advice(
         ),
         *((matters(ErrorKind.NOISE), f"Upload {name}'s raw, unfiltered record.") for name in filtered),
         (
-            matters(ErrorKind.UNIFORMITY),
-            "Split the line into sections where its towers or conductors change.",
-        ),
-        (
             not has_waves and not model.unrecorded and len(listed.terminals) > 1,
             "Travelling-wave records, if there are any, would narrow it to a few spans.",
         ),

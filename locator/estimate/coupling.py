@@ -15,11 +15,24 @@ from locator.signals.trace import CURRENTS, PARALLEL
 
 
 def with_coupling(
-    budget: ErrorBudget, model: PhasorModel, state: NetworkState, leg: Leg, phasors: Complex, fractions: Real
+    budget: ErrorBudget,
+    model: PhasorModel,
+    state: NetworkState,
+    leg: Leg,
+    phasors: Complex,
+    fractions: Real,
+    *,
+    faulted: bool,
 ) -> Complex:
     """Phasors at these fractions of a leg, less the drop that the other circuit's residual makes."""
-    residual_a, spreads_a = _residual(model, state, fractions if leg.forward else 1 - fractions)
-    per_ampere = -leg.section.z0m / 3 * fractions * (1 if leg.forward else -1)
+    part = model.parts[leg.section.key]
+    places = part.position(fractions if leg.forward else 1 - fractions)
+    mutual_ohm = leg.section.z0m * fractions
+    if state.twin:
+        # Its current depends on where the fault is, so the drop all the way there is counted at the fault.
+        mutual_ohm = faulted * part.segment.z0m * (places if leg.forward else 1 - places)
+    residual_a, spreads_a = _residual(model, state, places)
+    per_ampere = -mutual_ohm / 3 * (1 if leg.forward else -1)
     drop = per_ampere[:, None, None] * (np.arange(2) == FAULT)[:, None] * IS_VOLTAGE
     phasors = budget.add(phasors, (ErrorSource(ErrorKind.COUPLING), spreads_a[..., None, None] * drop))
     phasors[0] += residual_a[:, None, None] * drop

@@ -18,7 +18,7 @@ ODD_X1 = 0.06
 
 def line_notices(listed: Line, fit: Fit) -> Iterator[Notice]:
     yield from _shunts(listed, fit.model)
-    if fit.fits and len(fit.model.line.sections) == 1:
+    if fit.fits and len(fit.model.segments) == 1:
         yield from _constants(fit.model, fit.errors)
     yield from _capacitors(fit)
 
@@ -47,7 +47,7 @@ def _shunts(listed: Line, model: PhasorModel) -> Iterator[Notice]:
 
 
 def _constants(model: PhasorModel, fitted: FittedErrors) -> Iterator[Notice]:
-    (section,), sizes = model.line.sections, model.priors.line
+    (section,), sizes = model.segments, model.priors.line
     x0_error, r0_error = fitted.errors[ErrorSource(ErrorKind.Z0, section.key)]
     fitted_ohm = section.z0 + complex(sizes.r0 * section.r0 * r0_error, sizes.x0 * section.x0 * x0_error)
     if "G" in model.fault_type and abs(share := abs(fitted_ohm) / abs(section.z0) - 1) > ODD_Z0:

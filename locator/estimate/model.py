@@ -8,7 +8,8 @@ from itertools import product
 from math import log, prod
 
 from locator.checks.suspects import SuspectChannels
-from locator.line import Line
+from locator.estimate.segments import PartOfSegment, segments_of
+from locator.line import Line, Section
 from locator.priors import Priors, UsualSource
 from locator.signals.measurement import Measurement
 from locator.signals.trace import PARALLEL
@@ -51,6 +52,8 @@ class PhasorModel:
     """Conductance and susceptance that the prefault shows and the line lacks, in total."""
     shunt_spread_s: complex = 0j
     """How far each terminal's share of it may be off."""
+    earthing_s: float = 0.0
+    """About what an unlisted transformer's star point admits in zero sequence."""
     leak_phase: int | None = None
     leak_a: float = 0.0
     suspect: SuspectChannels | None = None
@@ -76,6 +79,14 @@ class PhasorModel:
     def learnt_source(self, name: str) -> UsualSource | None:
         return self.priors.learnt.sources.get(name) if self.priors.learnt else None
 
+    @cached_property
+    def parts(self) -> dict[tuple[str, str], PartOfSegment]:
+        return segments_of(self.line)
+
+    @cached_property
+    def segments(self) -> list[Section]:
+        return list({part.segment.key: part.segment for part in self.parts.values()}.values())
+
     def network_states(self) -> Iterator[NetworkState]:
         unlisted = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
         unknown = [name for name in unlisted if not self.learnt_source(name)]
@@ -93,7 +104,5 @@ class PhasorModel:
 
     @property
     def _may_have_twin(self) -> bool:
-        (section, *others), ends = self.line.sections, self.ends.values()
-        return (
-            bool(section.z0m) and not others and len(ends) == 2 and not any(e.fault[PARALLEL] for e in ends)
-        )
+        coupled = len(self.segments) == 1 and all(section.z0m for section in self.line.sections)
+        return coupled and len(self.ends) == 2 and not any(end.fault[PARALLEL] for end in self.ends.values())

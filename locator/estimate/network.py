@@ -80,7 +80,7 @@ class Network:
             return entering._replace(admittance=seen)
         moved = carry_phasors(self.budget, self.model, leg, entering.phasors, fractions, faulted=faulted)
         if leg.section.z0m:
-            moved = with_coupling(self.budget, self.model, self.state, leg, moved, fractions)
+            moved = with_coupling(self.budget, self.model, self.state, leg, moved, fractions, faulted=faulted)
         return entering._replace(phasors=moved)
 
     def _meeting(self, leg: Leg, arriving: list[Side]) -> Side:

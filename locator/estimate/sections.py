@@ -22,8 +22,8 @@ AERIAL_PART = np.eye(3) - ZERO_PART
 _UNEVEN = np.cos(2 * np.pi / 3 * np.arange(3) + np.array([[0], [np.pi / 2]]))
 UNEVEN_SELF = np.array([np.diag(shares) for shares in _UNEVEN])
 UNEVEN_MUTUAL = np.array([[[0, c, b], [c, 0, a], [b, a, 0]] for a, b, c in _UNEVEN])
-# Past this, as on a feeder, sections share their errors, which keeps the work linear in their number.
-MOST_INDEPENDENT_SECTIONS = 6
+# Past this, as on a feeder, segments share their errors, which keeps the work linear in their number.
+MOST_INDEPENDENT_SEGMENTS = 6
 
 
 def carry_phasors(
@@ -35,13 +35,13 @@ def carry_phasors(
     *,
     faulted: bool = False,
 ) -> Complex:
-    """The phasors at these fractions of a leg. `faulted` adds the errors that cancel over a whole section."""
-    section, sizes = leg.section, model.priors.line
+    """The phasors at these fractions of a leg. `faulted` adds the errors that cancel over a whole segment."""
+    section, sizes, part = leg.section, model.priors.line, model.parts[leg.section.key]
     transfer = transfer_matrix(section, fractions).transpose(2, 0, 1).reshape(6, -1)
     moved = (entering.reshape(-1, 6) @ transfer).reshape(len(entering), 2, len(fractions), 6).swapaxes(1, 2)
     mean = (entering[0] + moved[0]) / 2
     along = fractions[:, None, None]
-    where = section.key if len(model.line.sections) <= MOST_INDEPENDENT_SECTIONS else None
+    where = part.segment.key if len(model.segments) <= MOST_INDEPENDENT_SEGMENTS else None
     effects = _series_errors(sizes, section, where, along * mean[..., CURRENTS])
     if section.b1 or section.b0:
         drawn = _apply(_shunt_errors(sizes, section), along * mean[..., VOLTAGES])
@@ -52,8 +52,9 @@ def carry_phasors(
             )
         )
     if faulted:
+        position = np.clip(part.position(fractions if leg.forward else 1 - fractions), 0, 1)[:, None, None]
         effects += _uneven_along(
-            sizes, section, np.clip(along, 0, 1), (1 if leg.forward else -1) * mean[..., CURRENTS]
+            sizes, part.segment, position, (1 if leg.forward else -1) * mean[..., CURRENTS]
         )
     return budget.add(moved, *effects)
 
@@ -91,20 +92,24 @@ def _series_errors(sizes: LinePriors, section: Section, where: object, currents:
 def _shunt_errors(sizes: LinePriors, section: Section) -> Complex:
     balanced = np.array([sizes.b1 * section.b1 * AERIAL_PART, sizes.b0 * section.b0 * ZERO_PART])
     uneven = np.concatenate([sizes.mutual_b_asymmetry * UNEVEN_MUTUAL, sizes.self_b_asymmetry * UNEVEN_SELF])
-    return np.asarray(1j * np.concatenate([balanced, section.b1 * uneven]))
+    loss = sizes.shunt_loss * section.b1 * np.eye(3)
+    return np.concatenate([1j * balanced, 1j * section.b1 * uneven, loss[None]])
 
 
-def _uneven_along(sizes: LinePriors, section: Section, along: Real, currents: Complex) -> Effects:
-    """What one side of the fault has too much of, the other lacks. It is largest in the middle."""
-    bulge = 2 * along * (1 - along)
+def _uneven_along(sizes: LinePriors, segment: Section, along: Real, currents: Complex) -> Effects:
+    """What one side of the fault has too much of, the other lacks.
+
+    Errors of many short stretches that sum to nothing over the whole grow as sqrt(m (1 - m)) on the way.
+    """
+    bulge = np.sqrt(along * (1 - along))
     shift = np.hypot(sizes.x1_along_line * bulge, sizes.length)
-    zero = _zero_errors(sizes, section) * sizes.z0_along_line / sizes.x0
+    zero = _zero_errors(sizes, segment) * sizes.z0_along_line / sizes.x0
     return [
-        (ErrorSource(ErrorKind.UNIFORMITY), on_voltages((shift * currents @ section.z_matrix)[None])),
+        (ErrorSource(ErrorKind.UNIFORMITY), on_voltages((shift * currents @ segment.z_matrix)[None])),
         (ErrorSource(ErrorKind.LOCAL_Z0), on_voltages(_apply(zero, bulge * currents))),
         (
             ErrorSource(ErrorKind.TRANSPOSITION),
-            on_voltages(_apply(_asymmetry(sizes, section), sizes.part_transposed * bulge * currents)),
+            on_voltages(_apply(_asymmetry(sizes, segment), sizes.part_transposed * bulge * currents)),
         ),
     ]
 

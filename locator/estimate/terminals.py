@@ -112,8 +112,9 @@ def past_lumps(
         phasors[..., CURRENTS] -= measured[..., VOLTAGES] @ terminal.shunt.y_matrix
         drawn.append(model.priors.line.lump * voltages @ terminal.shunt.y_matrix)
     if spread := model.shunt_spread_s:
+        zero_s = np.hypot(abs(spread), model.earthing_s)
         zero = voltages.mean(axis=-1, keepdims=True) * np.ones(3)
-        drawn += [spread.real * voltages, 1j * spread.imag * voltages, any_angle(abs(spread) * zero)]
+        drawn += [spread.real * voltages, 1j * spread.imag * voltages, any_angle(zero_s * zero)]
     if len(model.line.terminals) == 1 and model.has_prefault:
         load = on_currents(phasors[:1, :, PREFAULT : PREFAULT + 1, CURRENTS]) * np.ones((2, 1))
         tapped = model.priors.load.tapped_share * load

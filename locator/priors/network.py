@@ -30,12 +30,16 @@ class LinePriors:
     b0: float = 0.08
     mutual_b_asymmetry: float = 0.05
     self_b_asymmetry: float = 0.03
+    # Corona and leakage take next to nothing in fair weather, and a tenth of the charging in rain or frost.
+    shunt_loss: float = 0.08
     # Reactors and capacitors are built to a few percent.
     lump: float = 0.02
     # A reactor that is not listed may cancel any of the charging; most cancel about half.
     unlisted_reactor: float = 0.25
     # The prefault shows how much an unlisted shunt draws, but not at which end.
     shunt_position: float = 0.5
+    # An earthed transformer at a tap, over its load's admittance: 10% reactance, at two thirds of its rating.
+    earthed_tap: float = 15.0
     # The mutual impedance has the earth's share in it. Its angle is better known than its size.
     coupling: complex = 0.15 + 0.045j
     # An unrecorded parallel circuit's residual runs either way, with up to two thirds of this circuit's.

@@ -18,6 +18,9 @@ LARGEST_TAP_A = 250.0
 
 @dataclass(frozen=True)
 class UnlistedShunt(Hypothesis):
+    earthed: bool = False
+    """A tap's transformer has an earthed star point, so it feeds a ground fault with zero-sequence current."""
+
     @classmethod
     def proposed(cls, check: PrefaultCheck, priors: Priors) -> Iterator[Self]:
         if (inflow_s := check.unexplained_s) is None:
@@ -25,8 +28,11 @@ class UnlistedShunt(Hypothesis):
         mean_s, odds = inflow_s.mean(), priors.mistakes
         balanced = np.abs(inflow_s - mean_s).max() < 0.4 * abs(mean_s)
         if balanced and abs(mean_s.real) * check.line.phase_voltage_v < LARGEST_TAP_A:
-            real = odds.unlisted_load if mean_s.real > 0 else odds.unlisted_generator
-            yield cls(odds.unlisted_reactor if abs(mean_s.imag) > 3 * abs(mean_s.real) else real)
+            if abs(mean_s.imag) > 3 * abs(mean_s.real):
+                yield cls(odds.unlisted_reactor)
+            else:
+                log_prior = odds.unlisted_load if mean_s.real > 0 else odds.unlisted_generator
+                yield from (cls(log_prior - np.log(2), earthed) for earthed in (False, True))
 
     @property
     def misfit_limit(self) -> float:
@@ -34,7 +40,10 @@ class UnlistedShunt(Hypothesis):
         return 2 * CLOSE_MISFIT
 
     def added_to(self, model: PhasorModel) -> PhasorModel:
-        return with_prefault_shunt(model, with_load=True)
+        model = with_prefault_shunt(model, with_load=True)
+        return replace(
+            model, earthing_s=self.earthed * model.priors.line.earthed_tap * abs(model.unlisted_shunt_s)
+        )
 
 
 def with_prefault_shunt(model: PhasorModel, *, with_load: bool) -> PhasorModel:
