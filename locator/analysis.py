@@ -16,12 +16,16 @@ from typing import Any
 
 import numpy as np
 
+from locator.checks.stations import swapped_ends
 from locator.disturbances import identify
 from locator.errors import InputError
 from locator.estimate.comparison import Solution
+from locator.estimate.far_end import with_far_end
 from locator.estimate.indicators import indicator_likelihood
+from locator.estimate.line_notices import doubtful_constants
 from locator.estimate.relays import relay_reading
 from locator.estimate.reporting import as_disturbance, report, with_place, with_recordings, without_impedance
+from locator.estimate.residual_only import with_phase_currents
 from locator.estimate.shots import answering_shot, event_result
 from locator.estimate.solving import solve
 from locator.line import Line
@@ -53,7 +57,13 @@ def locate(
     for overrides that can't be followed.
     """
     chosen = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides or {})
-    for name in (*records, *(parallel or {}), *chosen.windows, *chosen.alignment_deg):
+    for name in (
+        *records,
+        *(parallel or {}),
+        *chosen.windows,
+        *chosen.alignment_deg,
+        *chosen.negative_sequence,
+    ):
         line.terminal(name)
     event = _read(line, records, parallel or {})
     has_waves = any(is_wave_record(record) for own in records.values() for record in own)
@@ -63,9 +73,12 @@ def locate(
     with np.errstate(all="ignore"):
         if chosen.shot is None and len(event.shots) > 1 and chosen != chosen.for_other_shots():
             # The engineer was looking at the shot that gave the answer.
-            answering = answering_shot(analysis.each_shot(chosen.for_other_shots()))
+            answering = answering_shot(line, analysis.each_shot(chosen.for_other_shots()))
             chosen = chosen.model_copy(update={"shot": answering})
         result = event_result(line, event, analysis.each_shot(chosen), chosen.shot)
+    result = replace(
+        result, warnings=(*swapped_ends(line, records), *doubtful_constants(line), *result.warnings)
+    )
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
     waves = Waves.measure(line, records, chosen, priors.waves)
     return _with_verdicts(line, event, waves.join(replace(result, relays=tuple(filter(None, readings)))))
@@ -107,17 +120,19 @@ class _Analysis:
         self, recordings: list[ShotRecording], overrides: Overrides
     ) -> tuple[Result, Solution | None]:
         line, phases = self.line, self.event.phases
-        if not (usable := [recording for recording in recordings if is_usable(recording)]):
+        usable, unusable = ([r for r in recordings if is_usable(r) == wanted] for wanted in (True, False))
+        if not (usable := usable or list(filter(None, map(with_phase_currents, unusable)))[:1]):
             return with_recordings(without_impedance(recordings), recordings, None), None
         solution = solve(line.in_phase_order(phases), usable, overrides, self.priors)
+        solution = with_far_end(solution, unusable, overrides)
         fit = solution.fit
         ends = {name: end.as_end() for name, end in fit.model.ends.items()}
         data = FaultData(line, ends, fit.weights, fit.model.fault_type, phases, overrides.indicators)
-        result = report(solution, data)
+        result = report(solution, data, overrides)
         if fit.status == "located":
             evidence = [fit.posterior.curves, indicator_likelihood(data, self.priors)]
             result = with_place(result, solution, join(line, evidence), has_waves=self.has_waves)
-        return with_recordings(result, recordings, fit), solution
+        return with_recordings(result, recordings, solution), solution
 
 
 def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]) -> bool | None:

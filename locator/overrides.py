@@ -26,6 +26,17 @@ class WindowChoice(BaseModel):
         return span
 
 
+class NegativeSequence(BaseModel):
+    """What the relay at an end with no record printed of the fault, in primary RMS amperes and ohms."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    current_a: Annotated[float, Field(gt=0, le=1e6)]
+    source_ohm: Annotated[float, Field(gt=0, le=1e5)] | None = None
+    """|V2| / |I2|. Without it, the source is as the line lists it."""
+    source_angle_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+
+
 class Overrides(BaseModel):
     """Every dictionary but `indicators` is keyed by terminal name."""
 
@@ -43,6 +54,7 @@ class Overrides(BaseModel):
     wave_picks_s: dict[str, Annotated[list[FiniteFloat | None], Field(max_length=3)]] = {}
     """The first front, the reflection from the fault and that from the far end, in seconds from the wave
     record's first sample. Null leaves one to the locator."""
+    negative_sequence: dict[str, NegativeSequence] = {}
 
     @field_validator("rows")
     @classmethod

@@ -32,6 +32,7 @@ CAUSES = {
     ErrorKind.LOAD: "load and reactors that are not recorded",
     ErrorKind.FAULT_PATH: "reactance in the fault's own path",
     ErrorKind.RATIO: "a ratio that had to be worked out",
+    ErrorKind.PHASE_CURRENTS: "the phase currents, of which only the residual is recorded",
 }
 
 

@@ -38,6 +38,8 @@ class Solution:
     """Records that disagree with another at their own terminal."""
     unrelated: tuple[Fit, ...] = ()
     """Other ends, each fitted alone, whose records can't be of the same fault."""
+    partial: tuple[ShotRecording, ...] = ()
+    """Records that lack channels, and whose others are used."""
 
     @property
     def is_rewired(self) -> bool:
@@ -54,7 +56,8 @@ def compare_hypotheses(
     check = PrefaultCheck.of(line, recordings)
     sound = check.is_sound
     plain = fit_hypothesis(line, recordings, next(AsRecorded.proposed(check, priors)), overrides, priors)
-    if check.misfit < ABOVE_SUSPICION and plain.fits and not _faces_backwards(plain):
+    unchecked = any(recording.trace.residual_only for recording in recordings)
+    if unchecked or (check.misfit < ABOVE_SUSPICION and plain.fits and not _faces_backwards(plain)):
         return Solution(plain)
     proposed = (hypothesis for kind in ALTERNATIVES for hypothesis in kind.proposed(check, priors))
     fits = [fit_hypothesis(line, recordings, hypothesis, overrides, priors) for hypothesis in proposed]

@@ -144,6 +144,11 @@ def _on_the_line(fit: Fit) -> Fit:
     return _allowing_for_beyond(fit, networks)
 
 
+def refit(fit: Fit) -> Fit:
+    """A fault that is on the line, once its model has been changed."""
+    return replace(fit, **impedance_evidence(networks_of(fit.model))._asdict())
+
+
 def _realigned(model: PhasorModel, fitted: FittedErrors) -> PhasorModel:
     """With no prefault the fault's own phasors set the clocks, in steps, as the model is linearised."""
     errors = {name: fitted.errors.get(ErrorSource(ErrorKind.CLOCK, name), [0])[0] for name in model.ends}
@@ -157,6 +162,8 @@ def _allowing_for_beyond(fit: Fit, networks: list[Network]) -> Fit:
     """The odds of a fault past an unrecorded end are the ratio of L's integrals, there and on the line."""
     line, posterior = fit.model.line, fit.posterior
     log_prior = np.log(fit.model.priors.fault.beyond_density)
+    if fit.model.chance_far_open == 1:
+        return fit
     for name in (name for name in fit.model.unrecorded if name in (line.root, *line.leaves)):
         if posterior.density_at(name) * line.total_length > 0.01 or not fit.fits:
             chance = float(expit(log_evidence_beyond(networks, name) + log_prior - posterior.log_evidence))

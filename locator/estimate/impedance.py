@@ -43,5 +43,9 @@ def log_evidence_beyond(networks: list[Network], terminal: str) -> float:
     (leg, *_) = line.legs_from(terminal)
     extra = REACH_BEYOND * line.total_length / leg.section.length
     reach = (-extra, 0.0) if leg.forward else (1.0, 1 + extra)
-    values = [fit_section(network, leg.section, reach).log_likelihood for network in networks]
+    values = [
+        fit_section(network, leg.section, reach).log_likelihood
+        for network in networks
+        if not network.state.far_open
+    ]
     return float(logsumexp(values, b=np.convolve(np.diff(GRID), [0.5, 0.5]) * extra * leg.section.length))

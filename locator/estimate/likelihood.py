@@ -31,9 +31,11 @@ from locator.priors.mixture import SUSPECT_CHANNEL
 
 KINDS = list(ErrorKind)
 # The whitened residuals are smooth along the line, so they are worked out at a few places and interpolated.
-NODES = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2
+# They are Chebyshev's points in the angle of m = sin(a)^2, since they change as sqrt(m) near an end.
+_POINTS = -np.cos(np.linspace(0, np.pi, 15))
+NODES = np.sin(np.pi / 4 * (1 + _POINTS)) ** 2
 GRID = np.linspace(0, 1, 501)
-TO_GRID = chebvander(2 * GRID - 1, len(NODES) - 1) @ np.linalg.inv(chebvander(2 * NODES - 1, len(NODES) - 1))
+TO_GRID = chebvander(4 / np.pi * np.arcsin(np.sqrt(GRID)) - 1, 14) @ np.linalg.inv(chebvander(_POINTS, 14))
 _JITTER = 1e-12
 
 

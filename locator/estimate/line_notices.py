@@ -7,13 +7,21 @@ from locator.estimate.error_budget import ErrorSource
 from locator.estimate.fitting import Fit
 from locator.estimate.likelihood import FittedErrors
 from locator.estimate.model import Capacitor, PhasorModel
-from locator.line import Line
+from locator.line import Line, unlikely_constants
 from locator.notices import Notice
 from locator.priors import ErrorKind
 
 # Twice the usual error, and enough to move a ground relay's reach by a tenth.
 ODD_Z0 = 0.2
 ODD_X1 = 0.06
+
+
+def doubtful_constants(line: Line) -> Iterator[Notice]:
+    """Constants that no real line has. The fit can't see a wrong unit, and its interval allows for none."""
+    if doubts := unlikely_constants(line):
+        more = f" The line's page lists {len(doubts) - 1} more." if len(doubts) > 1 else ""
+        message = f"The line's constants are in doubt, and so is any place on it. {doubts[0]}{more}"
+        yield Notice("doubtful_constants", message)
 
 
 def line_notices(listed: Line, fit: Fit) -> Iterator[Notice]:

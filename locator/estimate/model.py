@@ -1,13 +1,15 @@
 """What the likelihood is computed from, and the states of the network that the records can't settle."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from itertools import product
 from math import log, prod
 
+from locator.checks.breaker import was_open
 from locator.checks.suspects import SuspectChannels
+from locator.estimate.partial_end import PartialEnd
 from locator.estimate.segments import PartOfSegment, segments_of
 from locator.line import Line, Section
 from locator.priors import Priors, UsualSource
@@ -36,6 +38,8 @@ class NetworkState:
     capacitors: dict[str, Capacitor] = field(default_factory=dict)
     twin: bool = False
     """The coupled circuit is like this one, and in service between the same two buses."""
+    far_open: bool = False
+    """The breaker of every terminal with no record is open, so the recorded end alone feeds the fault."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,9 @@ class PhasorModel:
     suspect: SuspectChannels | None = None
     rescaled: SuspectChannels | None = None
     """Channels whose ratio was worked out from these same records."""
+    partial: PartialEnd | None = None
+    seen_open: frozenset[str] = frozenset()
+    """Terminals whose record shows the breaker open."""
 
     @cached_property
     def has_prefault(self) -> bool:
@@ -87,7 +94,24 @@ class PhasorModel:
     def segments(self) -> list[Section]:
         return list({part.segment.key: part.segment for part in self.parts.values()}.values())
 
+    @cached_property
+    def chance_far_open(self) -> float:
+        (end, *others), usual = self.ends.values(), self.priors.sources
+        if self.unrecorded and self.seen_open.issuperset(self.unrecorded):
+            return 1.0
+        if others or not self.unrecorded or not was_open(end.recording):
+            return 0.0
+        return usual.far_end_open_if_dead if end.prefault is None else usual.far_end_open_if_idle
+
     def network_states(self) -> Iterator[NetworkState]:
+        closed, chance = list(self._closed_states()), self.chance_far_open
+        if chance < 1:
+            yield from (replace(state, log_prior=state.log_prior + log(1 - chance)) for state in closed)
+        if chance > 0:
+            alike = [state for state in closed if state.source_ratios == closed[0].source_ratios]
+            yield from (replace(state, log_prior=log(chance / len(alike)), far_open=True) for state in alike)
+
+    def _closed_states(self) -> Iterator[NetworkState]:
         unlisted = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
         unknown = [name for name in unlisted if not self.learnt_source(name)]
         banks = [name for name in self.ends if self.line.terminal(name).has_series_capacitor]

@@ -66,7 +66,7 @@ class Network:
         budget, model = self.budget, self.model
         if name in self.measured:
             return Recorded(past_lumps(budget, model, self.state, name, self.measured[name]))
-        return Unrecorded(source_admittance(budget, model, self.state, name), has_source=True)
+        return Unrecorded(source_admittance(budget, model, self.state, name), not self.state.far_open)
 
     def _along(self, leg: Leg, entering: Side, fractions: Real = WHOLE, *, faulted: bool = False) -> Side:
         if isinstance(entering, Unrecorded):

@@ -8,9 +8,11 @@ from locator.disturbances import Disturbance
 from locator.estimate.accuracy import advice, limits
 from locator.estimate.comparison import Solution
 from locator.estimate.diagnosis import diagnose
+from locator.estimate.far_end import far_end_notices
 from locator.estimate.fitting import Fit
 from locator.methods import METHOD_LABELS, MethodEstimate, fault_path, run_methods
 from locator.notices import Notice
+from locator.overrides import Overrides
 from locator.posterior import Posterior
 from locator.result import Location, RecordWindows, Result, Stage
 from locator.signals.fault_data import FaultData
@@ -21,10 +23,14 @@ from locator.signals.trace import CURRENTS
 from locator.signals.usability import has_signal, why_unusable
 
 
-def report(solution: Solution, data: FaultData) -> Result:
+def report(solution: Solution, data: FaultData, overrides: Overrides) -> Result:
     """All but the place."""
     fit = solution.fit
-    result = Result(fit.status, data=data, warnings=tuple(diagnose(data.line, solution)))
+    result = Result(
+        fit.status,
+        data=data,
+        warnings=(*diagnose(data.line, solution), *far_end_notices(solution, overrides)),
+    )
     if fit.status == "no_fault":
         message = "The currents changed, but as they do when load or a line is switched, not as in a fault."
         return replace(result, warnings=(*result.warnings, Notice("no_fault", message)))
@@ -91,14 +97,20 @@ def without_impedance(recordings: list[ShotRecording]) -> Result:
     return Result("undetermined", fault_type, methods=methods, warnings=(Notice("no_phasors", message),))
 
 
-def with_recordings(result: Result, recordings: list[ShotRecording], fit: Fit | None) -> Result:
+def with_recordings(result: Result, recordings: list[ShotRecording], solution: Solution | None) -> Result:
     """With what was used of each record, why any was not, and how long the fault lasted."""
     spans = [recording.span for recording in recordings]
     lasted_s = [
         span.clearing_s - span.inception_s for span in spans if span.clearing_s and span.onset_s is not None
     ]
+    fit = solution.fit if solution else None
+    partly = (
+        [*solution.partial, *(end.recording for end in solution.fit.model.ends.values())] if solution else []
+    )
     unusable = [
-        Notice("incomplete_record", f"{name} {why}, so it gives no distance.", recording.terminal, name)
+        Notice("partial_record", f"{name} {why}. What it has is used.", recording.terminal, name)
+        if any(recording.span is used.span for used in partly)
+        else Notice("incomplete_record", f"{name} {why}, so it gives no distance.", recording.terminal, name)
         for recording in recordings
         for name, why in [(recording.trace.record.name, why_unusable(recording))]
         if why

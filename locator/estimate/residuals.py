@@ -6,6 +6,7 @@ With (Vs, Is) and (Vr, Ir) carried there from the two sides, and If = Is + Ir:
     If                  before the fault, and in the sound phases during it
     Im(Vf conj(If))     in each faulted loop, over |If|: the fault is a resistance
     V0 and V2           at each bus before the fault: the system was balanced
+    expected - measured at a far end with only some channels (see `partial_end`)
 
 Currents are multiplied by the line's |Z1|, and all is divided by the nominal phase voltage. Each complex
 residual gives two real ones. One steady fault at one place is assumed.
@@ -16,7 +17,7 @@ import numpy as np
 from locator.estimate.error_budget import ErrorSource, any_angle, each_alone
 from locator.estimate.model import PhasorModel
 from locator.estimate.network import BALANCED, Network, Recorded, Side, Unrecorded
-from locator.estimate.terminals import FAULT, PREFAULT
+from locator.estimate.terminals import FAULT, PREFAULT, on_currents
 from locator.line import Section
 from locator.line.sequence import NEGATIVE, SEQUENCE_FROM_PHASE, ZERO, Complex, Real
 from locator.priors import ErrorKind
@@ -38,6 +39,12 @@ def residuals_at(network: Network, section: Section, fractions: Real) -> Real:
         zero_v += [_bus_unbalance(network, name) for name in model.ends]
         if len(model.ends) > 1:
             zero_a.append(_prefault_inflow(network, voltages, inflow))
+    if model.partial:
+        near = next(side for side in sides if isinstance(side, Recorded))
+        onward = network.budget.sum(near.phasors, -on_currents(inflow * (np.arange(2) == FAULT)[:, None]))
+        zero_v.append(
+            model.partial.residuals(network.budget, model.line, model.priors, section, fractions, onward)
+        )
     along_current_v = _fault_voltages(network, voltages[..., FAULT, :], inflow[..., FAULT, :])
     complexes = [*zero_v, *(current * abs(model.line_z1) for current in zero_a)]
     parts = [*(part.real for part in complexes), *(part.imag for part in complexes)]
@@ -69,7 +76,7 @@ def _at_fault(network: Network, near: Side, far: Side) -> tuple[Complex, Complex
     if len(model.line.terminals) == 1 and model.has_prefault:
         far = _with_feeder_load(network, far)
     inflow = budget.sum(currents, network.inflow_from(far, near.phasors, "fault"))
-    if model.has_prefault and (far.has_source or len(model.ends) == 1):
+    if model.has_prefault and (far.has_source or len(model.ends) == 1) and not network.state.far_open:
         # Load that passes the place goes on flowing, so the fault takes only the change.
         inflow[..., FAULT, :] -= inflow[..., PREFAULT, :]
     return voltages, _with_far_asymmetry(network, inflow), list(near.mismatches)

@@ -13,11 +13,13 @@ from locator.estimate.recorders import recorder_choices
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.priors import Priors
+from locator.records import TYPED_PHASORS
 from locator.signals.recording import ShotRecording
 from locator.signals.trace import CURRENTS
 
 # One fault starts at one point on the wave, and at one frequency, whoever records it.
 SAME_POINT_CYCLES, SAME_POINT_FILTERED_CYCLES, SAME_FREQUENCY_HZ = 0.2, 0.35, 0.04
+SAME_CLOCK_S = 0.1
 
 
 def solve(line: Line, recordings: list[ShotRecording], overrides: Overrides, priors: Priors) -> Solution:
@@ -33,7 +35,12 @@ def solve(line: Line, recordings: list[ShotRecording], overrides: Overrides, pri
     if overrides.fault_type or overrides.alignment_deg or overrides.windows or overrides.rows:
         return best
     if len(best.fit.model.ends) > 1 and best.fit.status == "located" and _are_different_faults(best.fit):
-        best = _from_fewer_ends(line, [r for r in recordings if r not in best.set_aside], overrides, priors)
+        apart = _from_fewer_ends(line, [r for r in recordings if r not in best.set_aside], overrides, priors)
+        # If both saw one disturbance, and one has it behind, the other's place is no place to send a crew.
+        verdicts = {fit.status for fit in (apart.fit, *apart.unrelated)}
+        if verdicts == {"located", "external"} and len(line.terminals) == 2 and _began_together(best.fit):
+            return replace(best, fit=replace(best.fit, status="undetermined"))
+        best = apart
     # Miswired CTs can cancel by chance, so a verdict of external needs a sound prefault or sound voltages.
     must_fit = best.fit.status == "located" or (best.fit.status == "external" and not best.prefault_sound)
     if must_fit and not best.fit.misfit < HOPELESS_MISFIT:
@@ -50,9 +57,18 @@ def _are_different_faults(fit: Fit) -> bool:
     return not fit.fits and (contradicted or fit.misfit > HOPELESS_MISFIT)
 
 
+def _began_together(fit: Fit) -> bool:
+    """By the point on the wave, and by the recorders' own clocks."""
+    clocks_s = [end.recording.clock_s for end in fit.model.ends.values()]
+    return not _began_differently(fit) and bool(np.ptp(clocks_s) < SAME_CLOCK_S)
+
+
 def _began_differently(fit: Fit) -> bool:
     """Whether the ends saw the fault start at different points on the voltage wave."""
     recordings = [end.recording for end in fit.model.ends.values()]
+    if any(recording.trace.record.format == TYPED_PHASORS for recording in recordings):
+        # Its angles count from wherever the typist's rows began, and not from the inception.
+        return False
     # A fault that creeps up has no one inception, and a filtered report's time axis may follow the frequency.
     sharp = all(recording.span.sharp for recording in recordings)
     filtered = any(recording.trace.record.filtered for recording in recordings)

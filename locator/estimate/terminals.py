@@ -9,9 +9,11 @@ import numpy as np
 
 from locator.estimate.error_budget import Effects, ErrorBudget, ErrorSource, any_angle, each_alone
 from locator.estimate.model import NetworkState, PhasorModel
+from locator.estimate.residual_only import filled_in_errors
 from locator.line import Terminal
 from locator.line.sequence import Complex
 from locator.priors import ErrorKind, UsualImpedance
+from locator.records import TYPED_PHASORS
 from locator.signals.fault_type import faulted_phases
 from locator.signals.measurement import Measurement
 from locator.signals.phasors import ROW_CYCLES
@@ -35,6 +37,8 @@ def as_measured(budget: ErrorBudget, model: PhasorModel, name: str) -> Complex:
         effects.append(
             (ErrorSource(ErrorKind.CLOCK, name), model.priors.instruments.clock_rad * 1j * value[None])
         )
+    if end.residual_only:
+        effects += filled_in_errors(model, name, value)
     if end.delta:
         value, unknown = _with_zero_sequence_voltage(model, name, value)
         effects.append(unknown)
@@ -65,6 +69,8 @@ def _phasor_noise(model: PhasorModel, end: Measurement, value: Complex) -> Effec
     least = sizes.resolution * np.where(IS_VOLTAGE, model.base_v, size[FAULT, CURRENTS].max() + 1e3)
     # A CCVT's transient fades as the window moves later.
     middle_s = max((sum(end.fault_s) - trace.filter_s) / 2 - end.recording.span.inception_s, 0)
+    if trace.record.format == TYPED_PHASORS:
+        middle_s = sizes.typed_after_cycles * trace.cycle_s
     ccvt = sizes.ccvt_transient * np.exp(-middle_s / trace.cycle_s / sizes.ccvt_decay_cycles)
     # Under a row's length a window has no second row to show its scatter, and few samples to spare.
     missing_cycles = max(ROW_CYCLES - (end.fault_s[1] - end.fault_s[0] + trace.filter_s) / trace.cycle_s, 0)
@@ -150,6 +156,8 @@ def source_admittance(budget: ErrorBudget, model: PhasorModel, state: NetworkSta
     """What a terminal with no record presents to the change that the fault makes: 1 / Zs, and its lumps."""
     terminal = model.line.terminal(name)
     lumps = np.array([terminal.shunt.y1, terminal.shunt.y0] if terminal.shunt else [0j, 0j])
+    if state.far_open:
+        return budget.add(lumps[None, None].astype(complex))
     (positive, size, angle), (zero, size0, angle0) = _source(model, state, terminal)
     source = 1 / np.array([positive, zero])
     spreads = source * np.array([[size, size], [1j * angle, 0], [0, size0], [0, 1j * angle0]])

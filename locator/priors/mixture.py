@@ -28,6 +28,7 @@ class ErrorKind(StrEnum):
     LOAD = "load"
     FAULT_PATH = "fault_path"
     RATIO = "ratio"
+    PHASE_CURRENTS = "phase_currents"
 
 
 class ErrorScale(NamedTuple):

@@ -87,6 +87,14 @@ class SourcePriors:
     # In a three-phase fault both lag their voltages alike.
     infeed: float = 1.5
     balanced_infeed_angle_rad: float = 0.25
+    # An end's share of a ground fault's negative-sequence current, over its share of the zero-sequence.
+    aerial_share: float = 0.4
+    # A relay's own Z2 of its source is measured in this fault, through its CTs and VTs.
+    measured_size: float = 0.02
+    # A dead line is energised from one end, and the other closes once it holds. VTs that were live before an
+    # idle line faulted are either on the bus, or on a line that the far end was feeding.
+    far_end_open_if_dead: float = 0.9
+    far_end_open_if_idle: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -98,6 +106,8 @@ class LoadPriors:
     current_unbalance: float = 0.1
     # A light load, as a share of the current that nominal voltage would drive through the line's impedance.
     least_load: float = 0.02
+    # A load that nothing recorded is about a line's natural one: the voltage over some 400 ohm.
+    usual_load_s: float = 1 / 400
     # A feeder's load leaves on the way, so this share of it, give or take as much, never nears the fault.
     tapped_share: float = 0.25
     # Load falls with the voltage, roughly as an impedance would, and may or may not be earthed: its

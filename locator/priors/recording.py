@@ -36,6 +36,8 @@ class PhasorPriors:
     # A CCVT takes about a cycle to follow a collapse of voltage, and the fit removes most of that, not all.
     ccvt_transient: float = 0.04
     ccvt_decay_cycles: float = 0.5
+    # Typed phasors don't say when they were taken. The steadiest rows of a report are about this far in.
+    typed_after_cycles: float = 2.0
     # The offset and the sine grow alike in a short window. This is for each cycle that it falls short.
     short_window: float = 0.08
     # A relay's cosine filter lets some of the decaying offset through, so its phasor counts for less.

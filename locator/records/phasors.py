@@ -69,6 +69,8 @@ class TypedState(_Strict):
     VA: TypedPhasor | None = None
     VB: TypedPhasor | None = None
     VC: TypedPhasor | None = None
+    IP: TypedPhasor | None = None
+    """The parallel circuit's residual current, 3 I0, flowing away from the same bus."""
 
     @model_validator(mode="after")
     def _all_voltages_or_none(self) -> Self:
@@ -128,6 +130,9 @@ def record_from_phasors(typed: TypedPhasors) -> Record:
             [(getattr(state, name).value * turns).real for state in (prefault, typed.fault)]
         )
         analog.append(AnalogChannel(name, "A" if name in CURRENTS else "kV", values, phase=name[1]))
+    if typed.fault.IP:
+        values = np.concatenate([((s.IP.value if s.IP else 0) * turns).real for s in (prefault, typed.fault)])
+        analog.append(AnalogChannel("IN parallel", "A", values))
     offset = typed.time.utcoffset() if typed.time else None
     assumed = "No prefault phasors were given. The line was taken to be unloaded, with balanced voltages."
     return Record(

@@ -19,7 +19,7 @@ LARGEST_TAP_A = 250.0
 @dataclass(frozen=True)
 class UnlistedShunt(Hypothesis):
     earthed: bool = False
-    """A tap's transformer has an earthed star point, so it feeds a ground fault with zero-sequence current."""
+    """A tap's transformer has an earthed star point, so it feeds a ground fault in zero sequence."""
 
     @classmethod
     def proposed(cls, check: PrefaultCheck, priors: Priors) -> Iterator[Self]:

@@ -78,7 +78,7 @@ def test_a_reversed_ct_set_is_found_with_no_load_flowing():
         records | {"R": [scaled(records["R"][0], 1, 1, 1, -1, -1, -1)]},
     )
     assert_found(result, 37)
-    assert codes(result) == {"reversed_ct"}
+    assert codes(result) == {"reversed_ct", "doubtful_constants"}
 
 
 def test_a_wrong_z0_is_named_and_moves_the_answer_little():
@@ -188,3 +188,18 @@ def test_a_record_at_the_wrong_frequency_is_left_out():
     result = locator.locate(LINE, RECORDS | {"R": [other]})
     assert codes(result) == {"wrong_frequency"}
     assert list(result.data.ends) == ["S"]
+
+
+def test_records_given_to_each_others_terminal_are_pointed_out():
+    records = records_of(states(line_of(), 20))
+    crossed = locator.locate(line_of(), {"S": records["R"], "R": records["S"]})
+    assert [w.terminal for w in crossed.warnings if w.code == "ends_swapped"] == ["S", "R"]
+    assert "ends_swapped" not in codes(locator.locate(line_of(), records))
+
+
+def test_constants_that_no_line_has_are_doubted_in_the_result():
+    records = records_of(states(line_of(), 20))
+    tenth = line_of([section("S", "R") | {"length": 10}])
+    (doubt,) = (w for w in locator.locate(tenth, records).warnings if w.code == "doubtful_constants")
+    assert "4.2 ohm a km" in doubt.message
+    assert "doubtful_constants" not in codes(locator.locate(line_of(), records))

@@ -104,3 +104,20 @@ def test_the_engineers_alignment_turns_the_far_end():
 def test_overrides_that_cannot_be_followed_are_refused_by_name(overrides, place):
     with pytest.raises(locator.InputError, match=place):
         locator.locate(LINE, records_of(FIRST), overrides=overrides)
+
+
+@pytest.mark.parametrize(("second_km", "disagree"), [(40, False), (85, True)])
+def test_a_reclose_onto_another_fault_gives_both_places_and_says_which_keeps_the_line_out(
+    second_km, disagree
+):
+    again = states(line_of([section("S", "R")], "S"), second_km)["S"][1]
+    result = locator.locate(
+        LINE, {"S": [long_record("S", [(30, again), (34, None)])], "R": [long_record("R", [])]}
+    )
+
+    assert_found(result, 40)
+    assert result.shots[1].location.distance == pytest.approx(second_km, abs=1.5)
+    messages = [warning.message for warning in result.warnings if warning.code == "shots_disagree"]
+    assert ["Shot 2's is the one that keeps the line out" in message for message in messages] == [
+        True
+    ] * disagree

@@ -1,0 +1,116 @@
+"""One whole record, with the little that is known of the other end. The truth is a nodal short circuit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import locator
+from locator.line.sequence import NEGATIVE, to_sequence
+from locator.records import AnalogChannel
+from tests.library.synthetic import (
+    RECORDERS,
+    SOURCES,
+    assert_found,
+    codes,
+    line_of,
+    records_of,
+    samples_of,
+    scaled,
+    section,
+    states,
+)
+
+LINE = line_of()
+# Far from S and through a high resistance, so that R's infeed decides the place.
+RESISTIVE = states(LINE, 75, "BC", 60.0, load_deg=15.0)
+GROUND = states(LINE, 75, "AG", 60.0, load_deg=15.0)
+
+
+def width(result):
+    return result.location.high - result.location.low
+
+
+def only(record, letter):
+    return replace(record, analog=[channel for channel in record.analog if channel.name[0] == letter])
+
+
+def with_residual_alone(record):
+    residual = AnalogChannel("IN", "A", samples_of(record)[3:].sum(axis=0))
+    return replace(record, analog=[*only(record, "V").analog, residual])
+
+
+@pytest.mark.parametrize("fault", [RESISTIVE, GROUND], ids=["BC", "AG"])
+@pytest.mark.parametrize("letter", "IV")
+def test_currents_or_voltages_alone_narrow_the_other_ends_answer(fault, letter):
+    records = records_of(fault)
+    alone = locator.locate(LINE, {"S": records["S"]})
+
+    helped = locator.locate(LINE, records | {"R": [only(records["R"][0], letter)]})
+
+    assert_found(helped, 75, within=6)
+    assert width(helped) < 0.9 * width(alone)
+    assert "partial_record" in codes(helped)
+
+
+def test_a_typed_negative_sequence_current_and_source_narrow_it():
+    records = {"S": records_of(RESISTIVE)["S"]}
+    source_ohm = complex(SOURCES["R"]["r1"], SOURCES["R"]["x1"])
+    typed = {
+        "current_a": abs(to_sequence(RESISTIVE["R"][1][3:])[NEGATIVE]),
+        "source_ohm": abs(source_ohm),
+        "source_angle_deg": np.angle(source_ohm, deg=True),
+    }
+
+    helped = locator.locate(LINE, records, overrides={"negative_sequence": {"R": typed}})
+
+    assert_found(helped, 75, within=1.5)
+    assert width(helped) < 0.7 * width(locator.locate(LINE, records))
+
+
+def test_a_typed_current_that_cannot_be_used_is_said_to_be_left_out():
+    result = locator.locate(
+        LINE, records_of(GROUND), overrides={"negative_sequence": {"R": {"current_a": 500}}}
+    )
+    assert "typed_current_unused" in codes(result)
+
+
+def test_currents_with_a_wrong_ratio_are_left_out():
+    records = records_of(GROUND)
+    doubled = only(scaled(records["R"][0], 1, 1, 1, 2, 2, 2), "I")
+
+    result = locator.locate(LINE, records | {"R": [doubled]})
+
+    assert result.location == locator.locate(LINE, {"S": records["S"]}).location
+    assert "incomplete_record" in codes(result)
+
+
+@pytest.mark.parametrize("fault_type", ["AG", "BG", "CG"])
+@pytest.mark.parametrize("distance", [15, 60])
+def test_three_voltages_and_the_residual_current_locate_a_ground_fault(fault_type, distance):
+    record = with_residual_alone(records_of(states(LINE, distance, fault_type, 2.0))["S"][0])
+
+    result = locator.locate(LINE, {"S": [record]})
+
+    assert_found(result, distance, within=0.12 * distance)
+    assert result.fault_type == fault_type
+
+
+def test_the_residual_current_does_not_locate_a_fault_of_two_phases():
+    record = with_residual_alone(records_of(states(LINE, 40, "BCG"))["S"][0])
+    assert locator.locate(LINE, {"S": [record]}).status == "undetermined"
+
+
+def test_a_shot_fed_from_one_end_has_no_infeed_error_and_gives_the_answer():
+    fed_from_s = states(line_of([section("S", "R")], "S"), 75, "BC", 20.0)["S"][1]
+    strong_at_r = line_of(extras={"R": {"source": {"r1": 0.3, "x1": 3, "r0": 0.3, "x0": 3}}})
+    before, during = states(strong_at_r, 75, "BC", 20.0)["S"]
+    steps = [(-np.inf, before), (0.1, during), (4, None)]
+    recorder = replace(RECORDERS["S"], cycles=50)
+    first_only = locator.locate(LINE, {"S": [recorder.record(steps, "S")]})
+
+    result = locator.locate(LINE, {"S": [recorder.record([*steps, (30, fed_from_s), (34, None)], "S")]})
+
+    assert_found(result, 75, within=1)
+    assert width(result) < 0.7 * width(first_only)
+    assert "radial" in codes(result)
