@@ -10,7 +10,7 @@
 6. Verdicts: each end's trip and interruption are timed, and judged by where the fault was (`protection`).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,7 +30,7 @@ from locator.estimate.shots import answering_shot, event_result
 from locator.estimate.solving import solve
 from locator.line import Line
 from locator.overrides import Overrides
-from locator.posterior import join
+from locator.posterior import LineLikelihood, join
 from locator.priors import DEFAULT_PRIORS, Priors
 from locator.protection import judge, time_operations
 from locator.records import Record
@@ -41,6 +41,8 @@ from locator.signals.recording import ShotRecording
 from locator.signals.usability import is_usable
 from locator.waves import Waves, is_wave_record
 
+NetworkEvidence = Callable[[LineLikelihood], LineLikelihood]
+
 
 def locate(
     line: Line,
@@ -49,12 +51,14 @@ def locate(
     overrides: Overrides | Mapping[str, Any] | None = None,
     *,
     priors: Priors = DEFAULT_PRIORS,
+    network: NetworkEvidence | None = None,
 ) -> Result:
     """Locates the fault that these records, listed by terminal, saw.
 
-    `parallel` has the coupled circuit's record at any terminal, or a list with one for each shot. Records
-    that can't be used are named in the result's warnings. InputError is raised for an unknown terminal, or
-    for overrides that can't be followed.
+    `parallel` has the coupled circuit's record at any terminal, or a list with one for each shot.
+    `network` is given the first shot's own likelihood, and returns what the rest of the grid adds to it.
+    Records that can't be used are named in the result's warnings. InputError is raised for an unknown
+    terminal, or for overrides that can't be followed.
     """
     chosen = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides or {})
     for name in (
@@ -67,7 +71,7 @@ def locate(
         line.terminal(name)
     event = _read(line, records, parallel or {})
     has_waves = any(is_wave_record(record) for own in records.values() for record in own)
-    analysis = _Analysis(line, event, priors, has_waves)
+    analysis = _Analysis(line, event, priors, has_waves, network)
     if chosen.shot and 0 < len(event.shots) < chosen.shot:
         raise InputError(f"the records hold only {len(event.shots)}", place="shot")
     with np.errstate(all="ignore"):
@@ -98,6 +102,7 @@ class _Analysis:
     event: EventRecords
     priors: Priors
     has_waves: bool
+    network: NetworkEvidence | None
 
     def each_shot(self, overrides: Overrides) -> list[Result]:
         """A correction found in one shot holds for later ones, which may have no prefault to show it."""
@@ -106,7 +111,9 @@ class _Analysis:
         for number, recordings in enumerate(self.event.shots, 1):
             own = overrides if number == (overrides.shot or 1) else overrides.for_other_shots()
             recordings = rewired.fit.hypothesis.corrected(recordings) if rewired else recordings
-            result, solution = self.one_shot([r.with_prefault(own, recordings) for r in recordings], own)
+            result, solution = self.one_shot(
+                [r.with_prefault(own, recordings) for r in recordings], own, number
+            )
             if not own.fault_type and (disturbance := identify(self.line, self.event, recordings)):
                 result = as_disturbance(result, disturbance)
                 solution = solution if solution and solution.fit.status == "no_fault" else None
@@ -117,7 +124,7 @@ class _Analysis:
         return results
 
     def one_shot(
-        self, recordings: list[ShotRecording], overrides: Overrides
+        self, recordings: list[ShotRecording], overrides: Overrides, number: int
     ) -> tuple[Result, Solution | None]:
         line, phases = self.line, self.event.phases
         usable, unusable = ([r for r in recordings if is_usable(r) == wanted] for wanted in (True, False))
@@ -131,6 +138,7 @@ class _Analysis:
         result = report(solution, data, overrides)
         if fit.status == "located":
             evidence = [fit.posterior.curves, indicator_likelihood(data, self.priors)]
+            evidence += [self.network(fit.posterior.curves)] if self.network and number == 1 else []
             result = with_place(result, solution, join(line, evidence), has_waves=self.has_waves)
         return with_recordings(result, recordings, solution), solution
 

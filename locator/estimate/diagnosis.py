@@ -75,7 +75,7 @@ def _external(fit: Fit) -> Notice:
     else:
         reason = "the fault current flowed out of the line there. All three CTs reversed would look the same"
     return Notice(
-        "external", f"The fault is not on this line, but beyond {fit.beyond}: {reason}.", fit.beyond
+        "external", f"The fault is not on this line, but behind {fit.beyond}: {reason}.", fit.beyond
     )
 
 
@@ -88,7 +88,7 @@ def _doubtful_fit(fit: Fit) -> Iterator[Notice]:
         yield Notice("poor_fit", message)
     if fit.chance_beyond > 0.02:
         message = (
-            f"The fault may lie at {fit.beyond} or beyond it, off this line. That end's record would "
+            f"The fault may lie at {fit.beyond} or behind it, off this line. That end's record would "
             "settle it."
         )
         yield Notice("may_be_beyond", message, fit.beyond)

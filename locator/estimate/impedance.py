@@ -22,7 +22,8 @@ class ImpedanceEvidence(NamedTuple):
 
 def impedance_evidence(networks: list[Network]) -> ImpedanceEvidence:
     line = networks[0].model.line
-    curves, peaks, misfit = {}, [], np.inf
+    curves, misfit = {}, np.inf
+    peaks: list[tuple[float, SectionFit]] = []
     for section in line.sections:
         fits = [fit_section(network, section) for network in networks]
         values = np.array([fit.log_likelihood for fit in fits])

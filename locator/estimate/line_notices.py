@@ -34,22 +34,27 @@ def line_notices(listed: Line, fit: Fit) -> Iterator[Notice]:
 def _shunts(listed: Line, model: PhasorModel) -> Iterator[Notice]:
     to_mva = model.line.voltage_kv**2
     added_s = charging_s(model.line) - charging_s(listed)
-    # Charging moves an answer by about B X / 3 of its distance, which on a short line is not worth a warning.
-    if added_s * abs(model.line_z1) > 0.005:
-        message = (
-            f"The line lists no capacitance. An overhead line of this length and reactance has about "
-            f"{added_s * 1e6:.0f} µS ({added_s * to_mva:.0f} Mvar), which is used here. Enter b1 and b0."
-        )
-        yield Notice("missing_capacitance", message)
     unlisted_s = model.unlisted_shunt_s
     megawatts, megavars = unlisted_s.real * to_mva, unlisted_s.imag * to_mva
-    if abs(unlisted_s.real) > 0.3 * abs(unlisted_s):
+    is_load = abs(unlisted_s.real) > 0.3 * abs(unlisted_s)
+    is_reactive = not is_load and abs(megavars) > max(0.2 * charging_s(model.line) * to_mva, 2)
+    # Charging moves an answer by about B X / 3 of its distance, which on a short line is not worth a warning.
+    assumed = added_s * abs(model.line_z1) > 0.005
+    if assumed:
+        shown = f"Net of any reactors, the records show {added_s * to_mva + megavars:.0f} Mvar. That"
+        message = (
+            f"The line lists no capacitance. An overhead line of this length and reactance has about "
+            f"{added_s * 1e6:.0f} µS ({added_s * to_mva:.0f} Mvar). {shown if is_reactive else 'That'} "
+            "is used here. Enter b1 and b0."
+        )
+        yield Notice("missing_capacitance", message)
+    if is_load:
         flow = f"{abs(megawatts):.0f} MW {'leaves' if megawatts > 0 else 'enters'} the line between its ends"
         yield Notice("unlisted_load", f"About {flow}, as at a tap that is not listed. It is allowed for.")
-    elif megavars < -(least_mvar := max(0.2 * charging_s(model.line) * to_mva, 2)):
-        flow = f"About {-megavars:.0f} Mvar of charging is absorbed inside the line's ends"
-        yield Notice("unlisted_reactor", f"{flow}, as by a reactor that is not listed. It is allowed for.")
-    elif megavars > least_mvar:
+    elif is_reactive and megavars < 0:
+        flow = f"A reactor of about {-megavars:.0f} Mvar seems to be on the line, and is not listed"
+        yield Notice("unlisted_reactor", f"{flow}. It is allowed for.")
+    elif is_reactive and not assumed:
         flow = f"The line makes about {megavars:.0f} Mvar more than its listed capacitance and reactors give"
         yield Notice("missing_capacitance", f"{flow}. It is allowed for.")
 

@@ -100,6 +100,7 @@ def _uneven_along(sizes: LinePriors, segment: Section, along: Real, currents: Co
     """What one side of the fault has too much of, the other lacks.
 
     Errors of many short stretches that sum to nothing over the whole grow as sqrt(m (1 - m)) on the way.
+    A few long stretches, as between transpositions, give 2 m (1 - m).
     """
     bulge = np.sqrt(along * (1 - along))
     shift = np.hypot(sizes.x1_along_line * bulge, sizes.length)
@@ -109,7 +110,7 @@ def _uneven_along(sizes: LinePriors, segment: Section, along: Real, currents: Co
         (ErrorSource(ErrorKind.LOCAL_Z0), on_voltages(_apply(zero, bulge * currents))),
         (
             ErrorSource(ErrorKind.TRANSPOSITION),
-            on_voltages(_apply(_asymmetry(sizes, segment), sizes.part_transposed * bulge * currents)),
+            on_voltages(_apply(_asymmetry(sizes, segment), sizes.part_transposed * 2 * bulge**2 * currents)),
         ),
     ]
 

@@ -4,7 +4,7 @@ A segment runs from a terminal, a tap or a cable's end to the next. Its constant
 so it has one set of errors, into however many sections its line file cuts it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def segments_of(line: Line) -> dict[tuple[str, str], PartOfSegment]:
 def _as_one(sections: list[Section]) -> Section:
     if len(sections) == 1:
         return sections[0]
-    totals = {name: sum(getattr(section, name) for section in sections) for name in _SUMMED}
+    totals: dict[str, Any] = {name: sum(getattr(section, name) for section in sections) for name in _SUMMED}
     if all(section.x_matrix for section in sections):
         for name in ("r_matrix", "x_matrix"):
             totals[name] = np.sum([getattr(section, name) for section in sections], axis=0).tolist()

@@ -21,7 +21,8 @@ def answering_shot(line: Line, results: list[Result]) -> int:
     Where a later one shows the same fault much more closely, as when it was fed from one end alone, that one.
     """
     ranks = {"located": 0, "external": 1, "undetermined": 2, "no_fault": 3}
-    first = min(results, key=lambda result: ranks[result.status])
+    # A conductor on the ground matters more than anything but a place.
+    first = min(results, key=lambda result: 0.5 if _is_open_conductor(result) else ranks[result.status])
     alike = [
         other
         for other in results
@@ -34,6 +35,10 @@ def answering_shot(line: Line, results: list[Result]) -> int:
     ]
     answer = min(alike, key=_width, default=first)
     return next(number for number, result in enumerate(results, 1) if result is answer)
+
+
+def _is_open_conductor(result: Result) -> bool:
+    return result.disturbance is not None and result.disturbance.kind == "open_conductor"
 
 
 def _width(result: Result) -> float:

@@ -25,6 +25,7 @@ LINE = line_of()
 # Far from S and through a high resistance, so that R's infeed decides the place.
 RESISTIVE = states(LINE, 75, "BC", 60.0, load_deg=15.0)
 GROUND = states(LINE, 75, "AG", 60.0, load_deg=15.0)
+WEAK_S = {"S": {"source": {"r1": 15, "x1": 150, "r0": 15, "x0": 150}}}
 
 
 def width(result):
@@ -102,15 +103,14 @@ def test_the_residual_current_does_not_locate_a_fault_of_two_phases():
 
 
 def test_a_shot_fed_from_one_end_has_no_infeed_error_and_gives_the_answer():
-    fed_from_s = states(line_of([section("S", "R")], "S"), 75, "BC", 20.0)["S"][1]
-    strong_at_r = line_of(extras={"R": {"source": {"r1": 0.3, "x1": 3, "r0": 0.3, "x0": 3}}})
-    before, during = states(strong_at_r, 75, "BC", 20.0)["S"]
+    fed_from_s = states(line_of([section("S", "R")], "S", WEAK_S), 30, "BC", 40.0)["S"][1]
+    before, during = states(line_of(extras=WEAK_S), 30, "BC", 40.0)["S"]
     steps = [(-np.inf, before), (0.1, during), (4, None)]
     recorder = replace(RECORDERS["S"], cycles=50)
     first_only = locator.locate(LINE, {"S": [recorder.record(steps, "S")]})
 
     result = locator.locate(LINE, {"S": [recorder.record([*steps, (30, fed_from_s), (34, None)], "S")]})
 
-    assert_found(result, 75, within=1)
+    assert_found(result, 30, within=1)
     assert width(result) < 0.7 * width(first_only)
     assert "radial" in codes(result)
