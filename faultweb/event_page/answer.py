@@ -1,5 +1,6 @@
 """The answer's figures, as the top of the event page and of the report shows them."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from django.utils.html import format_html, format_html_join
@@ -8,36 +9,50 @@ from faultweb.event_page.corrections import cautions
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.inputs import override_words
 from faultweb.event_page.tables.methods import STATUS_WORDS, AnswerPlace, answer_place
-from faultweb.events.headline import as_of
+from faultweb.events.headline import as_of, tower_words
+from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
 from faultweb.protection.sequence import protection_context, verdicts_around
+from faultweb.ui.notices import INFORMATIVE
 from faultweb.ui.numbers import decimals_for, fixed, place_words, quantity, significant
 from locator import Location, Result, Shot
-from locator.line import METRES_PER_UNIT
+from locator.line import METRES_PER_UNIT, Line, directions
+
+GRAVEST = ("open_conductor", "ends_swapped", "doubtful_constants")
+# The answer allows for each of these. They ask an engineer to complete the line's data.
+ON_THE_LINES_DATA = {"missing_capacitance", "unlisted_reactor", "unlisted_load", "z0_mismatch"}
 
 
 class Fact(NamedTuple):
     name: str
     value: str
-    help: str
+
+
+class ShotRow(NamedTuple):
+    shot: Shot
+    place: str
+    towers: str
+    outcome: str
 
 
 def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     if evidence is None:
         return {"sentence": answer_sentence(event), "diagram_line": event.line}
     is_current, result = evidence.analysis.pk == event.current_analysis_id, evidence.result
+    route = _diagram_line(event, evidence)
     return {
         "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
         # Verdicts follow the present answer, and would not fit an older one.
         **(protection_context(verdicts_around(event)) if is_current else {}),
-        "diagram_line": _diagram_line(event, evidence),
-        "facts": [*_place_facts(evidence), *_fault_facts(evidence)],
+        "diagram_line": route,
+        "directions": directions(route, result.location.to_dict()) if result.location else None,
+        "facts": list(_facts(evidence)),
         "overrides": override_words(evidence.analysis.overrides),
-        "cautions": sorted(cautions(evidence), key=lambda caution: caution.tone == "info"),
+        **_sorted_cautions(evidence),
         "alternatives": [(place, ruled_place(evidence, place)) for place in result.alternatives],
-        "shots": [(shot, outcome_words(evidence, shot)) for shot in result.shots],
+        "shots": _shots(evidence, route),
     }
 
 
@@ -46,7 +61,11 @@ def _stressed_sentence(event: Event) -> str:
     rest, parts = answer_sentence(event).removesuffix(event.caution), []
     verdicts = (event.disturbance_name, "live on the ground", "outside", "No fault", "could not be located")
     located = (distance_words(event), f"give or take {margin_words(event)}", event.branch, event.towers)
-    for words in (fault_words(event.fault_type), *(located if event.location else verdicts)):
+    for words in (
+        event.disturbance_name,
+        fault_words(event.fault_type),
+        *(located if event.location else verdicts),
+    ):
         if words and words in rest:
             before, _, rest = rest.partition(words)
             parts.append((before, words))
@@ -74,9 +93,9 @@ def _decimals(evidence: Evidence, place: AnswerPlace) -> int:
     return decimals_for(margin * 100) + 2 if evidence.ruler.unit == "pu" else decimals_for(margin)
 
 
-def _diagram_line(event: Event, evidence: Evidence) -> Any:
+def _diagram_line(event: Event, evidence: Evidence) -> Line:
     """The stored line has the towers and switches, but only one of the analysed shape can hold the answer."""
-    stored, analysed = event.line.to_locator(), evidence.line
+    stored, analysed = line_of(event), evidence.line
     shapes = [
         {section.key: round(section.length * METRES_PER_UNIT[line.length_unit]) for section in line.sections}
         for line in (stored, analysed)
@@ -84,43 +103,53 @@ def _diagram_line(event: Event, evidence: Evidence) -> Any:
     return stored if shapes[0] == shapes[1] and stored.length_unit == analysed.length_unit else analysed
 
 
-def _place_facts(evidence: Evidence) -> list[Fact]:
-    ruler, place, point = evidence.ruler, answer_place(evidence), evidence.point
-    if place is None or point is None:
-        return []
-    decimals = _decimals(evidence, place)
-    facts = [
-        Fact(
-            f"From {name}",
-            f"{fixed(evidence.line.distance_from(name, point) * ruler.scale, decimals)} {ruler.unit}",
-            "Along the conductor.",
-        )
-        for name in dict.fromkeys((ruler.origin, *evidence.line.terminal_names))
-    ]
-    interval = f"{fixed(place.low, decimals)} to {fixed(place.high, decimals)} {ruler.unit}"
-    facts.append(Fact("95% interval", interval, f"From {ruler.origin}."))
-    if len(evidence.line.sections) > 1:
-        facts.append(Fact("Section", " to ".join(place.section), "The stretch that holds the answer."))
-    return facts
-
-
-def _fault_facts(evidence: Evidence) -> list[Fact]:
-    result, facts = evidence.result, []
+def _facts(evidence: Evidence) -> Iterator[Fact]:
+    """What the sentence leaves out. The place comes again only on a ruler that the reader chose."""
+    result, ruler, line = evidence.result, evidence.ruler, evidence.line
+    if result.location and (ruler.unit, ruler.origin) != (line.length_unit, line.root):
+        yield Fact("Place", ruled_place(evidence, result.location))
+    if len(result.stages) > 1:
+        yield Fact("It evolved", ", then ".join(stage.fault_type for stage in result.stages))
     if result.fault_current_a is not None:
-        every_end = len(evidence.ends) == len(evidence.line.terminals)
-        meaning = (
-            "RMS, in the fault itself." if every_end and evidence.location else "RMS, the largest recorded."
+        in_the_fault = evidence.location and len(evidence.ends) == len(line.terminals)
+        yield Fact(
+            "Fault current" if in_the_fault else "Largest current", quantity(result.fault_current_a, "A")
         )
-        facts.append(Fact("Fault current", quantity(result.fault_current_a, "A"), meaning))
     if (ohm := result.fault_resistance_ohm) is not None:
-        shown = fixed(ohm, 1) if abs(ohm) < 10 else significant(ohm, 2)
-        facts.append(Fact("Fault resistance", f"{shown} Ω", "Arc, footing and whatever it touched."))
+        yield Fact("Fault resistance", f"{fixed(ohm, 1) if abs(ohm) < 10 else significant(ohm, 2)} Ω")
     if (clearing_ms := result.clearing_time_ms) is not None:
-        cycles = fixed(clearing_ms * evidence.line.frequency_hz / 1000, 1)
-        facts.append(
-            Fact("Cleared in", f"{fixed(clearing_ms, 0)} ms", f"{cycles} cycles, until the last end opened.")
+        cycles = fixed(clearing_ms * line.frequency_hz / 1000, 1)
+        yield Fact("Cleared in", f"{fixed(clearing_ms, 0)} ms, {cycles} cycles")
+    if result.reclose:
+        yield Fact("Reclose", result.reclose)
+
+
+def _shots(evidence: Evidence, route: Line) -> list[ShotRow]:
+    result = evidence.result
+    last = {"held": "", "failed": "keeps the line out", None: "may keep the line out"}[result.reclose]
+    return [
+        ShotRow(
+            shot,
+            outcome_words(evidence, shot),
+            tower_words(route, shot.location and shot.location.to_dict()),
+            last if shot is result.shots[-1] else "",
         )
-    if reclose := result.reclose:
-        meaning = "The fault was gone." if reclose == "held" else "The fault was still there."
-        facts.append(Fact("Reclose", reclose.title(), meaning))
-    return facts
+        for shot in result.shots
+    ]
+
+
+def _sorted_cautions(evidence: Evidence) -> dict[str, Any]:
+    """Whatever may change where a crew goes stands by the answer, and the rest folds."""
+    result, every = evidence.result, cautions(evidence)
+    disagree = any(each.code == "shots_disagree" for each in every)
+    # These two are set out in full, each place on the reader's ruler.
+    set_out = {"shots_disagree", *["several_places"] * bool(result.alternatives)}
+    every = sorted(
+        (each for each in every if each.code not in set_out), key=lambda each: each.code not in GRAVEST
+    )
+    folded = (INFORMATIVE | ON_THE_LINES_DATA) - {result.status}
+    return {
+        "shots_disagree": disagree,
+        "cautions": [each for each in every if each.code not in folded],
+        "notes": [each for each in every if each.code in folded],
+    }

@@ -165,9 +165,9 @@ def _draw_fault(diagram: Diagram, kind: str, place: Place) -> None:
 
 
 def _draw_beyond(diagram: Diagram, terminal: str) -> None:
-    point, title = _node_point(diagram.line, terminal), f"The fault is beyond {terminal}."
+    point, title = _node_point(diagram.line, terminal), f"The fault is behind {terminal}."
     diagram.mark("beyond-start" if terminal == diagram.line.root else "beyond-end", point, title)
-    diagram.label("fault beyond", "fault", point, "below", "bottom")
+    diagram.label(f"fault behind {terminal}", "fault", point, "below", "bottom")
     diagram.description += f" {title}"
 
 

@@ -3,6 +3,7 @@
 from locator.protection.digitals import function_of
 from locator.protection.judging import fault_side, judge, location_doubt
 from locator.protection.operation import Operation, Step
+from locator.protection.readings import from_own_end, readings_add_up
 from locator.protection.sequence import Entry, clock_errors_s, sequence_of_events
 from locator.protection.timing import time_operations
 from locator.protection.verdicts import MISOPERATIONS, EndVerdict, FaultSide, Limits, RecordedEnd, judge_ends
@@ -20,10 +21,12 @@ __all__ = [
     "Zone",
     "clock_errors_s",
     "fault_side",
+    "from_own_end",
     "function_of",
     "judge",
     "judge_ends",
     "location_doubt",
+    "readings_add_up",
     "sequence_of_events",
     "time_operations",
     "zones_of",

@@ -1,12 +1,29 @@
 """One end's apparent impedance in the R-X plane, with the line drawn on it."""
 
-import math
-
 from faultweb.event_page.evidence import Evidence
 from faultweb.event_page.figures.along_line import padded, terminal_colour
-from faultweb.event_page.figures.common import FAULT, MUTED, TEXT, Figure, Trace, axis, curve, figure, plain
-from faultweb.event_page.tables.locus import EndLocus, LocusTable, NamedImpedance
+from faultweb.event_page.figures.common import (
+    ACCENT,
+    FAULT,
+    MUTED,
+    TEXT,
+    Figure,
+    Trace,
+    axis,
+    curve,
+    figure,
+    plain,
+)
+from faultweb.event_page.tables.locus import (
+    EndLocus,
+    LocusTable,
+    NamedImpedance,
+    ZoneOnLocus,
+    rows_until_clearing,
+)
+from faultweb.ui.numbers import fixed
 
+ZONE_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 HOVER = "%{x:.4~r} + j%{y:.4~r} Ω"
 
 
@@ -14,8 +31,9 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
     used = [index for index, row in enumerate(table.rows) if row.weight > 0]
     colour = terminal_colour(evidence, end.terminal)
     traces = [
+        *(trace for number, zone in enumerate(end.zones) for trace in _zone(zone, end, table, number)),
         *(_line(path, first=not index) for index, path in enumerate(end.line_paths)),
-        _rows(table, end, _until_clearing(evidence, table, end), "Until clearing", MUTED, 4),
+        _rows(table, end, rows_until_clearing(evidence, end.terminal), "Until clearing", MUTED, 4),
         _rows(table, end, used, "Fault window", colour, 8),
     ]
     if end.fault:
@@ -32,12 +50,23 @@ def locus_figure(evidence: Evidence, table: LocusTable, end: EndLocus) -> Figure
     )
 
 
-def _until_clearing(evidence: Evidence, table: LocusTable, end: EndLocus) -> list[int]:
-    """Once the breaker is open, the impedance is noise over noise."""
-    windows = evidence.main_windows(end.terminal)
-    clearing_s = (windows and windows.clearing_s) or math.inf
-    times_s = evidence.data.ends[end.terminal].time_s
-    return [index for index, row in enumerate(table.rows) if row.weight or times_s[index] <= clearing_s]
+def _zone(zone: ZoneOnLocus, end: EndLocus, table: LocusTable, number: int) -> list[Trace]:
+    """Its outline, and a mark where the locus entered it."""
+    group = {"legendgroup": f"zone {number}"}
+    outline = curve(
+        zone.r_ohm, zone.x_ohm, zone.name, ACCENT, ZONE_DASHES[number % len(ZONE_DASHES)], **group
+    )
+    outline["line"]["width"], outline["hoverinfo"] = 1.1, "name"
+    if zone.entered_row is None:
+        return [outline]
+    index = zone.entered_row - table.rows[0].row
+    look: Trace = {
+        "mode": "markers",
+        "marker": {"symbol": "diamond-open", "size": 11, "color": ACCENT},
+        "showlegend": False,
+        "hovertemplate": f"Inside by {fixed(zone.entered_ms, 0)} ms",
+    }
+    return [outline, curve([end.r_ohm[index]], [end.x_ohm[index]], zone.name, ACCENT, **look, **group)]
 
 
 def _line(path: list[NamedImpedance], *, first: bool) -> Trace:
@@ -68,10 +97,12 @@ def _rows(table: LocusTable, end: EndLocus, indices: list[int], name: str, colou
 
 
 def _ranges(end: EndLocus, used: list[int]) -> tuple[list[float], list[float]]:
-    """The line and the fault window. Load lies far outside, and would shrink both to a dot."""
+    """The line, the zones and the fault window. Load lies far outside, and would shrink them to a dot."""
     nodes = [node for path in end.line_paths for node in path]
     r_ohm = [node.r_ohm for node in nodes] + [end.r_ohm[index] for index in used]
     x_ohm = [node.x_ohm for node in nodes] + [end.x_ohm[index] for index in used]
+    for zone in end.zones:
+        r_ohm, x_ohm = r_ohm + zone.r_ohm, x_ohm + zone.x_ohm
     room = 0.2 * max(abs(node.x_ohm or 0.0) for node in nodes)
     r_range, x_range = (padded((ohm or 0.0 for ohm in values), 0.1, room) for values in (r_ohm, x_ohm))
     return r_range, x_range

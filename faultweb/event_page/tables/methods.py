@@ -8,6 +8,7 @@ from pydantic import Field
 
 from faultweb.event_page.evidence import Document, Evidence
 from faultweb.event_page.tables.common import RuledTable, Table, scale_of
+from faultweb.event_page.tables.readings import RelayReadings, relay_readings
 from faultweb.events.models import Record
 from locator import Location, RelayReading
 from locator.line import setting_differences
@@ -82,6 +83,7 @@ class MethodsTable(RuledTable):
     answer: AnswerPlace | None
     methods: list[MethodRow]
     relays: list[RelayRow]
+    readings: RelayReadings
 
     @property
     def located(self) -> list[MethodRow]:
@@ -105,6 +107,7 @@ def methods_table(evidence: Evidence) -> MethodsTable:
         answer=answer_place(evidence),
         methods=method_rows(evidence),
         relays=_relay_rows(evidence),
+        readings=relay_readings(evidence),
     )
 
 

@@ -18,7 +18,6 @@ from faultweb.event_page.tables.comparison import comparison_table
 from faultweb.event_page.tables.convergence import series_groups
 from faultweb.event_page.views.common import of_event, page_context, required
 from faultweb.events.models import Event, Record
-from faultweb.network.services import where_to_go
 
 
 @require_safe
@@ -39,7 +38,6 @@ def report(request: HttpRequest, event: Event, evidence: Evidence | None) -> Htt
     context |= {
         "printed": True,
         "printed_at": timezone.now(),
-        "directions": where_to_go(event.line, evidence.analysis.result["location"]),
         "records": _records(evidence),
     }
     return render(

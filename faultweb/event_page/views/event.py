@@ -30,15 +30,33 @@ def render_event(
     request: HttpRequest, event: Event, evidence: Evidence | None, refused: Rerun | None = None
 ) -> HttpResponse:
     context = page_context(event, evidence) | answer_context(event, evidence)
-    panels = panels_for(evidence) if evidence else []
-    context |= {"stamp": _stamp(event), "panels": panels, "refused": refused is not None}
-    context["first_tab"] = "adjust" if refused or not evidence else panels[0].name if panels else "analyses"
+    tabs = _tabs(event, evidence) if evidence else {}
+    context |= {"stamp": _stamp(event), "refused": refused is not None}
     if evidence:
         context |= overview(evidence) | _since_earlier(evidence)
     context["may_reinstate"] = user_of(request).has_role(Role.ENGINEER)
     if _may_adjust(request, event, evidence):
         context["rerun"] = refused or Rerun(event, evidence)
+        tabs["adjust"] = "Adjust and run again"
+    context |= {"tabs": tabs, "first_tab": "adjust" if refused else next(iter(tabs), None)}
+    context["fetched"] = (*PANELS, "travelling-waves", "analyses")
     return render(request, "event_page/event.html", context, status=400 if refused else 200)
+
+
+def _tabs(event: Event, evidence: Evidence) -> dict[str, str]:
+    """Each tab that has something to show, by its id, in the order in which an engineer reads them."""
+    result, panels = evidence.result, {panel.name: panel.title for panel in panels_for(evidence)}
+    is_judged = evidence.analysis.pk == event.current_analysis_id and evidence.analysis.records
+    tabs = {
+        "waveforms": panels.get("waveforms"),
+        "travelling-waves": result.wave and "Travelling waves",
+        "protection": is_judged and "Protection",
+        **panels,
+        "methods": (result.likelihood or result.methods or result.relays or result.advice)
+        and "Methods and accuracy",
+        "analyses": "Analyses",
+    }
+    return {name: title for name, title in tabs.items() if isinstance(title, str)}
 
 
 def _may_adjust(request: HttpRequest, event: Event, evidence: Evidence | None) -> bool:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import locator
-from locator.protection import Zone, zones_of
+from locator.protection import Zone, readings_add_up, zones_of
+from tests.library.synthetic import line_of
 
 
 def inside(zone, *impedances):
@@ -39,3 +40,9 @@ def test_a_real_relays_zone_2_is_one_and_a_half_lines(shared):
     relay = locator.read_record(shared / "cases/field/hard/2019-03-28-cev/A.CEV").relay
     zone = next(each for each in zones_of(relay.to_dict()) if each.name == "Zone 2 mho")
     assert zone.reach_ohm == pytest.approx(1.5 * np.hypot(relay.settings.r1, relay.settings.x1), rel=0.01)
+
+
+def test_two_ends_readings_add_up_within_a_few_percent():
+    line = line_of()
+    assert [readings_add_up(line, {"S": 40, "R": far}) for far in (62, 70, 50)] == [True, False, False]
+    assert readings_add_up(line, {"S": 40}) is None

@@ -44,6 +44,7 @@ def test_from_upload_to_the_answer_and_all_its_evidence(page, classic):
     expect(page.locator(".methods")).to_contain_text("Both ends")
     assert float(re.search(r"([\d.]+) mi from Center", answer.inner_text())[1]) == pytest.approx(110.6, abs=3)
     expect(page.locator(".methods")).to_contain_text("123.75")
+    page.get_by_role("tab", name="Methods").click()
     expect(page.locator("#likelihood[data-drawn] .point").first).to_be_visible()
     expect(page.locator("#records")).to_contain_text("JAMESTOWN.EVE")
 
@@ -56,13 +57,21 @@ def test_from_upload_to_the_answer_and_all_its_evidence(page, classic):
     expect(page.locator("#phasors")).to_contain_text("Row 19 of CENTER.EVE")
 
     page.get_by_label("Unit of distance").select_option("km")
-    expect(page.get_by_role("region", name="Every method")).to_contain_text("km from Center")
+    expect(page.locator("#methods")).to_contain_text("km from Center")
     expect(page.get_by_role("tab", name="Phasors")).to_have_attribute("aria-selected", "true")
 
     page.get_by_role("link", name="Engineering report").click()
     expect(page.get_by_role("heading", name="What the analysis was given")).to_be_visible()
     expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
     assert page.evaluate("[...document.querySelectorAll('.sheet table')].every(t => t.offsetWidth <= 681)")
+
+
+def test_a_laptops_first_screen_reaches_the_waveforms(page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    open_manual_event(page, "dispatcher", ["S", "R"])
+    page.get_by_role("button", name="Acknowledged").click()
+    expect(page.locator(".answer [aria-current=step]")).to_have_text("Acknowledged")
+    assert page.locator("#waveforms").bounding_box()["y"] < 450
 
 
 def test_the_second_end_updates_an_open_page(page):

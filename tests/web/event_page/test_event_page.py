@@ -29,7 +29,7 @@ def test_figures_follow_the_chosen_unit_and_end(client_as, center_event):
     text = text_of(
         client_as("viewer").get(center_event.get_absolute_url(), {"unit": "km", "from": "Jamestown"})
     )
-    from_jamestown = float(re.search(r"From Jamestown ([\d.]+) km", text)[1])
+    from_jamestown = float(re.search(r"Place ([\d.]+) km from Jamestown", text)[1])
     assert from_jamestown == pytest.approx((121.48 - 110.6) * 1.609, abs=4.8)
 
 
@@ -76,7 +76,7 @@ def test_an_earlier_analysis_is_marked_and_keeps_its_own_line(client_as, manual_
     client = client_as("engineer")
     text = text_of(client.get(manual_event.get_absolute_url(), {"analysis": first}))
     assert "not the event's present answer" in text
-    assert float(re.search(r"From R ([\d.]+) mi", text)[1]) == pytest.approx(50, abs=1)
+    assert float(re.search(r"([\d.]+) mi from R", text)[1]) == pytest.approx(50, abs=1)
     assert "Adjust and run again" not in text
     assert "The crew found Tree" in text_of(
         client.get(f"/events/{manual_event.pk}/report/", {"analysis": first})

@@ -34,7 +34,7 @@ def test_a_feeders_laterals_are_listed_until_an_indicator_rules_one_out(read, cl
     client_as("engineer").post(f"/events/{event.pk}/adjust/", {"indicator_0": "False", "indicator_1": "True"})
     run_tasks()
     assert "Other places fit too" not in read(event)
-    assert "Section Fork to Quarry" in read(event)
+    assert "on the section from Fork to Quarry" in read(event)
 
 
 def test_voltages_alone_show_their_waveforms_and_say_what_the_rest_needs(read, api_as, run_tasks):

@@ -97,6 +97,7 @@ def test_only_an_engineer_changes_anything(wave_event, client_as, name):
 def test_a_handle_is_dragged_and_nudged_in_a_browser(page, wave_event):
     page.sign_in("engineer")
     page.goto(wave_event.get_absolute_url())
+    page.get_by_role("tab", name="Travelling waves").click()
     handle = page.get_by_role("slider", name="First front at Hillcrest")
     handle.hover()
     wave_event.refresh_from_db()
