@@ -3,6 +3,7 @@
 from locator.analysis import locate, same_fault
 from locator.disturbances import Disturbance
 from locator.errors import InputError, Problem, excerpt
+from locator.estimate.reading_alone import with_readings
 from locator.grid import Grid, read_grid
 from locator.line import Line, read_line
 from locator.notices import Notice
@@ -51,4 +52,5 @@ __all__ = [
     "read_line",
     "read_record",
     "same_fault",
+    "with_readings",
 ]

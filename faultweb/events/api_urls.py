@@ -11,6 +11,7 @@ router.register("inbox", inbox.InboxViewSet, basename="inbox")
 
 urlpatterns = [
     path("phasors/", records.PhasorsView.as_view(), name="phasors"),
+    path("readings/", records.ReadingsView.as_view(), name="readings"),
     path("lines/<int:id>/reanalyse/", events.ReanalysisView.as_view(), name="line-reanalyse"),
     *router.urls,
 ]

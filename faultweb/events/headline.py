@@ -13,6 +13,8 @@ if TYPE_CHECKING:  # `faultweb locate` uses this module, and it runs without Dja
 
 SURE_ENOUGH = 0.9
 CAUTIONS = {
+    "reading_alone": "This is from a relay's reading alone.",
+    "readings_disagree": "The relays' readings disagree.",
     "shots_disagree": "The line faulted at more than one place.",
     "doubtful_constants": "The line's constants are in doubt.",
     "ends_swapped": "The records may have been given to each other's terminal.",

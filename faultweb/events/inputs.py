@@ -1,6 +1,6 @@
 """Turns stored rows into the library's arguments."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import prefetch_related_objects
 
 from faultweb.events.lines import parsed
-from faultweb.events.models import Analysis, Event, Record
+from faultweb.events.models import Analysis, Event, Placement, Record
 from locator import Overrides
 from locator.line import Line
 from locator.records import Record as LocatorRecord
@@ -29,6 +29,8 @@ class LocatorInputs:
     entries: list[Document]
     rows: Mapping[int, Record] = field(default_factory=dict, compare=False)
     """The records' rows, where they are at hand."""
+    readings: Sequence[Placement] = field(default=(), compare=False)
+    """Relays' readings. They have no waveforms, so they are no entries; the result lists them."""
 
     @cached_property
     def line(self) -> Line:
@@ -82,9 +84,11 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
     trial = trial or {}
     present = event.placements.filter(terminal__removed_at=None)
     # Ordered by content, so that the answer does not depend on which file came first.
-    placements = present.select_related("record", "terminal", "recorder_input__recorder").order_by(
+    every = present.select_related("record", "terminal", "recorder_input__recorder").order_by(
         "shot", "terminal__position", "record__name", "record__fingerprint"
     )
+    placements = [placement for placement in every if not placement.record.is_reading]
+    readings = [placement for placement in every if placement.record.is_reading]
     setups = {
         str(placement.recorder_input_id): placement.recorder_input.recorder_setup().model_dump(
             mode="json", exclude_defaults=True
@@ -109,7 +113,7 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
             setups[recorder_input] = setups[recorder_input] | setup
     line_document = trial.get("line_document") or deepcopy(parsed(event.line).document)
     rows = {placement.record_id: placement.record for placement in placements}
-    return LocatorInputs(line_document, event.overrides, setups, entries, rows=rows)
+    return LocatorInputs(line_document, event.overrides, setups, entries, rows=rows, readings=readings)
 
 
 def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:

@@ -12,3 +12,7 @@ analysis_finished = Signal()
 # Arguments: `source` and `target`. The source has lost its records, and is hidden from now on.
 # `is_move` says that the target is only the new home of the source's one record.
 events_merged = Signal()
+
+# Arguments: `line`, its `model` in the library, and a `terminal`'s name. Asks for that relay's settings
+# and the points of its outside study, as a pair.
+relay_wanted = Signal()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from faultweb.events.views import event_records, inbox, lists, phasors, upload
+from faultweb.events.views import event_records, inbox, lists, phasors, reading, upload
 
 app_name = "events"
 
@@ -16,6 +16,7 @@ urlpatterns = [
     path("upload/outcome/", upload.outcome, name="upload_outcome"),
     path("upload/answers/", upload.answers, name="upload_answers"),
     path("phasors/", phasors.phasors, name="phasors"),
+    path("reading/", reading.reading, name="reading"),
     path("inbox/", inbox.inbox_page, name="inbox"),
     path("inbox/bulk/", inbox.act_on_many, name="inbox_bulk"),
     path("inbox/make-line/", inbox.make_line, name="make_line"),

@@ -16,6 +16,7 @@ from locator.records.comtrade.reader import (
 )
 from locator.records.phasors import looks_like_phasors, read_phasors
 from locator.records.record import Record
+from locator.records.relay_reading import looks_like_reading, read_reading
 from locator.records.sel.cev import looks_like_cev, read_cev
 from locator.records.sel.text_report import looks_like_text_report, read_text_reports
 from locator.records.waveform_csv.reader import looks_like_waveform_csv, read_waveform_csv
@@ -55,6 +56,7 @@ FORMATS = (
     ),
     Format("COMTRADE .cff", looks_like_combined, read_combined),
     Format("typed phasors", looks_like_phasors, read_phasors),
+    Format("relay reading", looks_like_reading, read_reading),
     Format("SEL CEV", looks_like_cev, read_cev),
     Format("SEL text report", looks_like_text_report, read_text_reports),
     Format("waveform CSV", looks_like_waveform_csv, read_waveform_csv),

@@ -15,7 +15,7 @@ from faultweb.events.inputs import LocatorInputs, inputs_of_event
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Placement
 from faultweb.events.pairing.retiming import compare_thoroughly
-from faultweb.events.signals import analysis_finished, event_changed
+from faultweb.events.signals import analysis_finished, event_changed, relay_wanted
 from faultweb.ui.notices import INFORMATIVE
 from locator import InputError, Notice
 
@@ -48,7 +48,9 @@ def _analyse(claim: Event) -> None:
     inputs = inputs_of_event(claim, claim.trial)
     result = locator.locate(inputs.line, inputs.records, inputs.parallel, inputs.overrides)
     if not inputs.records:
-        result = replace(result, warnings=(_NO_RECORDS,))
+        result = replace(result, warnings=() if inputs.readings else (_NO_RECORDS,))
+    if inputs.readings:
+        result = _with_readings(result, claim, inputs)
     if _casts_doubt_on_pairing(result, inputs):
         compare_thoroughly(claim, {record.fingerprint: record for record in inputs.loaded.values()})
     used = {windows.fingerprint for windows in result.windows if windows.fault_s}
@@ -69,6 +71,18 @@ def _analyse(claim: Event) -> None:
         duration_s=time.perf_counter() - started,
     )
     _store(claim, analysis, inputs)
+
+
+def _with_readings(result: locator.Result, claim: Event, inputs: LocatorInputs) -> locator.Result:
+    readings: dict[str, list[locator.Record]] = {}
+    for placement in inputs.readings:
+        readings.setdefault(placement.terminal.name, []).append(placement.record.load())
+    relays = {
+        name: relay
+        for name in readings
+        for _, relay in relay_wanted.send(Event, line=claim.line, model=inputs.line, terminal=name)
+    }
+    return locator.with_readings(result, inputs.line, readings, relays)
 
 
 def _casts_doubt_on_pairing(result: locator.Result, inputs: LocatorInputs) -> bool:

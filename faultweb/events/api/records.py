@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 from drf_spectacular.utils import OpenApiExample, OpenApiResponse, extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
@@ -15,7 +16,7 @@ from faultweb.events import intake
 from faultweb.events.api import requests
 from faultweb.events.api.requests import BAD_INPUT, RECEIPTS, checked
 from faultweb.events.filters import RecordFilter
-from faultweb.events.intake.typed import take_phasors
+from faultweb.events.intake.typed import take_phasors, take_reading
 from faultweb.events.models import Record
 from faultweb.events.serializers import InboxItemSerializer, RecordSerializer, records_for_api
 from locator import InputError
@@ -139,3 +140,17 @@ class PhasorsView(APIView):
         given = checked(requests.PhasorsSerializer, request.data)
         terminal, replaces, _ = given.pop("terminal"), given.pop("replaces", None), given.pop("line")
         return receipt_response(take_phasors(given, terminal, user_of(request), Record.Origin.API, replaces))
+
+
+class ReadingsView(APIView):
+    parser_classes = JSON
+    read_role = write_role = Role.DISPATCHER
+
+    @extend_schema(request=requests.RelayReadingSerializer, responses=RECEIPTS)
+    def post(self, request: Request) -> Response:
+        """Make an event from a relay's reading alone, or add the reading to its fault's event."""
+        given: dict[str, Any] = {"time": timezone.now()} | checked(
+            requests.RelayReadingSerializer, request.data
+        )
+        terminal, replaces, _ = given.pop("terminal"), given.pop("replaces", None), given.pop("line")
+        return receipt_response(take_reading(given, terminal, user_of(request), Record.Origin.API, replaces))

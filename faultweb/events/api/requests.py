@@ -1,6 +1,6 @@
 """What clients send, and what an upload answers."""
 
-from typing import Any
+from typing import Any, get_args
 
 from drf_spectacular.utils import OpenApiResponse, extend_schema_serializer
 from rest_framework import serializers
@@ -10,6 +10,7 @@ from faultweb.events.intake.inbox import ACTIONS
 from faultweb.events.models import Event, Record
 from faultweb.events.serializers import InboxItemSerializer
 from faultweb.network.models import NAME_LENGTH, Line, Terminal
+from locator import FaultType
 
 
 class Plain(serializers.Serializer[Any]):
@@ -83,6 +84,14 @@ class PhasorsSerializer(Typed):
         "IP is the parallel circuit's residual current, if known. "
         'Each is {"magnitude", "angle_deg"}, or {"y", "x"} from two rows of a quarter-cycle report.'
     )
+
+
+@extend_schema_serializer(component_name="ReadingAlone")
+class RelayReadingSerializer(Typed):
+    time = serializers.DateTimeField(required=False, help_text="Of the fault. Without it, now.")
+    fault_type = serializers.CharField(help_text=f"One of: {', '.join(get_args(FaultType))}.")
+    reading = serializers.FloatField(help_text="The distance that the relay shows.")
+    unit = serializers.CharField(required=False, help_text="km, mi or %. Without it, the line's.")
 
 
 @extend_schema_serializer(component_name="NewAnalysis")

@@ -222,7 +222,7 @@ def test_overrides_follow_a_renamed_terminal(event, run_tasks):
 
 
 def test_a_closed_event_keeps_its_towers_when_the_line_is_made_longer(run_tasks):
-    towers = [{"name": f"T{km}", "distance": km} for km in range(48)]
+    towers = [{"name": f"T{km}", "distance": km, "section": ["Hillcrest", "Ironwood"]} for km in range(48)]
     line = line_of(cases.WAVE, towers=towers)
     send(files(cases.WAVE, "HILLCREST", "IRONWOOD"))
     run_tasks()
