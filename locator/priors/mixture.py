@@ -42,17 +42,25 @@ def _scale(probability: float, **factors: float) -> ErrorScale:
     return ErrorScale(probability, tuple((ErrorKind(kind), factor) for kind, factor in factors.items()))
 
 
+# A line's constants err together, so the spread between the sequences tells how far to trust the place.
+LINE_CLASSES = (
+    # One tower and one soil from end to end.
+    _scale(0.57, local_z0=0.4, uniformity=0.5),
+    # Towers, soil and neighbours in the corridor change on the way, as on most of the real lines measured.
+    _scale(0.38, local_z0=2.6, transposition=2),
+    # A parallel circuit is not listed, or Z0 is tens of percent from the calculated value.
+    _scale(0.035, z0=3.5, local_z0=5, coupling=3, uniformity=1.5, transposition=3),
+    # Lines are rebuilt and rerouted in part, and their constants are not always worked out again.
+    _scale(0.015, z1=3.5, z0=3, local_z0=3, coupling=3, uniformity=1.8, transposition=3, shunt=3),
+)
 ERROR_MIXTURE = (
     # Protection class 3P allows three times the error of class 1, and CCVTs drift with age.
-    (_scale(0.75), _scale(0.25, vt=3, ct=3)),
-    # Z0 can be tens of percent from the calculated value. A circuit on part of the route acts the same.
-    (_scale(0.84), _scale(0.16, z0=3, local_z0=5, coupling=3)),
-    # Lines are rebuilt and rerouted in part, and their constants are not always worked out again.
-    (_scale(0.92), _scale(0.08, z1=3.5, uniformity=2, shunt=3)),
+    (_scale(0.75), _scale(0.25, vt=2.5, ct=2.5)),
+    LINE_CLASSES,
     # A real arc moves, and a real network holds things that no model lists.
-    (_scale(0.7), _scale(0.25, noise=3, fault_path=2), _scale(0.05, noise=9, fault_path=4)),
+    (_scale(0.65), _scale(0.3, noise=2.5, fault_path=3), _scale(0.05, noise=9, fault_path=5)),
     # Either the phases keep their places from end to end, or they trade them on the way.
-    (_scale(0.5, transposition=0.3), _scale(0.5, asymmetry=0.2)),
+    (_scale(0.35, transposition=0.3), _scale(0.65, asymmetry=0.2)),
 )
 # One channel that stands out before the fault is either truly off, or the system is unbalanced.
 SUSPECT_CHANNEL = (_scale(0.7, suspect=0), _scale(0.3))
