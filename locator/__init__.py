@@ -5,6 +5,8 @@ from locator.disturbances import Disturbance
 from locator.errors import InputError, Problem, excerpt
 from locator.estimate.reading_alone import with_readings
 from locator.grid import Grid, read_grid
+from locator.history import learn, lesson_of, trials_of
+from locator.learning import FreshStart, Learnt, PastEvent
 from locator.line import Line, read_line
 from locator.notices import Notice
 from locator.overrides import FaultType, Overrides
@@ -28,12 +30,15 @@ __all__ = [
     "End",
     "FaultData",
     "FaultType",
+    "FreshStart",
     "Grid",
     "InputError",
+    "Learnt",
     "Line",
     "Location",
     "Notice",
     "Overrides",
+    "PastEvent",
     "Priors",
     "Problem",
     "Record",
@@ -44,6 +49,8 @@ __all__ = [
     "Shot",
     "excerpt",
     "finite_number",
+    "learn",
+    "lesson_of",
     "locate",
     "order_shown_by",
     "plain",
@@ -52,5 +59,6 @@ __all__ = [
     "read_line",
     "read_record",
     "same_fault",
+    "trials_of",
     "with_readings",
 ]

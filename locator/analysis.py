@@ -11,7 +11,7 @@
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,9 @@ from locator.estimate.reporting import as_disturbance, report, with_place, with_
 from locator.estimate.residual_only import with_phase_currents
 from locator.estimate.shots import answering_shot, event_result
 from locator.estimate.solving import solve
+from locator.learning import Learnt
+from locator.learning.travel import as_travelled
+from locator.learning.using import solve_with_past, usable_learning, with_learning
 from locator.line import Line
 from locator.overrides import Overrides
 from locator.posterior import LineLikelihood, join
@@ -52,14 +55,31 @@ def locate(
     *,
     priors: Priors = DEFAULT_PRIORS,
     network: NetworkEvidence | None = None,
+    learnt: Learnt | None = None,
 ) -> Result:
     """Locates the fault that these records, listed by terminal, saw.
 
     `parallel` has the coupled circuit's record at any terminal, or a list with one for each shot.
     `network` is given the first shot's own likelihood, and returns what the rest of the grid adds to it.
+    `learnt` is what `learn` drew from the line's other events.
     Records that can't be used are named in the result's warnings. InputError is raised for an unknown
     terminal, or for overrides that can't be followed.
     """
+    learnt, unused = usable_learning(learnt, line, records)
+    result, solution = analyse(line, records, parallel, overrides, priors, network, learnt)
+    return with_learning(result, learnt, solution, unused)
+
+
+def analyse(
+    line: Line,
+    records: Mapping[str, Sequence[Record]],
+    parallel: Mapping[str, Record | Sequence[Record]] | None,
+    overrides: Overrides | Mapping[str, Any] | None,
+    priors: Priors,
+    network: NetworkEvidence | None = None,
+    learnt: Learnt | None = None,
+) -> tuple[Result, Solution | None]:
+    """The answer, and the fit of the shot that gave it."""
     chosen = overrides if isinstance(overrides, Overrides) else Overrides.from_dict(overrides or {})
     for name in (
         *records,
@@ -71,6 +91,7 @@ def locate(
         line.terminal(name)
     event = _read(line, records, parallel or {})
     has_waves = any(is_wave_record(record) for own in records.values() for record in own)
+    priors = replace(priors, learnt=learnt.errors) if learnt else priors
     analysis = _Analysis(line, event, priors, has_waves, network)
     if chosen.shot and 0 < len(event.shots) < chosen.shot:
         raise InputError(f"the records hold only {len(event.shots)}", place="shot")
@@ -79,13 +100,17 @@ def locate(
             # The engineer was looking at the shot that gave the answer.
             answering = answering_shot(line, analysis.each_shot(chosen.for_other_shots()))
             chosen = chosen.model_copy(update={"shot": answering})
-        result = event_result(line, event, analysis.each_shot(chosen), chosen.shot)
+        results = analysis.each_shot(chosen)
+        result = event_result(line, event, results, chosen.shot)
+    solution = analysis.solutions[chosen.shot or answering_shot(line, results)] if results else None
     result = replace(
         result, warnings=(*swapped_ends(line, records), *doubtful_constants(line), *result.warnings)
     )
     readings = (relay_reading(line, name, record) for name, own in records.items() for record in own)
-    waves = Waves.measure(line, records, chosen, priors.waves)
-    return _with_verdicts(line, event, waves.join(replace(result, relays=tuple(filter(None, readings)))))
+    travelled, wave_priors = as_travelled(line, learnt.travels if learnt else (), priors.waves)
+    waves = Waves.measure(travelled, records, chosen, wave_priors)
+    result = waves.join(replace(result, relays=tuple(filter(None, readings))))
+    return _with_verdicts(line, event, result), solution
 
 
 def _with_verdicts(line: Line, event: EventRecords, result: Result) -> Result:
@@ -103,6 +128,8 @@ class _Analysis:
     priors: Priors
     has_waves: bool
     network: NetworkEvidence | None
+    solutions: dict[int, Solution | None] = field(default_factory=dict)
+    """By the shot's number, from the last run."""
 
     def each_shot(self, overrides: Overrides) -> list[Result]:
         """A correction found in one shot holds for later ones, which may have no prefault to show it."""
@@ -117,6 +144,7 @@ class _Analysis:
             if not own.fault_type and (disturbance := identify(self.line, self.event, recordings)):
                 result = as_disturbance(result, disturbance)
                 solution = solution if solution and solution.fit.status == "no_fault" else None
+            self.solutions[number] = solution
             results.append(
                 replace(result, warnings=(*(rewired.notices if rewired else ()), *result.warnings))
             )
@@ -130,7 +158,7 @@ class _Analysis:
         usable, unusable = ([r for r in recordings if is_usable(r) == wanted] for wanted in (True, False))
         if not (usable := usable or list(filter(None, map(with_phase_currents, unusable)))[:1]):
             return with_recordings(without_impedance(recordings), recordings, None), None
-        solution = solve(line.in_phase_order(phases), usable, overrides, self.priors)
+        solution = solve_with_past(line.in_phase_order(phases), usable, overrides, self.priors)
         solution = with_far_end(solution, unusable, overrides)
         fit = solution.fit
         ends = {name: end.as_end() for name, end in fit.model.ends.items()}

@@ -27,7 +27,9 @@ LAYERS = {
         {"posterior"},
         {"waves"},
         {"estimate"},
+        {"learning"},
         {"analysis"},
+        {"history"},
         {"pairing"},
         {"__init__"},
     ],
@@ -49,6 +51,7 @@ LAYERS = {
 PUBLIC = {
     "locator",
     "locator.grid",
+    "locator.learning",
     "locator.line",
     "locator.line.routes",
     "locator.line.sheets",

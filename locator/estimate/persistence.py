@@ -89,7 +89,7 @@ def _terms(
     where = _names_in(source.where)
     if source.kind in ALONG_THE_LINE:
         # Two branches share nothing but their distance from the first terminal.
-        return where + (section.key if len(model.line.leaves) > 1 else ()), _SERIES
+        return where + (model.parts[section.key].segment.key if len(model.line.leaves) > 1 else ()), _SERIES
     if source.kind in (ErrorKind.CT, ErrorKind.VT) and source.where in model.ends:
         own = model.priors.learning.own_to_recorder**2
         device = model.ends[where[0]].recording.trace.record.device
@@ -120,6 +120,8 @@ def _parts(model: PhasorModel, source: ErrorSource, count: int) -> Iterator[tupl
     if kind is ErrorKind.INFEED and where in model.unrecorded and not model.learnt_source(str(where)):
         # Its size is summed over the network's states, so only its angles have one meaning.
         yield from ((index, f"angle {index // 2}", 1.0, usual.source_variation) for index in (1, 3))
+    if kind is ErrorKind.FAULT_PATH and where is None and model.fault_type in ("AG", "BG", "CG"):
+        yield 0, "to ground", 1.0, usual.footing_variation
     new = dict(usual.variation).get(kind)
     if new is None or (kind is ErrorKind.CAPACITOR and where not in model.line.terminal_names):
         return
@@ -139,6 +141,8 @@ def _parts(model: PhasorModel, source: ErrorSource, count: int) -> Iterator[tupl
         new = usual.unbalance_variation
     for index in range(count):
         part, size = named[index] if index < len(named) else (f"{phases} pattern {index + 1}", 1.0)
+        if kind is ErrorKind.SHUNT and index == count - 1:
+            part, new = "loss", usual.loss_variation
         yield index, part, size or 1.0, usual.r1_variation if part == "r1" else new
 
 

@@ -31,22 +31,28 @@ class LearningPriors:
         (ErrorKind.LOCAL_Z0, 0.35),
         (ErrorKind.TRANSPOSITION, 0.35),
     )
-    # The conductor's temperature moves R1. The grid's switching moves a bus's standing unbalance, and the
-    # angle of a source.
+    # The conductor's temperature moves R1, and the weather its corona. The grid's switching moves a bus's
+    # standing unbalance, and the angle of a source.
     r1_variation: float = 0.6
+    loss_variation: float = 0.5
     unbalance_variation: float = 0.6
     source_variation: float = 0.5
+    # A line's towers share their shield wires and their design of footing, but not their soil.
+    footing_variation: float = 0.7
     # Recorders at one terminal share the VTs and often the CTs, but not their cores, leads and inputs.
     own_to_recorder: float = 0.55
     # Real lines hold things that no model lists, and these can put every fault several percent out.
-    unmodelled: tuple[ErrorScale, ...] = (ErrorScale(0.9), ErrorScale(0.1, ((ErrorKind.UNIFORMITY, 4),)))
+    unmodelled: tuple[ErrorScale, ...] = (ErrorScale(0.97), ErrorScale(0.03, ((ErrorKind.UNIFORMITY, 4),)))
+    # A correction may stand in for such a thing, so at the next fault it is doubted by this share of itself.
+    carry_over: float = 0.2
 
     # The chance that one terminal's CT or VT was replaced, or the line rebuilt, between two events, and the
     # size of the step in usual deviations.
-    change: float = 0.001
+    replaced: float = 0.001
+    rebuilt: float = 0.0001
     change_factor: float = 5.0
-    # The chance that what was learnt no longer holds for the event in hand.
-    outdated: float = 0.01
+    # The event in hand may be the first since a CT was replaced, or failed.
+    changed_since: tuple[ErrorScale, ...] = (ErrorScale(0.98), ErrorScale(0.02, ((ErrorKind.CT, 5),)))
     # The chance that a past event's records mislead, though they fit the listed line.
     odd_event: float = 0.01
     # A wrong finding names a tower some spans away, is measured from the other end, or is of another fault.
