@@ -140,10 +140,27 @@ def fit_section(network: Network, section: Section, reach: tuple[float, float] =
     """`reach` is the range of fractions of the section that `GRID` stands for."""
     fractions = reach[0] + NODES * (reach[1] - reach[0])
     residuals, sources = with_learnt(network, section, fractions, residuals_at(network, section, fractions))
-    by_kind = np.zeros((len(KINDS), len(NODES), residuals.shape[-1], residuals.shape[-1]))
+    table, to_grid = _with_node_at_peak(residuals)
+    by_kind = np.zeros((len(KINDS), table.shape[1], table.shape[-1], table.shape[-1]))
     for source, rows in sources.items():
-        effects = residuals[rows].swapaxes(0, 1)
+        effects = table[rows].swapaxes(0, 1)
         by_kind[KINDS.index(source.kind)] += effects.swapaxes(1, 2) @ effects
     log_priors, scales = mixture_of(network.model)
-    values, chi_square = log_likelihood(residuals[0], np.tensordot(scales, by_kind, axes=1), TO_GRID)
+    values, chi_square = log_likelihood(table[0], np.tensordot(scales, by_kind, axes=1), to_grid)
     return SectionFit(network, residuals, sources, log_priors[:, None] + values, chi_square)
+
+
+def _with_node_at_peak(residuals: Real) -> tuple[Real, Real]:
+    """The table with one more node, m0, about where the fit is best, and the interpolation from them all.
+
+    Far from the fault the whitened residuals w are hundreds, and a small ripple in them would move the peak.
+    So it is the slope that is interpolated: w(m) = w(m0) + (m - m0) s(m), s = (w - w(m0)) / (m - m0).
+    """
+    effects = residuals[1:].swapaxes(0, 1)
+    whitened = _whiten(residuals[0], effects.swapaxes(1, 2) @ effects)[0]
+    peak = int(((TO_GRID @ whitened[:, :-1]) ** 2).sum(axis=1).argmin())
+    if np.abs(NODES - GRID[peak]).min() < 1e-6:
+        return residuals, TO_GRID
+    sloped = TO_GRID * (GRID - GRID[peak])[:, None] / (NODES - GRID[peak])
+    table = np.concatenate([residuals, (TO_GRID[peak] @ residuals)[:, None]], axis=1)
+    return table, np.column_stack([sloped, 1 - sloped.sum(axis=1)])
