@@ -77,7 +77,9 @@ def guard(form: Form, row: Model | None, also: Any = None, *, together: Collecti
     now = Seen.now(
         {name: _texts(each.field.prepare_value(each.initial)) for name, each in edited.items()}, also
     )
-    form.fields[FIELD] = forms.CharField(widget=forms.HiddenInput, required=False, initial=now.token())
+    form.fields[FIELD] = forms.CharField(
+        widget=forms.HiddenInput({"id": False}), required=False, initial=now.token()
+    )
     if not form.is_bound:
         return form
     token, data = form[FIELD].data, MultiValueDict[str, Any]()

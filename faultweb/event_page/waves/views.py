@@ -1,5 +1,7 @@
 """The wave panel of the event page, and its two forms."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
@@ -7,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from faultweb.accounts.conflicts import FIELD, guard, lock_row
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.event_page.evidence import Evidence, NoEvidenceError
 from faultweb.event_page.views.common import of_event, page_context, required
@@ -16,6 +19,7 @@ from faultweb.event_page.waves.services import save_picks, save_travel_time
 from faultweb.event_page.waves.tables import WavesTable, waves_table
 from faultweb.events.models import Event
 from faultweb.events.services import request_analysis
+from faultweb.network.models import Line
 from locator import InputError
 
 
@@ -33,13 +37,16 @@ def panel(request: HttpRequest, event: Event, evidence: Evidence | None) -> Http
 def picks(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
     evidence = required(evidence)
     table = _table(evidence)
-    form = PicksForm({} if "automatic" in request.POST else request.POST, table, evidence)
-    if form.is_valid():
-        try:
-            save_picks(event, form.picks_s, user_of(request))
-            return _done(request, event)
-        except InputError as error:
-            form.refuse(error, form.places)
+    sent = {FIELD: request.POST.get(FIELD, "")} if "automatic" in request.POST else request.POST
+    try:
+        with transaction.atomic():
+            lock_row(Event, event.pk)
+            event.refresh_from_db()
+            if (form := _picks_form(sent, event, table, evidence)).is_valid():
+                save_picks(event, form.picks_s, user_of(request))
+                return _done(request, event)
+    except InputError as error:
+        form.refuse(error, form.places)
     return _render(request, event, evidence, table, picks_form=form)
 
 
@@ -49,20 +56,33 @@ def picks(request: HttpRequest, event: Event, evidence: Evidence | None) -> Http
 def travel_time(request: HttpRequest, event: Event, evidence: Evidence | None) -> HttpResponse:
     evidence = required(evidence)
     table, user = _table(evidence), user_of(request)
-    form = TravelTimeForm(request.POST, table, event.line.to_locator())
-    if form.is_valid():
-        try:
-            with transaction.atomic():
+    try:
+        with transaction.atomic():
+            lock_row(Line, event.line_id)
+            if (form := _travel_form(request.POST, event, table)).is_valid():
                 save_travel_time(event.line, user, cable_delays_us=form.cable_delays_us)
                 for (start, end), time_us in form.travel_times_us.items():
                     save_travel_time(event.line, user, start=start, end=end, travel_time_us=time_us)
                 if event.workflow == Event.Workflow.CLOSED:
                     request_analysis(event, user=user)
-            messages.success(request, f"Saved with {event.line.name}. Its open events are analysed again.")
-            return _done(request, event)
-        except InputError as error:
-            form.refuse(error, {"travel_time_us": "travel_0"} if len(form.routes) == 1 else {})
+                messages.success(request, f"Saved with {event.line}. Its open events are analysed again.")
+                return _done(request, event)
+    except InputError as error:
+        form.refuse(error, {"travel_time_us": "travel_0"} if len(form.routes) == 1 else {})
     return _render(request, event, evidence, table, travel_form=form)
+
+
+def _picks_form(data: Any, event: Event, table: WavesTable, evidence: Evidence) -> PicksForm:
+    return guard(PicksForm(data, table, evidence), event, {"picks_s": event.overrides.get("wave_picks_s")})
+
+
+def _travel_form(data: Any, event: Event, table: WavesTable) -> TravelTimeForm:
+    line = event.line.to_locator()
+    stored = {
+        "travel_time_us": {" to ".join(section.key): section.travel_time_us for section in line.sections},
+        "cable_delay_us": {terminal.name: terminal.cable_delay_us for terminal in line.terminals},
+    }
+    return guard(TravelTimeForm(data, table, line), event.line, stored)
 
 
 def _table(evidence: Evidence) -> WavesTable:
@@ -88,8 +108,8 @@ def _render(
     printed = "print" in request.GET
     is_current = evidence.analysis.pk == event.current_analysis_id
     if is_current and not printed and user_of(request).has_role(Role.ENGINEER):
-        picks_form = picks_form or PicksForm(None, table, evidence)
-        travel_form = travel_form or TravelTimeForm(None, table, event.line.to_locator())
+        picks_form = picks_form or _picks_form(None, event, table, evidence)
+        travel_form = travel_form or _travel_form(None, event, table)
     context = {
         "table": table,
         "printed": printed,

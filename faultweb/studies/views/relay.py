@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from faultweb.accounts.conflicts import conflict_of, guard, locks
 from faultweb.accounts.roles import Role, check_role, user_of
 from faultweb.network.models import Line
 from faultweb.studies.edit_forms import PointForm, SettingsForm, SheetForm
@@ -19,6 +20,9 @@ from locator.line import checked
 from locator.studies import MAX_POINTS, PlainRelay, StudyPoint, place_points, points_table, read_points
 from locator.tables import MAX_SHEET_BYTES
 
+# Buttons that need none of a form's fields, and the form whose guard stands for them.
+SENT_BY = {"forget": "settings", "clear": "sheet"}
+
 
 def _asked_for(request: HttpRequest, pk: int) -> tuple[Line, LocatorLine, RelayInUse]:
     line = get_object_or_404(Line, pk=pk)
@@ -30,21 +34,28 @@ def _asked_for(request: HttpRequest, pk: int) -> tuple[Line, LocatorLine, RelayI
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
+@locks(Line)
 def relay(request: HttpRequest, pk: int) -> HttpResponse:
     line, model, in_use = _asked_for(request, pk)
     action = request.POST.get("action", "")
 
     def data_for(name: str) -> Any:
-        return request.POST if action == name else None
+        return request.POST if SENT_BY.get(action, action) == name else None
 
+    points = {"points": [point.model_dump(exclude_none=True) for point in in_use.points]}
     forms: dict[str, RefusingForm] = {
-        "settings": SettingsForm(data_for("settings"), initial=in_use.settings.model_dump()),
+        "settings": guard(SettingsForm(data_for("settings"), initial=in_use.settings.model_dump()), line),
         "point": PointForm(model, in_use.terminal, data_for("point")),
-        "sheet": SheetForm(data_for("sheet"), request.FILES if action == "sheet" else None),
+        "sheet": guard(
+            SheetForm(data_for("sheet"), request.FILES if action == "sheet" else None), line, points
+        ),
     }
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
         form = forms.get(action, RefusingForm(request.POST))
+        if action in SENT_BY and (notice := conflict_of(forms[SENT_BY[action]])):
+            messages.error(request, notice)
+            return redirect(request.get_full_path())
         if form.is_valid() and _save(request, line, model, in_use, form):
             return redirect(request.get_full_path())
     context = {"line": line, "model": model, "relay": in_use, "forms": forms, "points": _rows(model, in_use)}
@@ -58,7 +69,7 @@ def _save(
     try:
         match request.POST.get("action"):
             case "settings":
-                settings = checked(PlainRelay, form.cleaned_data)
+                settings = checked(PlainRelay, {name: form.cleaned_data[name] for name in form.base_fields})
             case "forget":
                 settings = None
             case "point":
