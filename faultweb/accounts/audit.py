@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+from django.apps import apps
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import Model, QuerySet
+from django.utils.text import capfirst
 
 from faultweb.accounts.models import Change, User
 
@@ -44,6 +47,14 @@ def changes_to(obj: Model) -> QuerySet[Change]:
 def changes_seen_by(user: User) -> QuerySet[Change]:
     changes = Change.objects.all()
     return changes if user.can_administer else changes.exclude(kind__in=ADMINISTRATIVE_KINDS)
+
+
+@cache
+def kind_names() -> dict[str, str]:
+    """What people call each kind of thing."""
+    return {
+        str(model._meta.model_name): capfirst(str(model._meta.verbose_name)) for model in apps.get_models()
+    }
 
 
 def _kind(obj: Model) -> str:

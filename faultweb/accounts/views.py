@@ -12,7 +12,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from faultweb.accounts.audit import changes_seen_by
+from faultweb.accounts.audit import changes_seen_by, kind_names
 from faultweb.accounts.conflicts import guard, locks
 from faultweb.accounts.filters import ChangeFilter
 from faultweb.accounts.forms import ROLE_HELP, ProfileForm, TokenForm, UserForm
@@ -108,6 +108,9 @@ def revoke(request: HttpRequest, pk: int) -> HttpResponse:
 
 def changes(request: HttpRequest) -> HttpResponse:
     search = ChangeFilter(request.GET, changes_seen_by(user_of(request)))
+    kinds = search.queryset.order_by("kind").values_list("kind", flat=True).distinct()
+    named = [(kind, kind_names().get(kind, kind)) for kind in kinds]
+    search.form.fields["kind"].widget = forms.Select(choices=[("", "Any"), *named])
     for name in ("date_from", "date_to"):
         search.form.fields[name].widget = forms.DateInput(attrs={"type": "date"})
     page = Paginator(search.qs, CHANGES_PER_PAGE).get_page(request.GET.get("page"))

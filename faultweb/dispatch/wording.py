@@ -1,9 +1,6 @@
 """Words that the board, the patrol sheet and the mail share. All of it is plain text."""
 
-from datetime import timedelta
-
-from django.conf import settings
-
+from faultweb.events.clocks import is_old
 from faultweb.events.models import Event
 
 
@@ -15,7 +12,7 @@ def reclose_words(event: Event) -> str:
 
 def came_late(event: Event) -> bool:
     """Whether the fault was long over when its first record came, so that it is no news."""
-    return event.created_at - event.occurred_at > timedelta(days=settings.FAULTWEB_OLD_AFTER_DAYS)
+    return is_old(event.occurred_at, event.created_at)
 
 
 def line_state_words(event: Event) -> str:

@@ -4,7 +4,9 @@ import pytest
 
 from faultweb.accounts.audit import Difference, differences, log_change
 from faultweb.accounts.models import Change
+from faultweb.dispatch.models import AllowedNetwork
 from faultweb.network.models import Recorder
+from tests.web.dispatch.made_up import text_of
 
 
 @pytest.fixture
@@ -51,3 +53,22 @@ def test_only_administrators_read_about_accounts(api_as, user_as):
     log_change(None, user_as("viewer"), "created")
     assert api_as("engineer").get("/api/v1/change-log/").json()["results"] == []
     assert len(api_as("administrator").get("/api/v1/change-log/").json()["results"]) == 1
+
+
+def test_the_log_is_in_words_and_keeps_what_people_typed(client_as):
+    before = {"workflow": "new", "is_active": True, "sections": [{"b1": 2.8e-14, "travel_time_us": 1}]}
+    after = {
+        "workflow": "crew_sent",
+        "is_active": False,
+        "sections": [{"b1": 9.7e-05, "travel_time_us": 0.1 + 0.2}],
+    }
+    log_change(
+        None, AllowedNetwork.objects.create(network="10.0.0.1"), "edited", before, after | {"note": "T_12"}
+    )
+    text = text_of(client_as("administrator").get("/change-log/"))
+    for part in (
+        "Allowed network: 10.0.0.1",
+        "state: new → crew sent active: yes → no",
+        "section 1 B1: 0 → 0.000097 section 1 travel time (µs): 1 → 0.3 note: T_12",
+    ):
+        assert part in text
