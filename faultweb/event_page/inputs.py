@@ -27,6 +27,10 @@ def override_words(overrides: Document) -> dict[str, str]:
         words[f"Alignment at {terminal}"] = f"{angle_deg:g}°"
     for name, seen in overrides.get("indicators", {}).items():
         words[f"Indicator {name}"] = "saw the fault pass" if seen else "did not see the fault"
+    for terminal, printed in overrides.get("negative_sequence", {}).items():
+        source = f", source {printed['source_ohm']:g} Ω" if "source_ohm" in printed else ""
+        angle = f" at {printed['source_angle_deg']:g}°" if "source_angle_deg" in printed else ""
+        words[f"Negative sequence at {terminal}"] = f"{printed['current_a']:g} A{source}{angle}"
     for terminal, picks_s in overrides.get("wave_picks_s", {}).items():
         for name, pick_s in zip(WAVE_PICKS, picks_s, strict=False):
             if pick_s is not None:

@@ -122,7 +122,7 @@ class SequenceView(APIView):
 
 
 @extend_schema_field(Zone)
-class ZoneField(serializers.Field[Zone, Any, Any, Any]):
+class ZoneField(serializers.Field):
     def to_internal_value(self, data: Any) -> Zone:
         try:
             return checked(Zone, data)

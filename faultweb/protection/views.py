@@ -83,9 +83,9 @@ def review_verdict(request: HttpRequest, pk: int) -> HttpResponse:
     row = _verdict(pk)
     form = _review_form(row, request.POST)
     if form.is_valid():
-        asked = {"verdict": None} if "take_back" in request.POST else form.cleaned_data
+        chosen = None if "take_back" in request.POST else form.cleaned_data["verdict"]
         try:
-            review(row, user_of(request), asked["verdict"], asked.get("reason", ""))
+            review(row, user_of(request), chosen, form.cleaned_data["reason"])
             return redirect(f"{row.event.get_absolute_url()}#protection")
         except InputError as error:
             refuse(form, error)

@@ -9,8 +9,8 @@ from faultweb.event_page.forms.fields import PartForm, choice, number
 from faultweb.events.models import Event
 from faultweb.network.models import RecorderInput
 from faultweb.network.services import check_setup
-from locator import InputError, Problem
-from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES, RecorderSetup
+from locator import InputError
+from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES
 
 KEYS = ("source", "scale", "skew_us")
 UNCORRECTED = {"source": None, "scale": 1.0, "skew_us": 0.0}
@@ -80,9 +80,7 @@ class CorrectionsForm(PartForm):
             }
             corrections = _in_effect(entered)
             try:
-                setup = RecorderSetup.model_validate(check_setup({"corrections": corrections}))
-                if halves := setup.half_swaps():
-                    raise InputError.many(Problem(f"setup.{each.place}", each.cause) for each in halves)
+                check_setup({"corrections": corrections})
             except InputError as error:
                 places = {
                     f"setup.corrections.{r}.{key}": _name(recorder_input, r, key)

@@ -8,11 +8,12 @@ from faultweb.event_page.evidence import Document, Evidence
 from faultweb.event_page.forms.fields import PartForm, choice, number
 from faultweb.events.models import Event, Record
 from faultweb.events.wording import fault_words
-from locator import FaultType
-from locator.line import Line
+from locator import FaultType, InputError, Overrides
+from locator.line import Line, checked
 
 WINDOWS = ("prefault", "fault")
 EDGES = ("start", "end")
+PRINTED = {"current_a": "I2, A", "source_ohm": "source Z2, Ω", "source_angle_deg": "source angle, degrees"}
 INDICATIONS = {"": "Not known", "True": "Saw the fault pass", "False": "Did not"}
 
 
@@ -24,7 +25,12 @@ class OverridesForm(PartForm):
         self.current, self.line, self.evidence = event.overrides, line, evidence
         recorded = set(event.placements.values_list("terminal__name", flat=True))
         self.terminals = {index: name for index, name in enumerate(line.terminal_names) if name in recorded}
+        self.unrecorded = {k: name for k, name in enumerate(line.terminal_names) if name not in recorded}
         self._add_general()
+        for index, name in self.unrecorded.items():
+            given = self.current.get("negative_sequence", {}).get(name, {})
+            for key, words in PRINTED.items():
+                self.fields[f"printed_{key}_{index}"] = number(f"{name}, {words}", initial=given.get(key))
         for index, name in self.terminals.items():
             self._add_windows(index, name)
         for index, name in list(self.terminals.items())[1:]:
@@ -84,6 +90,26 @@ class OverridesForm(PartForm):
             for index, terminal in self.terminals.items()
         ]
 
+    @property
+    def unrecorded_rows(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [
+            (name, [self[f"printed_{key}_{k}"] for key in PRINTED]) for k, name in self.unrecorded.items()
+        ]
+
+    def _negative_sequences(self) -> Document:
+        found = {}
+        for index, name in self.unrecorded.items():
+            fields = {key: f"printed_{key}_{index}" for key in PRINTED}
+            if given := self.given(**fields):
+                found[name] = given
+                try:
+                    checked(Overrides, {"negative_sequence": {"end": given}})
+                except InputError as error:
+                    self.refuse(
+                        error, {f"negative_sequence.end.{key}": field for key, field in fields.items()}
+                    )
+        return found
+
     def clean(self) -> Document:
         rows = self._pair("first_row", "last_row")
         windows = {
@@ -100,6 +126,7 @@ class OverridesForm(PartForm):
             "windows": windows,
             "alignment_deg": self.given(**{name: f"alignment_{k}" for k, name in self.terminals.items()}),
             "indicators": {name: seen == "True" for name, seen in indications.items()},
+            "negative_sequence": self._negative_sequences(),
             "wave_picks_s": self.current.get("wave_picks_s", {}),
         }
         shown = self.evidence.shot if self.evidence else None

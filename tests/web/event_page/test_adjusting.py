@@ -258,3 +258,14 @@ def test_a_comparison_names_inputs_in_an_engineers_words(adjust, client_as, manu
     text = text_of(client_as("viewer").get(f"/events/{manual_event.pk}/compare/"))
     assert "Section S to R, mutual X0" in text
     assert "Terminal R, source X1" in text
+
+
+def test_an_unrecorded_ends_negative_sequence_is_passed_on_and_kept(adjust, client_as, run_tasks):
+    event = example_event("simulated-1989", run_tasks, terminals=["S"])
+    assert "R, I2, A: " in adjust(event, printed_source_ohm_1=5).text
+    adjust(event, printed_current_a_1=900, printed_source_ohm_1=5)
+    adjust(event, **drawn_form(client_as, event) | {"fault_type": "AG"})
+    assert event.current_analysis.overrides["negative_sequence"] == {"R": {"current_a": 900, "source_ohm": 5}}
+    assert (
+        "Negative sequence at R: 900 A, source 5 Ω." in client_as("viewer").get(event.get_absolute_url()).text
+    )
