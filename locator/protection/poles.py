@@ -47,9 +47,20 @@ class PoleCurrents:
     trace: Trace
     charging_a: float
 
-    @property
+    @cached_property
     def currents_a(self) -> Real:
-        return self.trace.samples[CURRENTS]
+        """Without the constant values that some converters put on both sides of a shorter recording.
+
+        They start and stop every current dead in mid-wave, as no breaker does.
+        """
+        currents_a, cycle = self.trace.samples[CURRENTS], self.trace.count(1)
+        moving = np.flatnonzero(np.diff(currents_a).any(axis=0))
+        if len(moving) < 2 * cycle or moving[0] < cycle:
+            return currents_a
+        end = int(moving[-1])
+        last_cycle = np.abs(currents_a[:, end - cycle : end])
+        in_mid_wave = last_cycle[:, -1] > 0.3 * last_cycle.max(axis=1)
+        return currents_a[:, :end] if in_mid_wave.sum() > 1 else currents_a
 
     def _ahead(self, cycles: float) -> Real:
         later = np.arange(self.currents_a.shape[1]) + self.trace.count(cycles)
@@ -138,7 +149,7 @@ class PoleCurrents:
         cycle, peak_a = trace.count(1), float(size.max())
         lulls = [
             (start, end)
-            for start, end in runs((size < 0.02 * peak_a) & ~trace.missing)
+            for start, end in runs((size < 0.02 * peak_a) & ~trace.missing[: len(size)])
             if start > first
             and 0.3 * cycle <= end - start < 2 * cycle
             and size[max(start - cycle // 2, 0) : start].max() > 0.3 * peak_a

@@ -19,6 +19,8 @@ Verdict = Literal[
 MISOPERATIONS = ("overtrip", "slow_trip", "failed_to_trip", "slow_breaker", "breaker_failure")
 FaultSide = Literal["line", "bus", "elsewhere", "none", "unknown"]
 """Where the fault was, seen from one end: on its line, on the bus behind it, or elsewhere."""
+# What an unrecorded trip is allowed, as about two cycles.
+USUAL_TRIP_MS = 35.0
 _NO_DIGITALS = "With no digitals, it is not certain which breaker stopped the currents."
 
 
@@ -184,13 +186,10 @@ def _from_currents(seen: Operation, limits: Limits) -> _Finding:
             f"past the {limits.clearing_ms:g} ms allowed, but it can't show whether relay or breaker was late"
         )
         return _Finding("unknown", f"{opened}, {late}.", True)
-    doubts = (
-        "Another relay may have tripped the breaker." if seen.trip_channels else "",
-        "Relay and breaker were in time together, but one may have been late."
-        if stopped_ms > min(limits.trip_ms, limits.breaker_ms)
-        else "",
-    )
-    return _Finding("correct", f"{opened}.", True, " ".join(filter(None, doubts)))
+    if stopped_ms > limits.breaker_ms + min(USUAL_TRIP_MS, limits.trip_ms):
+        return _Finding("unknown", f"{opened}: a slow breaker, unless the relay took longer than most.", True)
+    doubt = "Another relay may have tripped the breaker." if seen.trip_channels else ""
+    return _Finding("correct", f"{opened}.", True, doubt)
 
 
 def _bus_fault(seen: Operation) -> _Finding:

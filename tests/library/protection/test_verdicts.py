@@ -109,6 +109,17 @@ def test_with_no_digitals_the_currents_speak():
     assert (late.verdict, "whether relay or breaker was late" in late.reason) == ("unknown", True)
 
 
+def test_currents_alone_do_not_pass_what_may_be_a_slow_breaker():
+    assert verdict(opening(S, 140)).verdict == "unknown"
+
+
+def test_padding_at_a_records_end_is_no_interruption():
+    through = BEHIND_R["S"]
+    record = recorded(through, (70, through[0]))
+    padded = altered(record, lambda samples: samples * (np.abs(ms_of(record) - 55) < 95))
+    assert operations(S=padded)[0].poles_ms == {}
+
+
 def test_a_verdict_on_a_doubtful_location_says_so():
     record = opening(S, 60, TRIP=[20])
     assert verdict(record).doubt == ""
