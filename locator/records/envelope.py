@@ -46,7 +46,11 @@ def _extremes(stretches: Floats) -> list[Rows]:
 def spans_on(time: Floats, bits: Bits, most: int) -> Floats:
     """When a digital channel is on, as rows of start and end. Past `most`, the shortest gaps are closed."""
     edges = np.flatnonzero(np.diff(bits, prepend=0, append=0))
-    spans: Floats = time[np.minimum(edges, len(time) - 1)].reshape(-1, 2)
+    return closed_gaps(time[np.minimum(edges, len(time) - 1)].reshape(-1, 2), most)
+
+
+def closed_gaps(spans: Floats, most: int) -> Floats:
+    """At most so many spans, with the shortest gaps between them closed."""
     if len(spans) > most:
         gaps = spans[1:, 0] - spans[:-1, 1]
         kept = np.sort(np.argsort(gaps)[len(gaps) - most + 1 :])
