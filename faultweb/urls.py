@@ -2,7 +2,17 @@
 
 from django.urls import include, path
 
-APPS = ("accounts", "network", "events", "protection", "event_page", "dispatch", "studies", "operations")
+APPS = (
+    "accounts",
+    "network",
+    "events",
+    "protection",
+    "event_page",
+    "viewer",
+    "dispatch",
+    "studies",
+    "operations",
+)
 
 urlpatterns = [
     *(path("api/v1/", include(f"faultweb.{app}.api_urls")) for app in APPS),

@@ -1,4 +1,4 @@
-"""One record's currents over its voltages, with the chosen windows shaded."""
+"""One record's currents over its voltages, with the chosen windows shaded, for the printed report."""
 
 import numpy as np
 
@@ -20,7 +20,6 @@ from faultweb.event_page.figures.common import (
 )
 from faultweb.event_page.tables.waveforms import RecordWaveforms, Waveform
 
-# Fixed, because the handles that drag the windows are laid over the plot by these figures.
 MARGIN = {"l": 54, "r": 12, "t": 48, "b": 42, "autoexpand": False}
 SPARSE_SAMPLES = 100
 NAME_INSET_S, LONGEST_CYCLE_S = 0.004, 0.02
@@ -43,17 +42,14 @@ def waveform_figure(record: RecordWaveforms) -> Figure:
         [_trace(channel, y_axes[channel.unit]) for channel in record.channels],
         height=380 if both else 260,
         margin=MARGIN,
-        hovermode="x unified",
-        hoversubplots="axis",
         legend={"yref": "container", "y": 1, "yanchor": "top", "tracegroupgap": 0},
         xaxis=axis(
             "ms from the record's first sample",
             range=[edge * 1000 for edge in record.focus_s],
-            hoverformat=".2f",
             zeroline=False,
         ),
-        yaxis=axis(f"k{lower_unit}", domain=[0, 0.48 if both else 1], fixedrange=True, hoverformat=".4~r"),
-        yaxis2=axis("kA", domain=[0.52, 1], visible=both, fixedrange=True, hoverformat=".4~r"),
+        yaxis=axis(f"k{lower_unit}", domain=[0, 0.48 if both else 1]),
+        yaxis2=axis("kA", domain=[0.52, 1], visible=both),
         shapes=[
             *(vertical_band(low, high, shade) for _, (low, high), _, shade in windows),
             *(vertical_line(instant, MUTED, "dot") for instant in instants),
@@ -84,7 +80,6 @@ def _trace(channel: Waveform, y_axis: str) -> Trace:
     trace = curve(time_ms, values, channel.name[1:], PHASE_COLOURS[phase], yaxis=y_axis)
     trace["line"]["width"] = 1.3
     trace |= {"legendgroup": phase, "showlegend": y_axis == "y"}
-    trace["hovertemplate"] = f"{channel.name} %{{y}} k{channel.unit}<extra></extra>"
     if len(values) <= SPARSE_SAMPLES:
         symbol = {"A": "circle", "B": "square", "C": "diamond"}[phase]
         trace["line"] |= {"shape": "spline", "smoothing": 1.3}

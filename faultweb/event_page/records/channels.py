@@ -1,25 +1,10 @@
-"""A record's channels, summed up and sorted into the plots of its page."""
+"""A record's channels, summed up."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from locator.records import AnalogChannel, DigitalChannel, Record, named_sets, waveform_channels
-
-CURVES_IN_A_PANEL = 4
-DIGITALS_IN_A_PANEL = 60
-
-
-@dataclass(frozen=True)
-class Panel:
-    """Channels of one unit that share a plot. Three-phase ones come in the order A, B, C."""
-
-    channels: list[AnalogChannel]
-    three_phase: bool = False
-
-    @property
-    def title(self) -> str:
-        return ", ".join(channel.name for channel in self.channels)
+from locator.records import AnalogChannel, DigitalChannel, Record
 
 
 @dataclass(frozen=True)
@@ -41,29 +26,6 @@ class DigitalFacts:
     starts_on: bool
     changes: int
     first_change_s: float | None
-
-
-def analog_panels(record: Record) -> list[Panel]:
-    """The three-phase sets first, and then every other channel."""
-    sets = [list(dict.fromkeys(found.channels)) for found in named_sets(waveform_channels(record.analog))]
-    panels = [Panel(channels, three_phase=True) for channels in sets if len({c.unit for c in channels}) == 1]
-    taken = {channel for panel in panels for channel in panel.channels}
-    by_unit: dict[str, list[AnalogChannel]] = {}
-    for channel in record.analog:
-        if channel not in taken:
-            by_unit.setdefault(channel.unit, []).append(channel)
-    for channels in by_unit.values():
-        starts = range(0, len(channels), CURVES_IN_A_PANEL)
-        panels += [Panel(channels[start : start + CURVES_IN_A_PANEL]) for start in starts]
-    return panels
-
-
-def digital_panels(record: Record) -> list[list[DigitalChannel]]:
-    """The channels that change, in the order that they first do."""
-    changing = [channel for channel in record.digital if channel.values.min() != channel.values.max()]
-    changing.sort(key=lambda channel: int((channel.values != channel.values[0]).argmax()))
-    starts = range(0, len(changing), DIGITALS_IN_A_PANEL)
-    return [changing[start : start + DIGITALS_IN_A_PANEL] for start in starts]
 
 
 def analog_facts(channel: AnalogChannel) -> AnalogFacts:

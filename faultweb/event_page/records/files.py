@@ -24,12 +24,12 @@ def original(row: Record) -> HttpResponseBase:
     contents = {_safe_name(name): content for name, content in row.contents().items()}
     if len(contents) == 1:
         ((name, content),) = contents.items()
-        return _attached(HttpResponse(content, "application/octet-stream"), name)
+        return attached(HttpResponse(content, "application/octet-stream"), name)
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in contents.items():
             archive.writestr(name, content)
-    return _attached(HttpResponse(output.getvalue(), "application/zip"), f"{_stem(row)}.zip")
+    return attached(HttpResponse(output.getvalue(), "application/zip"), f"{_stem(row)}.zip")
 
 
 def exported(row: Record, kind: str) -> HttpResponseBase:
@@ -37,9 +37,9 @@ def exported(row: Record, kind: str) -> HttpResponseBase:
         raise Http404(f"A record is exported as {', '.join(EXPORTS)}.")
     samples, stem = samples_of(row), _stem(row)
     if kind == "csv":
-        return _attached(StreamingHttpResponse(export_csv(samples), "text/csv; charset=utf-8"), f"{stem}.csv")
+        return attached(StreamingHttpResponse(export_csv(samples), "text/csv; charset=utf-8"), f"{stem}.csv")
     archive = export_comtrade_zip(samples, stem, 1999 if kind.endswith("1999") else 2013)
-    return _attached(HttpResponse(archive, "application/zip"), f"{stem}-{kind}.zip")
+    return attached(HttpResponse(archive, "application/zip"), f"{stem}-{kind}.zip")
 
 
 def _safe_name(name: str) -> str:
@@ -51,6 +51,6 @@ def _stem(row: Record) -> str:
     return _safe_name(re.sub(r"\.\w{1,4}(?=( #\d+)?$)", "", row.name))
 
 
-def _attached(response: HttpResponseBase, name: str) -> HttpResponseBase:
+def attached(response: HttpResponseBase, name: str) -> HttpResponseBase:
     response["Content-Disposition"] = content_disposition_header(True, name) or "attachment"
     return response

@@ -1,4 +1,4 @@
-"""The stretch of time to show, and the choice of a circuit."""
+"""The choice of a circuit."""
 
 from typing import Any
 
@@ -9,23 +9,6 @@ from faultweb.network.pickers import Picker
 from locator.records import CURRENT_ROLES, DELTA_ROLES, VOLTAGE_ROLES, CircuitCandidate, Record
 
 BY_HAND = "by-hand"
-SHORTEST_WINDOW_S = 1e-8
-LONGEST_MS = 1e12
-
-
-class WindowForm(forms.Form):
-    start_ms = forms.FloatField(
-        label="From (ms)", required=False, min_value=-LONGEST_MS, max_value=LONGEST_MS
-    )
-    end_ms = forms.FloatField(label="To (ms)", required=False, min_value=-LONGEST_MS, max_value=LONGEST_MS)
-
-    def window_s(self, record: Record) -> tuple[float, float]:
-        """An edge that is not given, or can't be, is the record's own."""
-        self.is_valid()
-        start_ms, end_ms = (self.cleaned_data.get(name) for name in self.fields)
-        start_s = 0.0 if start_ms is None else start_ms / 1e3
-        end_s = record.duration_s if end_ms is None else end_ms / 1e3
-        return (start_s, end_s) if end_s - start_s >= SHORTEST_WINDOW_S else (0.0, record.duration_s)
 
 
 def open_terminals() -> Any:
@@ -35,7 +18,7 @@ def open_terminals() -> Any:
 
 class CircuitForm(forms.Form):
     circuit = forms.ChoiceField(error_messages={"required": "Choose a circuit."})
-    terminal = forms.ModelChoiceField(
+    terminal: "forms.ModelChoiceField[Terminal]" = forms.ModelChoiceField(
         None, label="It is the line", widget=Picker("terminals", "Choose a line and its end")
     )
     is_parallel = forms.BooleanField(

@@ -1,4 +1,4 @@
-"""A stored record's samples, kept a while because each plot of its page asks for them."""
+"""A stored record's samples, kept a while because its page, its plots and its downloads all ask for them."""
 
 import threading
 from collections import OrderedDict
@@ -12,6 +12,8 @@ from faultweb.events.models import Record
 
 MOST_RECORDS = 4
 MOST_VALUES = 30_000_000
+CYCLES_AROUND_FAULT = (6, 8)
+WAVE_WINDOW_S = (0.2e-3, 2e-3)
 
 _kept: OrderedDict[tuple[str, ...], locator.records.Record] = OrderedDict()
 # Held while reading too, or a page's plots would each read the same large file at once.
@@ -37,3 +39,15 @@ def samples_of(row: Record) -> locator.records.Record:
 
 def _values_kept() -> int:
     return sum(len(kept.time) * (1 + len(kept.analog) + len(kept.digital) // 8) for kept in _kept.values())
+
+
+def around_fault_s(row: Record, samples: locator.records.Record) -> tuple[float, float]:
+    """Around the inception that intake found, else around the trigger, else the whole record."""
+    surveys = row.placements.values_list("survey", flat=True)
+    fault_s = next(filter(None, (survey.get("inception_s") for survey in surveys)), samples.trigger_s)
+    if not fault_s:
+        return 0.0, samples.duration_s
+    before_s, after_s = (cycles / (samples.frequency_hz or 60) for cycles in CYCLES_AROUND_FAULT)
+    if row.is_wave:
+        before_s, after_s = WAVE_WINDOW_S
+    return max(fault_s - before_s, 0), min(fault_s + after_s, samples.duration_s)

@@ -4,8 +4,6 @@ from faultweb.event_page.records import views
 
 urlpatterns = [
     path("records/<int:pk>/", views.record_page, name="record"),
-    path("records/<int:pk>/plots/analog/<int:number>/", views.analog_plot, name="record_analog"),
-    path("records/<int:pk>/plots/digital/<int:number>/", views.digital_plot, name="record_digital"),
     path("records/<int:pk>/plots/circuit/<int:number>/", views.circuit_plot, name="record_circuit"),
     path("records/<int:pk>/download/", views.download, name="record_download"),
     path("records/<int:pk>/export/<slug:kind>/", views.export, name="record_export"),

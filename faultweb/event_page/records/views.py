@@ -1,8 +1,9 @@
-"""The record page, its plots and downloads, and the page that asks which circuit is meant."""
+"""The record page, its downloads, and the page that asks which circuit is meant."""
 
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, TypeVar
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -11,11 +12,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 import locator.records
+from faultweb.accounts.conflicts import guard
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.event_page.records import channels, figures, files
 from faultweb.event_page.records.circuits import choose_circuit
-from faultweb.event_page.records.forms import BY_HAND, CircuitForm, WindowForm
-from faultweb.event_page.records.loading import find_record, samples_of
+from faultweb.event_page.records.forms import BY_HAND, CircuitForm
+from faultweb.event_page.records.loading import around_fault_s, find_record, samples_of
 from faultweb.event_page.records.relay import relay_facts
 from faultweb.events.models import Record
 from faultweb.network.models import RecorderInput
@@ -29,8 +31,6 @@ LONGEST_HEADER = 60_000
 MOST_CANDIDATES = 60
 # plots.js draws a static plot this much lower.
 STATIC_PLOT_SCALE = 0.85
-CYCLES_AROUND_FAULT = (6, 8)
-WAVE_WINDOW_S = (0.2e-3, 2e-3)
 
 
 def of_record(view: View) -> View:
@@ -56,18 +56,6 @@ def _pick(items: Sequence[T], number: int) -> T:
     return items[number]
 
 
-def _around_fault_s(row: Record, samples: locator.records.Record) -> tuple[float, float]:
-    """Around the inception that intake found, else around the trigger, else the whole record."""
-    surveys = row.placements.values_list("survey", flat=True)
-    fault_s = next(filter(None, (survey.get("inception_s") for survey in surveys)), samples.trigger_s)
-    if not fault_s:
-        return 0.0, samples.duration_s
-    before_s, after_s = (cycles / (samples.frequency_hz or 60) for cycles in CYCLES_AROUND_FAULT)
-    if row.is_wave:
-        before_s, after_s = WAVE_WINDOW_S
-    return max(fault_s - before_s, 0), min(fault_s + after_s, samples.duration_s)
-
-
 @require_safe
 @of_record
 def record_page(request: HttpRequest, row: Record) -> HttpResponse:
@@ -77,11 +65,7 @@ def record_page(request: HttpRequest, row: Record) -> HttpResponse:
     context = {
         "record": row,
         "samples": samples,
-        "window": WindowForm(request.GET),
-        "around_fault_ms": [f"{edge * 1e3:.4f}" for edge in _around_fault_s(row, samples)],
-        "panels": channels.analog_panels(samples),
-        "panel_height": figures.PANEL_HEIGHT,
-        "digital_heights": [figures.digital_height(panel) for panel in channels.digital_panels(samples)],
+        "viewer_query": urlencode(request.GET.dict() | {"record": row.pk}),
         "analog": [channels.analog_facts(channel) for channel in samples.analog],
         "always_on": [facts.name for facts in digital if not facts.changes and facts.starts_on],
         "always_off": [facts.name for facts in digital if not facts.changes and not facts.starts_on],
@@ -102,28 +86,12 @@ def record_page(request: HttpRequest, row: Record) -> HttpResponse:
 
 @require_safe
 @of_record
-def analog_plot(request: HttpRequest, row: Record, number: int) -> HttpResponse:
-    samples = samples_of(row)
-    panel = _pick(channels.analog_panels(samples), number)
-    return JsonResponse(figures.analog_figure(samples, panel, WindowForm(request.GET).window_s(samples)))
-
-
-@require_safe
-@of_record
-def digital_plot(request: HttpRequest, row: Record, number: int) -> HttpResponse:
-    samples = samples_of(row)
-    panel = _pick(channels.digital_panels(samples), number)
-    return JsonResponse(figures.digital_figure(samples, panel, WindowForm(request.GET).window_s(samples)))
-
-
-@require_safe
-@of_record
 def circuit_plot(request: HttpRequest, row: Record, number: int) -> HttpResponse:
     samples = samples_of(row)
     candidates = find_circuits(samples)
     circuit = select_circuit(samples.with_setup(_pick(candidates, number).setup))
     largest_a = max(candidate.change_a for candidate in candidates)
-    return JsonResponse(figures.circuit_figure(circuit, _around_fault_s(row, samples), largest_a))
+    return JsonResponse(figures.circuit_figure(circuit, around_fault_s(row, samples), largest_a))
 
 
 @require_safe
@@ -145,12 +113,13 @@ def circuit_page(request: HttpRequest, row: Record) -> HttpResponse:
     samples = samples_of(row)
     candidates = find_circuits(samples)[:MOST_CANDIDATES]
     data = request.POST if request.method == "POST" else None
-    form = CircuitForm(samples, candidates, data, initial=_initial(request, row, candidates))
-    if form.is_valid() and (response := _save_choice(request, row, form)):
-        return response
     inputs = list(
         RecorderInput.objects.active().filter(recorder=row.recorder).select_related("terminal__line")
     )
+    form = CircuitForm(samples, candidates, data, initial=_initial(request, row, candidates))
+    guard(form, None, {str(each.terminal): each.setup for each in inputs})
+    if form.is_valid() and (response := _save_choice(request, row, form)):
+        return response
     context = {
         "record": row,
         "form": form,

@@ -63,7 +63,7 @@ def waveforms_table(evidence: Evidence) -> WaveformsTable:
 
 def _record_waveforms(evidence: Evidence, windows: RecordWindows, pk: int, record: Record) -> RecordWaveforms:
     circuit = select_circuit(record, evidence.line.voltage_kv)
-    focus_s = _focus(windows, record.duration_s)
+    focus_s = around_fault_s(windows, record.duration_s)
     voltage_names = ("VAB", "VBC", "VCA") if circuit.delta else ("VA", "VB", "VC")
     sets = ((("IA", "IB", "IC"), "A", circuit.currents_a), (voltage_names, "V", circuit.voltages_v))
     channels = [
@@ -83,7 +83,7 @@ def _record_waveforms(evidence: Evidence, windows: RecordWindows, pk: int, recor
     )
 
 
-def _focus(windows: RecordWindows, duration_s: float) -> list[float]:
+def around_fault_s(windows: RecordWindows, duration_s: float) -> list[float]:
     inception_s, cycle_s = windows.inception_s, 1 / windows.frequency_hz
     if inception_s is None:
         return [0.0, duration_s]

@@ -98,7 +98,6 @@ def panel(request: HttpRequest, event: Event, evidence: Evidence | None, name: s
     except NoEvidenceError:
         controls = []
     context["controls"] = [(control, request.GET.get(control.name, "")) for control in controls]
-    context["can_drag"] = _may_adjust(request, event, evidence)
     return render(request, "event_page/_panel.html", context)
 
 

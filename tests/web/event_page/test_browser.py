@@ -29,7 +29,8 @@ def open_manual_event(page, role, terminals):
     event = Event.objects.get()
     page.sign_in(role)
     page.goto(event.get_absolute_url())
-    expect(page.locator("#waveforms .plot[data-drawn]")).to_have_count(len(terminals))
+    expect(page.locator(".viewer .plot[data-drawn]")).to_have_count(1)
+    expect(page.locator(".viewer-lane")).to_have_count(2 * len(terminals))
     return event
 
 
@@ -50,7 +51,7 @@ def test_from_upload_to_the_answer_and_all_its_evidence(page, classic):
 
     for name, panel in PANELS.items():
         page.get_by_role("tab", name=panel.title).click()
-        expect(page.locator(f"#{name} .panel-body .help").first).to_be_visible()
+        expect(page.locator(f"#{name} :is(.panel-body, .viewer) .help").first).to_be_visible()
         expect(page.locator(f"#{name} .plot:not([data-drawn])")).to_have_count(0)
     page.get_by_role("tab", name="Phasors").click()
     page.get_by_label("Fault phasors from").first.select_option("19")
@@ -79,7 +80,7 @@ def test_the_second_end_updates_an_open_page(page):
     expect(page.locator(".methods")).not_to_contain_text("Both ends")
     send(MANUAL, event.line, "R")
     expect(page.locator(".methods")).to_contain_text("Both ends")
-    expect(page.locator("#waveforms .plot[data-drawn]")).to_have_count(2)
+    expect(page.locator(".viewer-lane")).to_have_count(4)
 
 
 def test_an_update_waits_for_someone_who_is_typing_and_says_so(page):

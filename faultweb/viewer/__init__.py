@@ -1,0 +1,1 @@
+"""The waveform viewer, for a record, an event or an incident."""
