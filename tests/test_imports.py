@@ -35,7 +35,7 @@ LAYERS = {
     ],
     "faultweb": [
         {"__init__", "settings", "celery"},
-        {"queue", "ui", "api"},
+        {"queue", "prepared", "ui", "api"},
         {"accounts"},
         {"network"},
         {"events"},
@@ -43,6 +43,7 @@ LAYERS = {
         {"event_page"},
         {"dispatch"},
         {"studies"},
+        {"history"},
         {"operations", "terminal"},
         {"urls", "wsgi", "cli", "__main__"},
     ],

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from pydantic import ValidationError
@@ -16,6 +16,7 @@ from faultweb.events.jobs import wake_workers
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
 from faultweb.network.models import Line
+from faultweb.prepared import prepared
 from locator import InputError, Overrides, Problem
 from locator.line import Line as LocatorLine
 from locator.records import RecorderSetup
@@ -80,10 +81,16 @@ def reanalyse_line(line: Line, *, user: User | None = None, **only: Any) -> int:
     return len(locked)
 
 
-def request_columns(*, lacks_an_end: bool = False, hold_s: float = 0) -> dict[str, Any]:
-    """When to analyse an event that has gained a record. `hold_s` is for an upload with more to come."""
+def request_columns(*, lacks_an_end: bool, hold_s: float, in_rush: bool) -> dict[str, Any]:
+    """When to analyse an event that has gained a record.
+
+    `hold_s` is for an upload with more to come, and `in_rush` says that several others are under way.
+    """
     now = timezone.now()
-    hold_s = hold_s if lacks_an_end else min(hold_s, HOLD_WITH_EVERY_END_S)
+    if lacks_an_end:
+        hold_s = max(hold_s, WAIT_FOR_OTHER_END_S * in_rush)
+    else:
+        hold_s = min(hold_s, HOLD_WITH_EVERY_END_S)
     return {
         "due_at": now + timedelta(seconds=WAIT_FOR_OTHER_END_S if lacks_an_end else 0),
         "claimed_until": now + timedelta(seconds=hold_s) if hold_s else None,
@@ -95,7 +102,12 @@ def records_changed(pk: int, **columns: Any) -> None:
     Event.objects.filter(pk=pk).update(
         **_new_request(None) | {"trial": {}, "bulk": F("is_history")} | columns
     )
-    announce_request(Event.objects.get(pk=pk))
+    announce_request(*_event(pk))
+
+
+@prepared
+def _event(pk: int) -> QuerySet[Event]:
+    return Event.objects.filter(pk=pk)
 
 
 def announce_request(event: Event) -> None:

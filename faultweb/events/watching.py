@@ -8,7 +8,7 @@ import logging
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path, PurePosixPath
@@ -76,7 +76,7 @@ class Watcher:
         self._resting = {path: unchanged.get(path, (stamp, now)) for path, stamp in fresh.items()}
         self._not_before = {path: at for path, at in self._not_before.items() if path in unchanged}
         ready = []
-        for group in _groups(present) if fresh else ():
+        for group in groups_of(present) if fresh else ():
             new = [path for path in group if path in fresh]
             if new and min(self._not_before.get(path, now) for path in new) <= now:
                 rested_s = now - max(self._resting[path][1] for path in new)
@@ -92,7 +92,7 @@ class Watcher:
     def _list(self, folder: Path) -> Iterator[tuple[str, Stamp]]:
         try:
             with os.scandir(folder) as listing:
-                entries = [entry for entry in listing if not _is_ignored(entry.name)]
+                entries = [entry for entry in listing if not is_ignored(entry.name)]
         except OSError as error:
             if str(folder) not in self._unlisted:
                 logger.warning("%s can't be listed, and will be tried again: %s", folder, error.strerror)
@@ -180,14 +180,14 @@ def _storable(path: str) -> str:
     return path.encode(errors="backslashreplace").decode()
 
 
-def _is_ignored(name: str) -> bool:
+def is_ignored(name: str) -> bool:
     return any(fnmatch(name.lower(), pattern) for pattern in IGNORED + IGNORED_NAMES)
 
 
-def _groups(present: dict[str, Stamp]) -> list[list[str]]:
+def groups_of(paths: Iterable[str]) -> list[list[str]]:
     """The parts of a COMTRADE record go together, and any other file alone."""
     groups = defaultdict(list)
-    for path in present:
+    for path in paths:
         stem, part = split_name(path)
         groups[stem if part else path, bool(part)].append(path)
     return list(groups.values())

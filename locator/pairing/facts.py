@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.line.sequence import Real
 from locator.plain import plain
-from locator.records import Record, select_circuit
+from locator.records import Circuit, Record, select_circuit
 from locator.signals import summarise
 
 # Clocks that no one synchronises drift by seconds between visits.
@@ -89,12 +89,14 @@ class RecordFacts:
         return int(np.sign(power_factor)) if abs(power_factor) > 0.3 else 0
 
 
-def measure(record: Record, frequency_hz: float, voltage_kv: float) -> dict[str, Any]:
+def measure(
+    record: Record, frequency_hz: float, voltage_kv: float, circuit: Circuit | None = None
+) -> dict[str, Any]:
     """What `RecordFacts` takes from the waveforms, by field, and `inception_s` from the first sample.
 
     What the record does not show is left out. Raises InputError if it has no three-phase circuit.
     """
-    circuit = select_circuit(record, voltage_kv)
+    circuit = circuit or select_circuit(record, voltage_kv)
     first_cycle = circuit.time_s < circuit.time_s[0] + 0.999 / frequency_hz
     first_shot, currents_a = summarise(record, frequency_hz, voltage_kv), circuit.currents_a
 

@@ -4,7 +4,7 @@ A claim is committed before the work starts and lasts a little longer than a tas
 dies leaves only a claim that runs out, and a record that kills its worker uses up its attempts.
 """
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -14,14 +14,17 @@ from django.utils import timezone
 
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
+from faultweb.prepared import prepared
 
 GRACE_S = 5
 
 
-def claim_next() -> Event | None:
+def claim_next(*, only_history: bool = False) -> Event | None:
     """Take the most urgent event that no one is working on."""
     lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
-    while event := _in_turn().select_related("line").first():
+    first = _first_of_history if only_history else _first
+    while found := first(timezone.now(), settings.FAULTWEB_MAX_ATTEMPTS):
+        event = found[0]
         as_seen = Event.objects.filter(
             pk=event.pk, revision=event.revision, attempts=event.attempts, state=Event.State.PENDING
         )
@@ -33,14 +36,13 @@ def claim_next() -> Event | None:
 
 
 def waiting(limit: int) -> list[bool]:
-    """For each of the next events in turn, whether its request is a bulk one."""
-    return list(_in_turn().values_list("bulk", flat=True)[:limit])
+    """For each of the next events in turn, two at most, whether its request is a bulk one."""
+    return _next_few(timezone.now(), settings.FAULTWEB_MAX_ATTEMPTS)[:limit]
 
 
 def lock_if_wanted(claim: Event) -> Event | None:
     """The event's row, locked, unless it was answered or asked for again since it was claimed."""
-    wanted = Event.objects.filter(pk=claim.pk, revision=claim.revision, state=Event.State.PENDING)
-    return wanted.select_for_update(no_key=True).first()
+    return next(iter(_locked(claim.pk, claim.revision)), None)
 
 
 def postpone(claim: Event, seconds: float) -> None:
@@ -73,17 +75,36 @@ def release_all() -> None:
 def fail_exhausted() -> None:
     """Give up on events whose every attempt ended with a dead worker."""
     attempts, limit_s = settings.FAULTWEB_MAX_ATTEMPTS, settings.FAULTWEB_TASK_TIME_LIMIT_S
-    for event in _unclaimed().filter(attempts__gte=attempts).order_by():
+    for event in _unclaimed(timezone.now()).filter(attempts__gte=attempts).order_by():
         cause = f"each time its worker stopped or took more than {limit_s:g} s"
         fail(event, f"The analysis was started {attempts} times, and {cause}.")
 
 
-def _unclaimed() -> QuerySet[Event]:
-    free = Q(claimed_until=None) | Q(claimed_until__lte=timezone.now())
-    return Event.objects.filter(free, state=Event.State.PENDING)
+def _unclaimed(now: datetime) -> QuerySet[Event]:
+    return Event.objects.filter(Q(claimed_until=None) | Q(claimed_until__lte=now), state=Event.State.PENDING)
 
 
-def _in_turn() -> QuerySet[Event]:
+def _in_turn(now: datetime, most_attempts: int) -> QuerySet[Event]:
     """New faults before bulk work, and first attempts before retries, which may be a worker's undoing."""
-    eligible = _unclaimed().filter(attempts__lt=settings.FAULTWEB_MAX_ATTEMPTS)
-    return eligible.order_by("bulk", "attempts", "due_at")
+    return _unclaimed(now).filter(attempts__lt=most_attempts).order_by("bulk", "attempts", "due_at")
+
+
+@prepared
+def _first(now: datetime, most_attempts: int) -> QuerySet[Event]:
+    return _in_turn(now, most_attempts).select_related("line")[:1]
+
+
+@prepared
+def _first_of_history(now: datetime, most_attempts: int) -> QuerySet[Event]:
+    return _in_turn(now, most_attempts).filter(is_history=True).select_related("line")[:1]
+
+
+@prepared
+def _next_few(now: datetime, most_attempts: int) -> QuerySet[Event, bool]:
+    return _in_turn(now, most_attempts).values_list("bulk", flat=True)[:2]
+
+
+@prepared
+def _locked(pk: int, revision: int) -> QuerySet[Event]:
+    wanted = Event.objects.filter(pk=pk, revision=revision, state=Event.State.PENDING)
+    return wanted.select_for_update(no_key=True)

@@ -7,12 +7,14 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 import locator
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import InboxItem, Record, StoredFile
 from faultweb.events.models.records import FILE_NAME_LENGTH
+from faultweb.prepared import prepared
 from locator.line import heading_keys, station_key
 from locator.records import split_name
 
@@ -45,7 +47,12 @@ def topic_of(name: str) -> str:
 
 def items_about(names: Iterable[str]) -> list[InboxItem]:
     """The open items that hold files of these names, newest first."""
-    return list(InboxItem.objects.open().filter(topic__in={topic_of(name) for name in names}))
+    return _open_items({topic_of(name) for name in names})
+
+
+@prepared
+def _open_items(topics: Iterable[str]) -> QuerySet[InboxItem]:
+    return InboxItem.objects.open().filter(topic__in=topics)
 
 
 def _may_join(item: InboxItem, delivery: Delivery) -> bool:

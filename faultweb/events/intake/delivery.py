@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
+
 from faultweb.accounts.models import User
 from faultweb.events.models import Event, InboxItem, Placement, Record
 from faultweb.network.models import Line
+from faultweb.prepared import prepared
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Delivery:
     """Where the files lay within a watched folder."""
     hold_s: float = 0
     """How long the analyses may wait for files that the sender has still to send."""
+    in_rush: bool = False
+    """Whether several other uploads are under way, any of which may bring the fault's other end."""
 
     @property
     def destination(self) -> dict[str, Any]:
@@ -79,9 +84,8 @@ class Receipt:
     @cached_property
     def placements(self) -> dict[int, list[Placement]]:
         """By the id of their record."""
-        rows = Placement.objects.filter(record__in=self.records).order_by("pk")
         found = defaultdict(list)
-        for placement in rows.select_related("line", "terminal", "recorder_input__recorder"):
+        for placement in _placements([record.pk for record in self.records]):
             found[placement.record_id].append(placement)
         return found
 
@@ -99,4 +103,15 @@ class Receipt:
     @property
     def items(self) -> list[InboxItem]:
         """The open questions about these records."""
-        return list(InboxItem.objects.open().filter(record__in=self.records))
+        return _questions([record.pk for record in self.records])
+
+
+@prepared
+def _placements(records: list[int]) -> QuerySet[Placement]:
+    rows = Placement.objects.filter(record__id__in=records).order_by("pk").defer("survey", "verdicts")
+    return rows.select_related("line", "terminal", "recorder_input__recorder")
+
+
+@prepared
+def _questions(records: list[int]) -> QuerySet[InboxItem]:
+    return InboxItem.objects.open().filter(record__id__in=records)

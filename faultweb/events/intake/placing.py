@@ -66,13 +66,14 @@ def _prepare(
     )
     setup = known.recorder_setup() if known.setup else RecorderSetup(**terminal.constants.get("setup", {}))
     samples = with_setup(arrival.samples, setup)
-    if not row.is_reading and (doubt := _circuit_doubt(samples, line.voltage_kv)):
-        item = question(Unplaced(doubt), arrival, delivery)
+    circuit = None if row.is_reading else _circuit_or_doubt(samples, line.voltage_kv)
+    if isinstance(circuit, str):
+        item = question(Unplaced(circuit), arrival, delivery)
         item.kind, item.terminal = InboxItem.Kind.CIRCUIT, terminal
         item.destination |= {"line": line.pk, "terminal": terminal.name, "parallel": target.is_parallel}
         item.group = item.group and group_of(item.group, terminal.pk)
         return item
-    measured = {} if row.is_wave else measure(samples, line)
+    measured = {} if row.is_wave else measure(samples, line, circuit)
     placement = Placement(
         record=row,
         line=line,
@@ -91,12 +92,13 @@ def _prepare(
     return pairing
 
 
-def _circuit_doubt(samples: locator.records.Record, voltage_kv: float) -> str:
+def _circuit_or_doubt(samples: locator.records.Record, voltage_kv: float) -> locator.records.Circuit | str:
     try:
-        is_doubtful = locator.records.select_circuit(samples, voltage_kv).doubtful
+        circuit = locator.records.select_circuit(samples, voltage_kv)
     except InputError as error:
         return f"{error.cause[0].upper()}{error.cause[1:]}."
-    return "The record holds several circuits, and it is not clear which is this line." if is_doubtful else ""
+    several = "The record holds several circuits, and it is not clear which is this line."
+    return several if circuit.doubtful else circuit
 
 
 def question(unplaced: Unplaced, arrival: Arrival, delivery: Delivery) -> InboxItem:
@@ -143,7 +145,7 @@ def _store(
             pairings = [pairing for pairing in pairings if pairing.placement.line_id not in lines]
         for pairing in pairings:
             pairing.placement.record = arrival.row
-            pairing.save(delivery.hold_s)
+            pairing.save(delivery.hold_s, in_rush=delivery.in_rush)
         if pairings and not is_new:
             _bring_former_event(arrival.row, pairings[0].placement)
         questions = [step for step in steps if isinstance(step, InboxItem)]

@@ -14,6 +14,7 @@ import locator.records
 from faultweb.events.intake import companions
 from faultweb.events.intake.delivery import Delivery, Receipt, Refusal
 from faultweb.events.intake.placing import place_record
+from faultweb.events.intake.rush import Rush
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import InboxItem, Record, StoredFile
@@ -27,6 +28,7 @@ Files = dict[str, bytes]
 LONGEST_NAME = 240
 # Should the sender go away, the analyses that wait for its other files start after this long.
 HOLD_S, HOLD_A_RECORD_S = 60, 0.2
+_RUSH = Rush()
 _SQLITE_WRITER = threading.Lock()
 _CAME_APART = "Its files came apart, and were put together by their name."
 
@@ -40,28 +42,29 @@ def take_in(
     """
     delivery = delivery or Delivery()
     check_destination(delivery)
-    batches = _batches(files.items() if isinstance(files, Mapping) else files)
-    receipt = Receipt(is_held=len(batches) > 1)
+    sent = batches(files.items() if isinstance(files, Mapping) else files)
+    receipt = Receipt(is_held=len(sent) > 1)
     try:
-        for batch in batches:
-            _take_batch(batch, delivery, receipt)
+        with _RUSH.joined(receipt) as in_rush:
+            for batch in sent:
+                _take_batch(batch, replace(delivery, in_rush=in_rush), receipt)
     finally:
         if receipt.is_held and not delivery.hold_s:
             release_held(placements__record__in=receipt.records)
     return receipt
 
 
-def _batches(files: Iterable[tuple[str, bytes]]) -> list[Files]:
+def batches(files: Iterable[tuple[str, bytes]]) -> list[Files]:
     """Files of one name from different folders: the second .cfg of a name goes with the second .dat."""
-    batches: list[Files] = []
+    found: list[Files] = []
     seen: Counter[str] = Counter()
     for given_name, content in files:
         name = _storable(given_name)
-        if seen[name.casefold()] == len(batches):
-            batches.append({})
-        batches[seen[name.casefold()]][name] = content
+        if seen[name.casefold()] == len(found):
+            found.append({})
+        found[seen[name.casefold()]][name] = content
         seen[name.casefold()] += 1
-    return batches
+    return found
 
 
 def _storable(name: str) -> str:

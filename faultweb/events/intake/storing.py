@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 import locator.records
@@ -14,6 +15,7 @@ from faultweb.events import clocks
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import Record, RecordFile, StoredFile
 from faultweb.network.models import NAME_LENGTH, Recorder, RecorderInput
+from faultweb.prepared import prepared
 from locator import plain, printable
 from locator.waves import is_wave_record
 
@@ -32,11 +34,10 @@ class Arrival:
 
     @classmethod
     def of(cls, record: locator.records.Record, files: dict[str, StoredFile], delivery: Delivery) -> Arrival:
-        known = Record.objects.select_related("recorder").filter(fingerprint=record.fingerprint).first()
-        if known:
-            return cls(known, files, record)
+        if known := _stored(record.fingerprint):
+            return cls(known[0], files, record)
         station, device = (printable(name, NAME_LENGTH) for name in (record.station, record.device))
-        inputs = _inputs(recorder__station=station, recorder__device=device)
+        inputs = _inputs(station, device)
         recorder = (
             inputs[0].recorder
             if inputs
@@ -49,7 +50,7 @@ class Arrival:
     @cached_property
     def inputs(self) -> list[RecorderInput]:
         """Where its recorder is remembered."""
-        return _inputs(recorder=self.row.recorder)
+        return _inputs(self.row.recorder.station, self.row.recorder.device)
 
     @cached_property
     def samples(self) -> locator.records.Record:
@@ -88,10 +89,15 @@ class Arrival:
         RecordFile.objects.bulk_create(rows, ignore_conflicts=True)
 
 
-def _inputs(**recorder: object) -> list[RecorderInput]:
-    return list(
-        RecorderInput.objects.active().filter(**recorder).select_related("terminal__line", "recorder")
-    )
+@prepared
+def _stored(fingerprint: str) -> QuerySet[Record]:
+    return Record.objects.select_related("recorder").filter(fingerprint=fingerprint)
+
+
+@prepared
+def _inputs(station: str, device: str) -> QuerySet[RecorderInput]:
+    named = RecorderInput.objects.active().filter(recorder__station=station, recorder__device=device)
+    return named.select_related("terminal__line", "recorder")
 
 
 def _new_row(record: locator.records.Record, recorder: Recorder, delivery: Delivery) -> Record:

@@ -44,7 +44,7 @@ class Pairing:
             self.around.same_zone,
         )
 
-    def save(self, hold_s: float = 0) -> None:
+    def save(self, hold_s: float = 0, *, in_rush: bool = False) -> None:
         """In a transaction: store the placement in its event, and move any that it shows to be misplaced."""
         if not lock_if_unchanged(self.placement.line_id, self._version):
             lock_lines([self.placement.line_id])
@@ -53,7 +53,7 @@ class Pairing:
             self._work_out()
         rows = self.around.placements
         members, first_records = _membership(rows.values()), _first_records(self.around)
-        self.placement.paired, self._hold_s = True, hold_s
+        self.placement.paired, self._hold_s, self._in_rush = True, hold_s, in_rush
         merged = [pair for shots in self._grouping.events for pair in self._give_event(shots, first_records)]
         for pk, row in rows.items():
             if row.pk is None or _state(row) != self._stored[pk]:
@@ -74,13 +74,13 @@ class Pairing:
         events = [event for pk, event in first_records.items() if pk in rows]
         made = None
         if not events and not all(row.recorder_input.is_parallel for row in rows.values()):
-            is_history = all(row.record.origin == Record.Origin.HISTORY for row in rows.values())
+            is_past = is_history(rows.values())
             made = Event.objects.create(
                 line=self.placement.line,
                 revision=1,
-                is_history=is_history,
-                bulk=is_history,
-                workflow=Event.Workflow.CLOSED if is_history else Event.Workflow.NEW,
+                is_history=is_past,
+                bulk=is_past,
+                workflow=Event.Workflow.CLOSED if is_past else Event.Workflow.NEW,
                 **self._columns(list(rows.values())),
             )
         for row in rows.values():
@@ -107,9 +107,15 @@ class Pairing:
     def _columns(self, rows: list[Placement]) -> dict[str, Any]:
         recorded = {row.terminal_id for row in rows if not row.recorder_input.is_parallel}
         lacks_an_end = len(recorded) < len(parsed(self.placement.line).model.terminals)
+        # An archive's long wait for its other files must not hold up a live fault.
+        is_mixed = not is_history(rows) and is_history([self.placement])
         return {"occurred_at": event_time(rows)} | request_columns(
-            lacks_an_end=lacks_an_end, hold_s=self._hold_s
+            lacks_an_end=lacks_an_end, hold_s=0 if is_mixed else self._hold_s, in_rush=self._in_rush
         )
+
+
+def is_history(placements: Iterable[Placement]) -> bool:
+    return all(placement.record.origin == Record.Origin.HISTORY for placement in placements)
 
 
 def _is_live(placement: Placement) -> bool:

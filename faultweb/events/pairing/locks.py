@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from faultweb.events.models import PairingTurn
+from faultweb.prepared import prepared
 
 
 def current_version(line_id: int) -> int:
-    return PairingTurn.objects.get_or_create(line_id=line_id)[0].number
+    return (_turns(line_id) or PairingTurn.objects.get_or_create(line_id=line_id))[0].number
+
+
+@prepared
+def _turns(line_id: int) -> QuerySet[PairingTurn]:
+    return PairingTurn.objects.filter(line_id=line_id)
 
 
 def lock_if_unchanged(line_id: int, version: int) -> bool:

@@ -5,11 +5,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from faultweb.events.models import InboxItem, Placement
+from faultweb.prepared import prepared
 from locator.pairing import (
     ARRIVAL_GAP_S,
     CLOCK_ERROR_S,
@@ -80,15 +81,25 @@ def neighbourhood_of(centre: Placement) -> Neighbourhood:
     events = {event for event in (centre.event_id, *(seen.event for seen in near)) if event}
     placements, questions = {}, []
     if events:
-        about_them = Q(event__in=events) | Q(other_event__in=events)
-        questions = list(InboxItem.objects.open().filter(about_them, kind=InboxItem.Kind.PAIRING))
+        questions = _questions_about(events)
         events |= {event for item in questions for event in (item.event_id, item.other_event_id) if event}
     if near or events:
-        wanted = Q(pk__in=[seen.id for seen in near if not seen.event]) | Q(event__in=events)
-        placements = {row.pk: row for row in with_relations(Placement.objects.filter(wanted).order_by("pk"))}
+        alone = [seen.id for seen in near if not seen.event]
+        placements = {row.pk: row for row in _placements(alone or [UNSAVED], events)}
     placements[centre.pk or UNSAVED] = centre
     new = {centre.pk or UNSAVED, *(pk for item in questions for pk in item.doubt["placements"])}
     return Neighbourhood(placements, new, questions, _agreeing(nearby))
+
+
+@prepared
+def _questions_about(events: set[int]) -> QuerySet[InboxItem]:
+    about_them = Q(event__id__in=events) | Q(other_event__id__in=events)
+    return InboxItem.objects.open().filter(about_them, kind=InboxItem.Kind.PAIRING)
+
+
+@prepared
+def _placements(ids: list[int], events: set[int]) -> QuerySet[Placement]:
+    return with_relations(Placement.objects.filter(Q(pk__in=ids) | Q(event__id__in=events)).order_by("pk"))
 
 
 class _Nearby(NamedTuple):
@@ -105,29 +116,30 @@ class _Nearby(NamedTuple):
 def _nearby(centre: Placement) -> list[_Nearby]:
     """Those of that day, and any with no date that have just come. For one with no date, the latest."""
     lately, day = timedelta(seconds=ARRIVAL_GAP_S), timedelta(seconds=WIDEST_ZONE_GAP_S + CLOCK_ERROR_S)
-    rows = Placement.objects.values_list(
-        "pk",
-        "event_id",
-        "recorder_input_id",
-        "record__is_wave",
-        "occurred_at",
-        "record__clock_time",
-        "record__format",
-    ).order_by()
-    line = Q(line_id=centre.line_id)
     if centre.record.clock_time:
-        that_day = Q(occurred_at__range=(centre.occurred_at - day, centre.occurred_at + day))
         # The time of a record with no date is that of its receipt.
-        just_now = Q(occurred_at__range=(centre.placed_at - lately, centre.placed_at + lately))
-        rows = rows.filter(line & that_day | line & just_now)
+        at, now = centre.occurred_at, centre.placed_at
+        rows = _in_spans(centre.line_id, at - day, at + day, now - lately, now + lately)
     else:
-        rows = rows.filter(line, placed_at__gte=centre.placed_at - lately).order_by("-placed_at")[
-            :MOST_RECENT
-        ]
+        recent = _glimpses().filter(line=centre.line_id, placed_at__gte=centre.placed_at - lately)
+        rows = list(recent.order_by("-placed_at")[:MOST_RECENT])
     return [
         _Nearby(pk, event, (recorder_input, wave), at, bool(clock), form == RELAY_READING)
         for pk, event, recorder_input, wave, at, clock, form in rows
     ]
+
+
+def _glimpses() -> QuerySet[Placement, Any]:
+    of_record = ("record__is_wave", "occurred_at", "record__clock_time", "record__format")
+    return Placement.objects.values_list("pk", "event_id", "recorder_input_id", *of_record).order_by()
+
+
+@prepared
+def _in_spans(line: int, *times: datetime) -> QuerySet[Placement, Any]:
+    one, other = (
+        Q(line=line, occurred_at__gte=start, occurred_at__lte=end) for start, end in (times[:2], times[2:])
+    )
+    return _glimpses().filter(one | other)
 
 
 def _could_pair_with(centre: Placement, nearby: list[_Nearby]) -> list[_Nearby]:

@@ -9,7 +9,7 @@ import locator.pairing
 from faultweb.events.lines import parsed
 from faultweb.events.models import Placement
 from faultweb.network.models import Line
-from locator.records import RELAY_READING
+from locator.records import RELAY_READING, Circuit
 
 logger = logging.getLogger(__name__)
 
@@ -17,10 +17,10 @@ KEY_LENGTH = 16
 Answer = TypeVar("Answer")
 
 
-def measure(record: locator.Record, line: Line) -> dict[str, Any]:
+def measure(record: locator.Record, line: Line, circuit: Circuit | None) -> dict[str, Any]:
     if record.format == RELAY_READING and record.relay:
         return {"fault_type": record.relay.summary.fault_type}
-    return _if_possible(locator.pairing.measure, record, line.frequency_hz, line.voltage_kv) or {}
+    return _if_possible(locator.pairing.measure, record, line.frequency_hz, line.voltage_kv, circuit) or {}
 
 
 def _if_possible(work: Callable[..., Answer], *arguments: Any) -> Answer | None:

@@ -49,6 +49,8 @@ class Command(BaseCommand):
         for folder in watch:
             if not folder.is_dir():
                 raise CommandError(f"{folder} is not a folder, so it can't be watched.")
+        # A thread that holds SQLite's one lock gives up the interpreter at each statement. Let it back soon.
+        sys.setswitchinterval(0.001)
         server = listen(host, port)
         adopt_address(server, host)
         prepare_database()
