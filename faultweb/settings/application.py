@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "faultweb.event_page",
     "faultweb.dispatch",
     "faultweb.studies",
+    "faultweb.history",
     "faultweb.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -1,6 +1,7 @@
 """Records from relays and recorders, whatever their format, and the circuits in them."""
 
 from locator.records import limits
+from locator.records.archives import Allowance, unpack
 from locator.records.channels.choice import CircuitCandidate, find_circuits
 from locator.records.channels.circuit import Circuit, select_circuit
 from locator.records.channels.sets import named_sets, waveform_channels
@@ -28,6 +29,7 @@ __all__ = [
     "TYPED_PHASORS",
     "VOLTAGES",
     "VOLTAGE_ROLES",
+    "Allowance",
     "AnalogChannel",
     "Circuit",
     "CircuitCandidate",
@@ -59,5 +61,6 @@ __all__ = [
     "select_circuit",
     "spans_on",
     "split_name",
+    "unpack",
     "waveform_channels",
 ]

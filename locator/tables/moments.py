@@ -21,13 +21,21 @@ _OFFSET = re.compile(r"(?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?", re.IGNORECASE)
 class Moments:
     """A zone in a row goes first, then UTC in a heading, then the chosen zone, then another in a heading."""
 
-    def __init__(self, sheet: Sheet, columns: Mapping[str, Column], time_zone: str, date_order: str) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        columns: Mapping[str, Column],
+        time_zone: str,
+        date_order: str,
+        *,
+        needs_seconds: bool = True,
+    ) -> None:
         self._columns = {key: columns[key] for key in KEYS if key in columns}
         self.headings = " and ".join(column.heading for column in self._columns.values())
         self.notes: list[str] = []
         texts = [self._text(row) for row in sheet.rows]
         order = DateOrder(date_order) if date_order else order_shown_by(texts)
-        self._clock = Clock(self._zone(sheet, texts[:1], time_zone), order)
+        self._clock = Clock(self._zone(sheet, texts[:1], time_zone), order, needs_seconds)
 
     def _cell(self, row: Row, key: str) -> str:
         text = row.cell(self._columns[key].position) if key in self._columns else ""

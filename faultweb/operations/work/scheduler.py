@@ -18,7 +18,11 @@ from faultweb.queue import BrokerDown, Job, Priority, Sender, waiting_in_broker
 
 logger = logging.getLogger(__name__)
 
-SWEEPS = (Job("faultweb.events.tasks.sweep"), Job("faultweb.dispatch.tasks.sweep"))
+SWEEPS = (
+    Job("faultweb.events.tasks.sweep"),
+    Job("faultweb.dispatch.tasks.sweep"),
+    Job("faultweb.history.tasks.sweep"),
+)
 BACKLOG_LIMIT = 200
 
 

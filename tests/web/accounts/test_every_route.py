@@ -37,7 +37,8 @@ POLICY = (
     # and brings records in and sorts them, but makes no line from them.
     (r"/inbox/make-line/", ENGINEER, ENGINEER),
     (r"/upload/.*|/phasors/|/inbox/N/(answer|assign|dismiss|read-again)/", DISPATCHER, DISPATCHER),
-    (r"/relay-reading/|/readings/|/inbox/bulk/", DISPATCHER, DISPATCHER),
+    (r"/relay-reading/|/readings/|/(inbox|events)/bulk/", DISPATCHER, DISPATCHER),
+    (r"/history/(findings|N/(files|stop|resume))/", ENGINEER, ENGINEER),
     (r"/events/N/(records/)?(merge|split|withdraw)/|/records/N/circuit/", DISPATCHER, DISPATCHER),
     (r"/inbox/.*|/records/(N/(assign|place|withdraw|circuits)/)?", VIEWER, DISPATCHER),
     # These pages are only an engineer's forms.

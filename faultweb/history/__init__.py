@@ -1,0 +1,1 @@
+"""Loading an archive of records and past findings, and acting on many events at once."""
