@@ -11,6 +11,7 @@ from django.db import transaction
 
 from faultweb.events.intake import Delivery, take_in
 from faultweb.events.models import Record, RecordFile
+from faultweb.events.signals import example_loaded
 from faultweb.network.services import create_line
 from locator.line import Line, Section, read_line
 
@@ -33,6 +34,7 @@ def _load(folder: Path) -> bool:
     markers = _made_up_markers(line, json.loads((folder / "made-up-route.json").read_bytes()))
     stored = create_line(line.to_dict() | markers | {"name": f"{line.name} ({MADE_UP})"})
     take_in(files, Delivery(origin=Record.Origin.EXAMPLE, line=stored))
+    example_loaded.send(Record, folder=folder, line=stored)
     return True
 
 

@@ -10,7 +10,8 @@ from django.db.models import prefetch_related_objects
 
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Placement, Record
-from locator import Overrides
+from faultweb.events.signals import learnt_wanted
+from locator import Learnt, Overrides
 from locator.line import Line
 from locator.records import Record as LocatorRecord
 from locator.records import RecorderSetup
@@ -31,6 +32,14 @@ class LocatorInputs:
     """The records' rows, where they are at hand."""
     readings: Sequence[Placement] = field(default=(), compare=False)
     """Relays' readings. They have no waveforms, so they are no entries; the result lists them."""
+    past: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """What `learnt_wanted` is asked, if anything."""
+
+    @cached_property
+    def learnt(self) -> Learnt | None:
+        """What the line's earlier events have taught. A result names it under `learning`."""
+        answers = learnt_wanted.send(Event, **self.past) if self.past else []
+        return next((learnt for _, learnt in answers), None)
 
     @cached_property
     def line(self) -> Line:
@@ -113,8 +122,13 @@ def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> Loc
             setups[recorder_input] = setups[recorder_input] | setup
     line_document = trial.get("line_document") or deepcopy(parsed(event.line).document)
     rows = {placement.record_id: placement.record for placement in placements}
-    return LocatorInputs(line_document, event.overrides, setups, entries, rows=rows, readings=readings)
+    return LocatorInputs(
+        line_document, event.overrides, setups, entries, rows=rows, readings=readings, past={"event": event}
+    )
 
 
 def inputs_of_analysis(analysis: Analysis) -> LocatorInputs:
-    return LocatorInputs(analysis.line_document, analysis.overrides, analysis.setups, analysis.records)
+    past = {"id": used["id"]} if (used := analysis.result.get("learning")) else {}
+    return LocatorInputs(
+        analysis.line_document, analysis.overrides, analysis.setups, analysis.records, past=past
+    )

@@ -58,6 +58,13 @@ class DisturbanceSerializer(_Described):
     phases = serializers.CharField(allow_null=True)
 
 
+class LearningSerializer(_Described):
+    id = serializers.CharField(help_text="Of the learnt priors, which the analysis's `learnt` route gives.")
+    events = serializers.IntegerField(help_text="How many earlier events they rest on.")
+    known_places = serializers.IntegerField(help_text="Of those, how many a crew or the waves had placed.")
+    used = serializers.BooleanField(help_text="Whether the place owes anything to them.")
+
+
 class ResultSerializer(_Described):
     status = serializers.ChoiceField(Event.Status.choices)
     fault_type = serializers.CharField(allow_null=True, help_text=f"One of {' '.join(get_args(FaultType))}.")
@@ -81,6 +88,7 @@ class ResultSerializer(_Described):
     limits = serializers.ListField(child=serializers.CharField(), help_text="What limits the accuracy.")
     advice = serializers.ListField(child=serializers.CharField(), help_text="What would narrow the interval.")
     wave = serializers.DictField(allow_null=True, help_text="What the travelling waves showed.")
+    learning = LearningSerializer(required=False, allow_null=True, help_text="Null on a line with no past.")
     protection = serializers.ListField(
         child=serializers.DictField(),
         required=False,

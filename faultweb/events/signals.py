@@ -16,3 +16,9 @@ events_merged = Signal()
 # Arguments: `line`, its `model` in the library, and a `terminal`'s name. Asks for that relay's settings
 # and the points of its outside study, as a pair.
 relay_wanted = Signal()
+
+# Asks for a `locator.Learnt`. Arguments: the `event` that it is to help, or else the `id` of a stored one.
+learnt_wanted = Signal()
+
+# Arguments: the example's `folder`, and its new `line`, whose records have been taken in.
+example_loaded = Signal()

@@ -46,7 +46,9 @@ def analyse(claim: Event) -> None:
 def _analyse(claim: Event) -> None:
     started = time.perf_counter()
     inputs = inputs_of_event(claim, claim.trial)
-    result = locator.locate(inputs.line, inputs.records, inputs.parallel, inputs.overrides)
+    result = locator.locate(
+        inputs.line, inputs.records, inputs.parallel, inputs.overrides, learnt=inputs.learnt
+    )
     if not inputs.records:
         result = replace(result, warnings=() if inputs.readings else (_NO_RECORDS,))
     if inputs.readings:
