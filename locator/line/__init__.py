@@ -13,6 +13,7 @@ from locator.line.directions import directions
 from locator.line.edits import MARKER_KEYS, carry_markers, find_renames, without_stored_keys
 from locator.line.geography import Position, degrees_east, distance_m, metres_per_degree
 from locator.line.geojson import route_geojson
+from locator.line.geometry import TowerConstants, TowerGeometry, Wire, tower_constants
 from locator.line.isolation import isolating_switches
 from locator.line.model import MAX_MARKERS, MAX_SECTIONS, MAX_TERMINALS, METRES_PER_UNIT, Leg, Line, read_line
 from locator.line.parts import (
@@ -43,7 +44,7 @@ from locator.line.relay_settings import (
 )
 from locator.line.sequence import SEQUENCES, Complex, to_sequence
 from locator.line.station_names import file_keys, heading_keys, mentions, station_key, words
-from locator.line.stretch import find_stretch
+from locator.line.stretch import find_stretch, remeasured
 from locator.line.validation import checked
 
 __all__ = [
@@ -74,6 +75,9 @@ __all__ = [
     "Section",
     "Terminal",
     "Tower",
+    "TowerConstants",
+    "TowerGeometry",
+    "Wire",
     "along_section",
     "carry",
     "carry_markers",
@@ -94,6 +98,7 @@ __all__ = [
     "metres_per_degree",
     "position_of",
     "read_line",
+    "remeasured",
     "reversed_sections",
     "route_geojson",
     "setting_differences",
@@ -102,6 +107,7 @@ __all__ = [
     "station_key",
     "through_lumps",
     "to_sequence",
+    "tower_constants",
     "transfer_matrix",
     "unlikely_constants",
     "walk",

@@ -51,6 +51,14 @@ def find_stretch(line: Line, location: Mapping[str, Any]) -> Stretch | None:
     return Stretch(point, low, high, _pieces(line, point, low, high))
 
 
+def remeasured(line: Line, location: Mapping[str, Any]) -> dict[str, Any]:
+    """A `location` that runs from what is no longer the first terminal, as it would be given now."""
+    stretch = find_stretch(line, location) if location.get("from", line.root) != line.root else None
+    if stretch is None:
+        return dict(location)
+    return {**location, **line.location_of(stretch.point), "low": stretch.low, "high": stretch.high}
+
+
 def _from_root(line: Line, origin: str, leg: Leg, distance: float) -> float:
     """A distance from what was the first terminal when the answer was given."""
     along = distance - line.path_length(origin, leg.entry)

@@ -13,10 +13,11 @@ from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscrip
 from faultweb.dispatch.notifications.messages import Notification, mail_for, payload_for, verdicts_payload
 from faultweb.dispatch.notifications.outbox import queue_message
 from faultweb.dispatch.wording import came_late
+from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
 from faultweb.protection.models import Verdict
 from faultweb.queue import Priority, enqueue
-from locator.line import METRES_PER_UNIT
+from locator.line import METRES_PER_UNIT, remeasured
 
 # A move of less than a span, or of a small part of the stretch being patrolled, sends no crew elsewhere.
 SMALLEST_MOVE_M = 200.0
@@ -89,6 +90,13 @@ def announce(event: Event, analysis: Analysis) -> None:
     if not told.revision and came_late(event):
         return
     answer = _answer(event, analysis.result)
+    # Measuring the line from another terminal moves no fault.
+    if (
+        (was := told.answer.get("location"))
+        and answer["location"]
+        and was["from"] != answer["location"]["from"]
+    ):
+        told.answer = told.answer | {"location": remeasured(line_of(event), was)}
     has_changed = differs_enough(told.answer, answer) if told.revision else _needs_telling(answer)
     held_since = told.held_since or timezone.now()
     told.held_since = None

@@ -42,13 +42,14 @@ def read_model(files: Mapping[str, bytes], options: ModelOptions | None = None) 
             check_bytes(size, MAX_MODEL_BYTES, "the model")
         except InputError as error:
             raise error.in_file(name) from None
+        if not data.strip():
+            raise InputError("is empty", file=name)
         by_kind[kind_of(data)][name] = data
     models = [*by_kind["json"], *by_kind["raw"], *list(by_kind["cim"])[:1]]
     if not models and by_kind["seq"]:
         raise InputError("is sequence data; give its RAW file with it", file=next(iter(by_kind["seq"])))
     if not models:
-        name, data = next(iter(by_kind[""].items()), (next(iter(files), ""), b""))
-        raise InputError(UNKNOWN if data.strip() else "is empty", file=name)
+        raise InputError(UNKNOWN, file=next(iter(by_kind[""] or files), None))
     if extra := models[1:] or list(by_kind["seq"])[bool(by_kind["raw"]) :]:
         raise InputError(f"is of another model than {models[0]}; import one at a time", file=extra[0])
     try:

@@ -1,18 +1,20 @@
 """Reading and writing files of towers, switches or indicators."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from locator.errors import InputError, Problem, noting
-from locator.line import Line
+from locator.line import Line, carry_markers, find_renames
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import gis
 from locator.line.routes.columns import find_columns
 from locator.line.routes.listing import KINDS, SiteReader
 from locator.line.routes.placing import Placed, RouteOptions, place_sites
-from locator.tables import MAX_SHEET_BYTES, Column, Row, Table, compact, read_tables
+from locator.tables import MAX_SHEET_BYTES, Column, Row, Sheet, Table, compact, read_tables
 
 LineKey = tuple[str, str]
+StoredLines = Callable[[str], Sequence[Line]]
+"""The lines that are stored under a name."""
 
 
 def read_route(
@@ -100,27 +102,85 @@ def _rows_of(
 
 
 def markers_of_lines(
-    table: Table, key: str, lines: Mapping[LineKey, Line]
+    table: Table,
+    key: str,
+    lines: Mapping[LineKey, Line],
+    stored: StoredLines = lambda name: (),
+    former_names: dict[LineKey, str] | None = None,
 ) -> tuple[dict[LineKey, Line], list[str]]:
-    """The lines, by name and id, with what a workbook's sheet of `key` adds to them; and notes."""
+    """The lines, by name and id, with what a workbook's sheet of `key` adds to them; and notes.
+
+    People export a workbook, correct a line's length or name, and leave its other sheets alone. So rows that
+    still describe the `stored` line follow it to its new length, and its old name goes in `former_names`.
+    """
     columns, sheet = find_columns(table, key)
     problems: list[Problem] = []
-    marked, notes = {}, []
+    marked, notes, former_names = {}, [], {} if former_names is None else former_names
     used, passed_over = set[Column](), list[Row]()
-    for owner, own_rows in _by_line(columns, sheet.rows).items():
-        owner = next(iter(lines)) if len(lines) == 1 and not any(owner) else owner
+    groups = _by_line(columns, sheet.rows)
+    for listed, own_rows in groups.items():
         with noting(problems):
-            if owner not in lines:
+            owner = _owner(listed, {each: lines[each] for each in lines if each not in groups}, lines, stored)
+            if owner is None:
                 place = f"row {own_rows[0].number}, line"
-                raise InputError(f"the workbook has no line {owner[0]!r}", place=place)
+                raise InputError(f"the workbook has no line {listed[0]!r}", place=place)
+            if listed[0] and listed != owner:
+                former_names[owner] = listed[0]
             reader = SiteReader(sheet, columns, lines[owner])
-            placed = place_sites(lines[owner], key, reader.read(own_rows, key))
+            placed = _following(sheet, columns, own_rows, key, lines[owner], stored(listed[0] or owner[0]))
+            sites = reader.read(own_rows, key)
+            placed = placed or place_sites(lines[owner], key, sites)
             used, passed_over = used | set(reader.used), passed_over + reader.passed_over
             marked[owner] = placed.line
             notes += [f"{owner[0]}, {key}: {note}" for note in placed.notes]
     if problems:
         raise InputError.many(problems)
     return marked, notes + [f"{key.title()}: {note}" for note in sheet.left_out(used, passed_over)]
+
+
+def _owner(
+    listed: LineKey, unlisted: Mapping[LineKey, Line], lines: Mapping[LineKey, Line], stored: StoredLines
+) -> LineKey | None:
+    """Rows that name no line of the workbook are those of the one new line that can have had their name."""
+    if listed in lines:
+        return listed
+    if len(lines) == 1 and unlisted:
+        return next(iter(lines))
+    ends = [set(line.terminal_names) for line in stored(listed[0])]
+    new = [key for key, line in unlisted.items() if set(line.terminal_names) in ends and not stored(key[0])]
+    return new[0] if len(new) == 1 else None
+
+
+def _following(
+    sheet: Sheet,
+    columns: Mapping[str, Column],
+    rows: Sequence[Row],
+    key: str,
+    new: Line,
+    stored: Sequence[Line],
+) -> Placed | None:
+    """If the line has changed and most rows have not, each keeps its share of the way."""
+    for old in stored:
+        if _shape(old) == _shape(new):
+            continue
+        bare = old.model_copy(update={key: ()})
+        try:
+            placed = place_sites(bare, key, SiteReader(sheet, columns, bare).read(rows, key))
+        except InputError:
+            continue
+        places = {(marker.name, round(marker.distance, 6)) for marker in getattr(old, key)}
+        unmoved = sum(
+            (marker.name, round(marker.distance, 6)) in places for marker in getattr(placed.line, key)
+        )
+        if 2 * unmoved > len(placed.names):
+            carried = carry_markers(key, placed.line.to_dict()[key], old, new, find_renames(old, new))
+            note = "The line has changed and these have not, so each keeps its share of the way."
+            return Placed(Line.from_dict(new.to_dict() | {key: carried}), placed.names, (*placed.notes, note))
+    return None
+
+
+def _shape(line: Line) -> object:
+    return line.length_unit, {(section.key, section.length) for section in line.sections}
 
 
 def marker_rows(lines: Sequence[tuple[Mapping[str, Any], Line]], key: str) -> list[list[Any]]:

@@ -1,14 +1,14 @@
 """Putting listed towers, switches or indicators on a line: all of them, or none."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 from locator.errors import InputError, Problem, row_number
-from locator.line import Line, Point
+from locator.line import Leg, Line, Point
 from locator.line.geography import distance_m
 from locator.line.patrol import NEAR_M, position_of, towers_through
 from locator.line.rearranging import tidy
@@ -35,7 +35,10 @@ def place_sites(line: Line, key: str, listed: SiteList, options: RouteOptions | 
     """Add the sites to the line's `key` (towers, switches or indicators), each in place of its namesake."""
     placer = _Placer(line, key, listed, options or RouteOptions())
     points = placer.points()
-    if problems := [*listed.problems, *_repeated(listed.sites), *placer.problems]:
+    own_names = placer.names_on_branches(points)
+    sites = [own_names.get(site, site) for site in listed.sites]
+    points = {own_names.get(site, site): point for site, point in points.items()}
+    if problems := [*listed.problems, *_repeated(sites), *placer.problems]:
         raise InputError.many(sorted(problems, key=row_number))
     if not points:
         raise InputError(f"lists no {key}")
@@ -124,6 +127,30 @@ class _Placer:
             covered = {leg.section.key for leg in self.line.path(self.start, self.end)}
             markers = [marker for marker in markers if marker.section in covered]
         return {marker.name for marker in markers}
+
+    def names_on_branches(self, points: Mapping[Site, Point]) -> dict[Site, Site]:
+        """Branches often number their towers from 1 again. Such a namesake is renamed."""
+        line, renamed = self.line, {}
+        if len(line.leaves) == 1:
+            return {}
+        covered = {point.section for point in points.values()}
+        if self.end and not any(site.section for site in points):
+            covered |= {leg.section.key for leg in line.path(self.start, self.end)}
+        stored = {marker.name: marker.section for marker in getattr(line, self.key)}
+        taken = {name: section for name, section in stored.items() if section not in covered}
+        for site, point in points.items():
+            beyond = line.branch(Leg(line.section(point.section), True))
+            ends = [leg.exit for leg in beyond if leg.exit in line.leaves]
+            name = f"{site.name} ({ends[0] if len(ends) == 1 else point.section[1]})"
+            if name in stored or taken.setdefault(site.name, point.section) != point.section:
+                renamed[site] = replace(site, name=name)
+        if renamed:
+            first, own = next(iter(renamed.items()))
+            self.notes.append(
+                f"{len(renamed)} have the name of one on another branch, which stays. They get their "
+                f"branch's name too: {first.name} is called {own.name}."
+            )
+        return renamed
 
     def points(self) -> dict[Site, Point]:
         """In the order of the list. What can't be placed is in `problems`."""

@@ -9,7 +9,7 @@ from locator.errors import InputError, Problem, excerpt
 from locator.line import Line, Section
 from locator.line.headings import one_line
 from locator.line.rearranging import reversed_sections
-from locator.line.sheets.columns import POLAR, SIDES, Layout
+from locator.line.sheets.columns import FLAGS, POLAR, SIDES, Layout
 from locator.line.sheets.rows import SheetRow
 from locator.line.sheets.units import SheetDefaults
 from locator.tables import Row, compact
@@ -107,8 +107,17 @@ class Assembly:
     def _head(self) -> Document:
         first = self.rows[0]
         head = {
-            key: first.values[key] for key in ("name", "frequency_hz", "voltage_kv") if key in first.values
+            key: first.values[key]
+            for key in ("name", "frequency_hz", "voltage_kv", "asset_id")
+            if key in first.values
         }
+        for key in FLAGS:
+            if (flag := compact(first.values.get(key, "no"))) in (*YES, "1"):
+                head[key] = True
+            elif flag not in NO:
+                self.problems.append(
+                    Problem(first.place(key), f"{excerpt(first.values[key])} is neither yes nor no")
+                )
         if "name" not in first.layout.columns:
             head["name"] = "-".join(first.values.get(side, "") for side in SIDES)
         for row in self.rows[1:]:
@@ -172,7 +181,7 @@ class Assembly:
             if lump in LUMPS:
                 terminal.setdefault(lump, {})[part] = value
             elif key != "terminal":
-                terminal[key] = value
+                terminal["station" if key == "stands_at" else key] = value
         return terminal
 
     def _place(self, place: str) -> str:

@@ -1,6 +1,7 @@
 """The columns of a line sheet, under the names that people give them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -21,10 +22,12 @@ POLAR = {"z1": ("r1", "x1"), "z0": ("r0", "x0"), "z0m": ("r0m", "x0m")} | {
 }
 SHUNTS = tuple(f"{side}_shunt_{key}" for side in SIDES for key in ("g1", "b1", "g0", "b0"))
 MATRICES = ("r_matrix", "x_matrix", "b_matrix")
+FLAGS = ("out_of_service", "length_is_estimated")
+OPTIONAL_HEAD = ("asset_id", *FLAGS)
 
 KINDS = {
-    **dict.fromkeys(("id", "name", "length_unit", "impedance_unit", *SIDES), "text"),
-    **{f"{side}_{key}": "text" for side in SIDES for key in ("terminal", "note")},
+    **dict.fromkeys(("id", "name", *OPTIONAL_HEAD, "length_unit", "impedance_unit", *SIDES), "text"),
+    **{f"{side}_{key}": "text" for side in SIDES for key in ("terminal", "note", "stands_at")},
     **dict.fromkeys((*MATRICES, "from_setup", "to_setup"), "json"),
     **dict.fromkeys(("voltage_kv", "base_kv", "frequency_hz", "base_mva", "relative_permittivity"), "number"),
     **dict.fromkeys(("travel_time_us", "from_cable_delay_us", "to_cable_delay_us"), "number"),
@@ -38,6 +41,7 @@ KINDS = {
 _OTHER_NAMES = {
     "id": "line id",
     "name": "line, line name, circuit, circuit name, feeder",
+    "asset_id": "asset, asset number, asset no, equipment id, mrid, functional location",
     "voltage_kv": "voltage, kv, nominal voltage, nominal kv, rated voltage",
     "base_kv": "kv base, base voltage, vbase",
     "frequency_hz": "frequency, freq, hz, f",
@@ -76,7 +80,9 @@ def takes_unit(key: str, unit: str) -> bool:
     return not unit or (kind == "number" and key.endswith(f"_{unit}"))
 
 
-def _recognise(heading: str) -> tuple[str, str] | None:
+def recognise(heading: str, mapped: Mapping[str, str] | None = None) -> tuple[str, str] | None:
+    """A heading's key and unit. `mapped` is as `SheetDefaults.columns`."""
+    heading = (mapped or {}).get(" ".join(heading.split()), heading)
     return next((reading for reading in readings(heading, _KEYS) if takes_unit(*reading)), None)
 
 
@@ -89,6 +95,7 @@ class Layout:
     problems: list[Problem] = field(default_factory=list)
     sheet: str = ""
     """What to say before a row's number, where a workbook has several sheets."""
+    mapped: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def table(self) -> Table:
@@ -110,7 +117,7 @@ class Layout:
         return " ".join(" ".join(row.cells) for row in self.table.rows if row.number < self.header.number)
 
     def add(self, position: int, heading: str) -> None:
-        reading = _recognise(heading)
+        reading = recognise(heading, self.mapped)
         if reading and reading[0] not in self.columns:
             self.columns[reading[0]] = Column(position, heading, *reading)
         elif cause := self._objection(heading, reading):
@@ -120,6 +127,8 @@ class Layout:
         """A column of someone's own is passed over, but not one that seems meant for us."""
         if reading:
             return f"says the same as the column {self.columns[reading[0]].heading}; keep one"
+        if (told := self.mapped.get(" ".join(heading.split()))) is not None:
+            return told and f"is mapped to {told!r}, which is not a known column and unit"
         bare = re.sub(r"[(\[].*", "", heading)
         if (key := _KEYS.get(compact(bare))) and KINDS[key] != "text":
             return "this unit is not understood here"
@@ -127,13 +136,13 @@ class Layout:
         return f"is not a known column; did you mean {close[0]}?" if close and "_" in heading else ""
 
 
-def find_layout(table: Table, sheet: str = "") -> Layout | None:
+def find_layout(table: Table, sheet: str = "", mapped: Mapping[str, str] | None = None) -> Layout | None:
     """None where no row looks like the header of a line sheet."""
-    found = find_sheet(table, _recognise, never_totalled="to")
+    found = find_sheet(table, lambda heading: recognise(heading, mapped), never_totalled="to")
     known = {column.key for column in found.columns}
     if len(known) < LEAST_KNOWN_HEADINGS or not any(KINDS[key] in ("impedance", "length") for key in known):
         return None
-    layout = Layout(found, sheet=sheet)
+    layout = Layout(found, sheet=sheet, mapped=mapped or {})
     for position, heading in enumerate(found.headings):
         layout.add(position, heading)
     return layout

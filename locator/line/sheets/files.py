@@ -11,8 +11,9 @@ from locator.line.edits import MARKER_KEYS, without_stored_keys
 from locator.line.headings import garbled_names
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import markers_of_lines
+from locator.line.routes.files import StoredLines
 from locator.line.sheets.assembling import Assembly, group_rows, missing_columns
-from locator.line.sheets.columns import Layout, find_layout
+from locator.line.sheets.columns import OPTIONAL_HEAD, Layout, find_layout
 from locator.line.sheets.units import SheetDefaults
 from locator.tables import MAX_SHEET_BYTES, Table, compact, read_tables
 
@@ -28,6 +29,10 @@ class ImportedLine:
     """Tells lines of the same name apart."""
     describes_terminals: bool = True
     """False for a sheet that has no column for a terminal's source, lumps or note."""
+    undescribed: tuple[str, ...] = ()
+    """The optional keys of the line that a sheet has no column for."""
+    former_name: str = ""
+    """What the workbook's other sheets still call it."""
 
 
 @dataclass
@@ -37,9 +42,17 @@ class LineImport:
     """What was passed over."""
 
 
-def read_lines(data: bytes, file: str | None = None, defaults: SheetDefaults | None = None) -> LineImport:
-    """JSON, CSV or XLSX, told by content. Raises InputError with each problem by row and field."""
-    reader = _Reader(defaults or SheetDefaults())
+def read_lines(
+    data: bytes,
+    file: str | None = None,
+    defaults: SheetDefaults | None = None,
+    stored: StoredLines = lambda name: (),
+) -> LineImport:
+    """JSON, CSV or XLSX, told by content. Raises InputError with each problem by row and field.
+
+    With the `stored` lines, the towers of an exported workbook follow a line that was edited in it.
+    """
+    reader = _Reader(defaults or SheetDefaults(), stored)
     with reader.noting():
         if len(data) <= MAX_SHEET_BYTES and looks_like_json(data):
             reader.read_json(parse_json(data))
@@ -67,8 +80,8 @@ def _check_count(count: int) -> None:
 
 
 class _Reader:
-    def __init__(self, defaults: SheetDefaults) -> None:
-        self.defaults = defaults
+    def __init__(self, defaults: SheetDefaults, stored: StoredLines) -> None:
+        self.defaults, self.stored = defaults, stored
         self.found = LineImport()
         self.problems: list[Problem] = []
 
@@ -90,7 +103,10 @@ class _Reader:
     def read_workbook(self, tables: Sequence[Table]) -> None:
         markers = {compact(table.name): table for table in tables if compact(table.name) in MARKER_KEYS}
         layouts = [
-            (table, find_layout(table, f"sheet {table.name}" if len(tables) > 1 else ""))
+            (
+                table,
+                find_layout(table, f"sheet {table.name}" if len(tables) > 1 else "", self.defaults.columns),
+            )
             for table in tables
             if compact(table.name) not in markers
         ]
@@ -117,11 +133,14 @@ class _Reader:
         groups, remarks = group_rows(layout, self.defaults)
         _check_count(len(self.found.lines) + len(groups))
         describes_terminals = any(key.startswith(("from_", "to_")) for key in layout.columns)
+        undescribed = tuple(key for key in OPTIONAL_HEAD if key not in layout.columns)
         earlier = len(self.problems)
         for rows in groups:
             with self.noting():
                 line, identity = Assembly(rows).line(), rows[0].values.get("id", "")
-                self.found.lines.append(ImportedLine(line, rows[0].place(), identity, describes_terminals))
+                self.found.lines.append(
+                    ImportedLine(line, rows[0].place(), identity, describes_terminals, undescribed)
+                )
         self.problems[earlier:] = sorted(self.problems[earlier:], key=row_number)
         if "name" not in layout.columns:
             self.found.notes.append("There is no column of names, so each row is a line of its own.")
@@ -131,9 +150,13 @@ class _Reader:
 
     def _add_markers(self, key: str, table: Table) -> None:
         lines = {(imported.line.name, imported.id): imported.line for imported in self.found.lines}
-        marked, notes = markers_of_lines(table, key, lines)
+        former_names: dict[tuple[str, str], str] = {}
+        marked, notes = markers_of_lines(table, key, lines, self.stored, former_names)
         self.found.notes += notes
         self.found.lines = [
-            replace(imported, line=marked.get((imported.line.name, imported.id), imported.line))
-            for imported in self.found.lines
+            replace(
+                each, line=marked.get(own, each.line), former_name=former_names.get(own, each.former_name)
+            )
+            for each in self.found.lines
+            for own in [(each.line.name, each.id)]
         ]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class SheetDefaults:
     impedance_unit: str | None = None
     """As in a heading: ohm, pu, percent, ohm/km, ohm/mi."""
     base_mva: float | None = None
+    columns: Mapping[str, str] | None = None
+    """For another program's headings: the heading that each stands for, such as "x1 (pu)", or "" for none."""
 
 
 class Unit(NamedTuple):

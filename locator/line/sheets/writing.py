@@ -9,7 +9,7 @@ from locator.line import Line
 from locator.line.edits import MARKER_KEYS
 from locator.line.routes import marker_rows
 from locator.line.sheets.assembling import LUMPS
-from locator.line.sheets.columns import KINDS
+from locator.line.sheets.columns import FLAGS, KINDS
 from locator.tables import write_csv, write_xlsx
 
 Document = dict[str, Any]
@@ -45,7 +45,12 @@ def write_lines(lines: Mapping[Any, Line] | Sequence[Line], kind: str) -> bytes:
 
 
 def _section_rows(document: Document) -> Iterator[Document]:
-    head = {key: document[key] for key in ("name", "voltage_kv", "frequency_hz", "length_unit")}
+    head = {
+        key: document[key]
+        for key in ("name", "voltage_kv", "frequency_hz", "length_unit", "asset_id")
+        if key in document
+    }
+    head |= {key: "yes" for key in FLAGS if document.get(key)}
     terminals = {terminal["name"]: terminal for terminal in document["terminals"]}
     root, *others = names = list(terminals)
     # A reader takes the first row's start as the first terminal.
@@ -65,6 +70,8 @@ def _section_rows(document: Document) -> Iterator[Document]:
 def _terminal_cells(side: str, terminal: Document) -> Document:
     lumps = {f"{lump}_{key}": value for lump in LUMPS for key, value in terminal.get(lump, {}).items()}
     plain = {key: value for key, value in terminal.items() if key not in ("name", *LUMPS)}
+    if "station" in plain:  # "From station" is what people call the node itself.
+        plain["stands_at"] = plain.pop("station")
     return {f"{side}_{key}": _cell(value) for key, value in (lumps | plain).items()}
 
 

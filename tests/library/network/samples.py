@@ -43,7 +43,7 @@ def marker(name, distance, key=("Alder", "Birch"), **more):
 
 def elaborate():
     """A line that uses every key of the line file."""
-    document = tapped(name='=Åsen "North", 132 kV; no. 2')
+    document = tapped(name='=Åsen "North", 132 kV; no. 2', asset_id="007", out_of_service=True)
     document["terminals"] = [
         {
             "name": "Alder",
@@ -54,7 +54,7 @@ def elaborate():
             "cable_delay_us": 0.35,
             "setup": {"corrections": {"IA": {"scale": -1.0}}},
         },
-        {"name": "Cedar", "source": {"x1": 31.0}},
+        {"name": "Cedar", "station": "Cedar Falls", "source": {"x1": 31.0}},
         {"name": "Birch"},
     ]
     document["sections"][0] |= {"b1": 2.83e-5, "b0": 1.7e-5, "r0m": 1.9, "x0m": 7.125, "travel_time_us": 33.9}
