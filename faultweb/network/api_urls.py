@@ -1,7 +1,7 @@
 from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
-from faultweb.network.api import files, grid, lines, markers, recorders, stations
+from faultweb.network.api import files, geometry, grid, lines, markers, recorders, stations
 
 router = SimpleRouter()
 router.register("lines", lines.LineViewSet)
@@ -16,6 +16,7 @@ router.register("feeds", recorders.InputViewSet)
 urlpatterns = [
     path("grid/", grid.GridView.as_view(), name="grid"),
     path("grid/import/", grid.ModelImportView.as_view(), name="grid-import"),
+    path("tower-constants/", geometry.TowerConstantsView.as_view(), name="tower-constants"),
     path("lines/import/", files.LineImportView.as_view(), name="line-import"),
     re_path(r"^exports/lines\.(?P<kind>json|csv|xlsx)$", files.LineExportView.as_view(), name="line-export"),
     path("lines/<int:pk>/line.json", files.LineFileView.as_view(), name="line-file"),

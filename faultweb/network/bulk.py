@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
 from django.db import transaction
@@ -12,7 +13,7 @@ from faultweb.network.models import Line
 from locator import InputError, Problem
 from locator.line import Line as LocatorLine
 from locator.line import unlikely_constants
-from locator.line.sheets import ImportedLine, LineImport
+from locator.line.sheets import ImportedLine, LineImport, SheetDefaults, read_lines
 
 
 @dataclass
@@ -48,15 +49,27 @@ class LinePlan:
         return sum((section.z0 for section in self.model.sections), 0j)
 
 
+def read_file(data: bytes, file: str, defaults: SheetDefaults) -> LineImport:
+    def stored(name: str) -> list[LocatorLine]:
+        return [line.to_locator() for line in Line.objects.active().filter(name=name)]
+
+    return read_lines(data, file, defaults, cache(stored))
+
+
 def plan_import(found: LineImport, file: str | None = None) -> list[LinePlan]:
-    """A line of the file replaces the stored one of the same name, and is otherwise new."""
-    namesakes = defaultdict(list)
+    """A line of the file replaces the stored one of its name, asset ID or former name, or else is new."""
+    namesakes, listed = defaultdict(list), {imported.line.name for imported in found.lines}
+    by_asset_id = {}
     for line in Line.objects.active().prefetch_related("terminals", "sections"):
         namesakes[line.name].append(line)
+        by_asset_id[line.asset_id] = line.name
     steps, problems = [], []
     for imported in found.lines:
         try:
-            steps.append(_step(imported, _match(imported, namesakes[imported.line.name])))
+            former = (by_asset_id.get(imported.line.asset_id or "?"), imported.former_name)
+            names = (imported.line.name, *(name for name in former if name not in listed))
+            stored = next((namesakes[name] for name in names if name in namesakes), [])
+            steps.append(_step(imported, _match(imported, stored)))
         except InputError as error:
             problems += [Problem(f"{imported.place}, {each.place}", each.cause) for each in error.problems]
     if problems:
@@ -80,7 +93,10 @@ def _step(imported: ImportedLine, line: Line | None) -> LinePlan:
     if line is None:
         return LinePlan(imported.place, imported.line, "create")
     before, document = line.to_locator().to_dict(), imported.line.to_dict()
-    after, renames = services.revised(before, document)
+    kept = {key: before[key] for key in imported.undescribed if key in before}
+    if abs(imported.line.total_length - line.total_length) > 1e-6:
+        kept.pop("length_is_estimated", None)
+    after, renames = services.revised(before, document | kept)
     if not imported.describes_terminals:
         stored = {renames.get(each["name"], each["name"]): each for each in before["terminals"]}
         after["terminals"] = [stored.get(each["name"], {}) | each for each in after["terminals"]]
@@ -91,11 +107,16 @@ def _step(imported: ImportedLine, line: Line | None) -> LinePlan:
 
 @transaction.atomic
 def import_lines(found: LineImport, user: services.Author = None, file: str | None = None) -> list[LinePlan]:
-    steps = plan_import(found, file)
+    return store_plans(plan_import(found, file), user)
+
+
+@transaction.atomic
+def store_plans(steps: list[LinePlan], user: services.Author = None) -> list[LinePlan]:
+    new = [step for step in steps if step.line is None]
+    for step, line in zip(new, services.create_lines((step.model for step in new), user), strict=True):
+        step.line = line
     for step in steps:
-        if step.line is None:
-            step.line = services.create_line(step.model.to_dict(), user)
-        elif step.action == "update":
+        if step.line and step.action == "update":
             services.update_line(
                 step.line, step.model.to_dict(), user, action="imported", revision=step.line.revision
             )

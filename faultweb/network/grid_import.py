@@ -20,15 +20,18 @@ def import_grid(found: GridImport, user: Author = None, *, remove_missing: bool 
 
     With `remove_missing`, lines that the file no longer has are archived, and other such parts are removed.
     """
-    plan = GridPlan(found)
+    return store_plan(GridPlan(found), user, remove_missing=remove_missing)
+
+
+@transaction.atomic
+def store_plan(plan: GridPlan, user: Author = None, *, remove_missing: bool = False) -> GridPlan:
     stations = {step.name: _store_station(step, user) for step in plan.stations}
     replaced = [step for step in plan.couplings if step.row and (step.action != "missing" or remove_missing)]
     # They come back below, and must not be checked against their lines meanwhile.
     for step in replaced:
         Coupling.objects.filter(pk=step.row.pk).delete()
-    for step in plan.listed_lines:
-        _store_line(step, found, user)
-    lines = dict(zip(found.grid.lines_by_name, (step.row for step in plan.listed_lines), strict=True))
+    _store_lines(plan, user)
+    lines = dict(zip(plan.grid.lines_by_name, (step.row for step in plan.listed_lines), strict=True))
     for step in plan.couplings:
         if step.action != "missing":
             _store_coupling(step, lines, user)
@@ -54,13 +57,17 @@ def _store_station(step: Step, user: Author) -> Station:
     return step.row
 
 
-def _store_line(step: Step, found: GridImport, user: Author) -> None:
-    if step.row is None:
-        step.row = services.create_line(step.document, user)
-    elif step.action == "update":
-        services.update_line(step.row, step.document, user, action="imported", revision=step.row.revision)
-    if found.is_model and step.row.imported != step.in_file:
-        Line.objects.filter(pk=step.row.pk).update(imported=step.in_file)
+def _store_lines(plan: GridPlan, user: Author) -> None:
+    steps = plan.listed_lines
+    for step in steps:
+        if step.action == "update":
+            services.update_line(step.row, step.document, user, action="imported", revision=step.row.revision)
+    new = [step for step in steps if step.row is None]
+    for step, line in zip(new, services.create_lines((step.document for step in new), user), strict=True):
+        step.row = line
+    for step in steps:
+        if plan.found.is_model and step.row.imported != step.in_file:
+            Line.objects.filter(pk=step.row.pk).update(imported=step.in_file)
 
 
 def _store_coupling(step: Step, lines: dict[str, Line], user: Author) -> None:

@@ -302,6 +302,16 @@ class Indicator(Marker):
         ordering = ("line_id", "distance", "id")
 
 
+class ColumnMap(models.Model):
+    """How to read one program's table of lines. It applies to every sheet that has these headings."""
+
+    headings_key = models.CharField(max_length=64, unique=True)
+    options = models.JSONField(help_text="The import's options, with its map of columns.")
+
+    def __str__(self) -> str:
+        return ", ".join(self.options.get("columns", {}))
+
+
 class Recorder(models.Model):
     """A relay or fault recorder, as its files name it."""
 

@@ -16,7 +16,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from faultweb.network.models import Line, Recorder, Terminal
+from faultweb.network.models import Line, Recorder, Station, Terminal
 
 MOST_LISTED = 30
 MOST_WORDS = 10
@@ -80,7 +80,7 @@ def _end(terminal: Terminal) -> list[Choice]:
     return [whole] * (terminal.position == 0) + _terminal(terminal)
 
 
-_OF_LINE, _OF_TERMINAL = ("name", "terminals__name"), ("name", "line__name")
+_OF_LINE, _OF_TERMINAL = ("name", "terminals__name", "options__asset_id"), ("name", "line__name")
 SOURCES = {
     "lines": Source(lambda: Line.objects.active(), _OF_LINE, _line, _by_id),
     "all_lines": Source(lambda: Line.objects.all(), _OF_LINE, _line, _by_id),
@@ -91,6 +91,9 @@ SOURCES = {
         ("name",),
         lambda row: [(row[0], row[0])],
         lambda values: Q(name__in=values),
+    ),
+    "buses": Source(
+        lambda: Station.objects.all(), ("name", "asset_id"), lambda row: [(str(row.pk), row.name)], _by_id
     ),
     "recorders": Source(
         lambda: Recorder.objects.all(), ("station", "device"), lambda row: [(str(row.pk), str(row))], _by_id

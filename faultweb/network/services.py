@@ -1,6 +1,7 @@
 """Every change to the network: checked as a whole, stored, logged and announced, in one transaction."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain, count
 from typing import Any
 
 from django.db import transaction
@@ -9,9 +10,9 @@ from django.utils import timezone
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.zones import zone_names
 from faultweb.network.couplings import carry_couplings
-from faultweb.network.models import Line, Recorder, RecorderInput, Terminal
+from faultweb.network.models import NAME_LENGTH, Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
-from faultweb.network.storing import Author, Document, store
+from faultweb.network.storing import Author, Document, store, store_new
 from locator import InputError, Problem
 from locator.line import MARKER_KEYS, carry_markers, checked, directions, find_renames
 from locator.line import Line as LocatorLine
@@ -20,14 +21,18 @@ from locator.records import RecorderSetup
 _NOT_ANALYSED = ("name", "asset_id", "towers", "switches")
 
 
-@transaction.atomic
 def create_line(document: Any, user: Author = None) -> Line:
-    after = LocatorLine.from_dict(document).to_dict()
-    line = Line()
-    store(line, after, {})
-    log_change(user, line, "created", None, after)
-    line_created.send(Line, line=line, user=user)
-    return line
+    return create_lines([document], user)[0]
+
+
+@transaction.atomic
+def create_lines(documents: Iterable[Any], user: Author = None) -> list[Line]:
+    checked_files = [LocatorLine.from_dict(document).to_dict() for document in documents]
+    lines = store_new(checked_files)
+    for line, after in zip(lines, checked_files, strict=True):
+        log_change(user, line, "created", None, after)
+        line_created.send(Line, line=line, user=user)
+    return lines
 
 
 def revised(
@@ -120,11 +125,22 @@ def _for_the_log(before: Document, after: Document, changed: list[str]) -> tuple
 def set_archived(line: Line, archived: bool, user: Author = None) -> None:
     """An archived line takes no new records and leaves the lists. Its events, findings and log stay."""
     if archived != bool(line.archived_at):
+        name = line.name if archived else name_when_restored(line)
         line.archived_at = timezone.now() if archived else None
         line.save(update_fields=["archived_at", "updated_at"])
         action = "archived" if archived else "restored"
         log_change(user, line, action, {"archived": not archived}, {"archived": archived})
         line_changed.send(Line, line=line, user=user, affects_analysis=False)
+        if name != line.name:
+            edit_line(line, lambda document: document | {"name": name}, user, action="renamed")
+
+
+def name_when_restored(line: Line) -> str:
+    """Another line may have taken its name, and a dispatcher must be able to tell the two apart."""
+    stem = line.name[: NAME_LENGTH - 20]
+    taken = set(Line.objects.active().filter(name__startswith=stem).values_list("name", flat=True))
+    names = chain((line.name, f"{stem} (restored)"), (f"{stem} (restored {number})" for number in count(2)))
+    return next(name for name in names if name not in taken)
 
 
 def check_setup(setup: RecorderSetup | Any) -> Document:

@@ -1,32 +1,66 @@
 """Writing a checked line file into rows. Parts that stay keep their ids."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
 from django.utils import timezone
 
 from faultweb.accounts.models import User
-from faultweb.network.models import Indicator, Line, RecorderInput, Section, Switch, Terminal, Tower
-from faultweb.network.standing import drop_if_bare, station_for
+from faultweb.network.models import Indicator, Line, RecorderInput, Section, Station, Switch, Terminal, Tower
+from faultweb.network.standing import drop_if_bare, is_same_level, station_for
 
 Document = dict[str, Any]
 Author = User | AnonymousUser | None
 
 MARKER_MODELS: dict[str, Any] = {"towers": Tower, "switches": Switch, "indicators": Indicator}
+BATCH = 500
 _LINE_COLUMNS = ("name", "frequency_hz", "voltage_kv", "length_unit")
+
+
+def store_new(documents: Sequence[Document]) -> list[Line]:
+    """In a few queries however many there are, since a model brings thousands."""
+    lines = Line.objects.bulk_create((_filled(Line(), document) for document in documents), BATCH)
+    names = {each.get("station", each["name"]) for document in documents for each in document["terminals"]}
+    known = Station.objects.in_bulk(list(names), field_name="name")
+    terminals, sections = [], []
+    for line, document in zip(lines, documents, strict=True):
+        for position, terminal in enumerate(document["terminals"]):
+            row = Terminal(
+                line=line, name=terminal["name"], position=position, constants=_without(terminal, "name")
+            )
+            station = known.get(terminal.get("station", row.name))
+            fits = station and station.voltage_kv and is_same_level(station.voltage_kv, line.voltage_kv)
+            row.station = station if fits else station_for(row, line.voltage_kv)
+            terminals.append(row)
+        sections += _sections(line, document)
+        for key in MARKER_MODELS.keys() & document.keys():
+            _store_markers(line, MARKER_MODELS[key], document[key])
+    Terminal.objects.bulk_create(terminals, BATCH)
+    Section.objects.bulk_create(sections, BATCH)
+    return lines
 
 
 def store(line: Line, document: Document, renamed: Mapping[str, str]) -> None:
     """`renamed` gives the new name of each terminal that changes its name."""
+    _filled(line, document).save()
+    _store_terminals(line, document["terminals"], renamed)
+    Section.objects.filter(line=line).delete()
+    Section.objects.bulk_create(_sections(line, document))
+    for key, model in MARKER_MODELS.items():
+        _store_markers(line, model, document.get(key, []))
+
+
+def _filled(line: Line, document: Document) -> Line:
     for column in _LINE_COLUMNS:
         setattr(line, column, document.get(column))
     line.options = _without(document, *_LINE_COLUMNS, "terminals", "sections", *MARKER_MODELS)
     line.total_length = sum(section["length"] for section in document["sections"])
-    line.save()
-    _store_terminals(line, document["terminals"], renamed)
-    Section.objects.filter(line=line).delete()
-    Section.objects.bulk_create(
+    return line
+
+
+def _sections(line: Line, document: Document) -> list[Section]:
+    return [
         Section(
             line=line,
             position=position,
@@ -36,9 +70,7 @@ def store(line: Line, document: Document, renamed: Mapping[str, str]) -> None:
             constants=_without(section, "from", "to", "length"),
         )
         for position, section in enumerate(document["sections"])
-    )
-    for key, model in MARKER_MODELS.items():
-        _store_markers(line, model, document.get(key, []))
+    ]
 
 
 def _without(document: Document, *keys: str) -> Document:
@@ -75,4 +107,4 @@ def _store_markers(line: Line, model: Any, markers: list[Document]) -> None:
     model.objects.filter(pk__in=[row.pk for row in by_name.values()]).delete()
     # A corrected length moves every tower, and an upsert does that far faster than `bulk_update`.
     fields = [field.name for field in model._meta.concrete_fields if not field.primary_key]
-    model.objects.bulk_create(rows, 500, update_conflicts=True, unique_fields=["id"], update_fields=fields)
+    model.objects.bulk_create(rows, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=fields)

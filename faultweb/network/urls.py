@@ -2,7 +2,7 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from faultweb.network import pickers
-from faultweb.network.views import editor, imports, lines, markers, recorders
+from faultweb.network.views import couplings, editor, imports, lines, markers, recorders, stations, towers
 from locator.line import MARKER_KEYS
 
 
@@ -19,6 +19,15 @@ urlpatterns = [
     path("choices/<slug:source>/", pickers.choices, name="choices"),
     path("lines/new/", editor.edit_line, name="new_line"),
     path("lines/import/", imports.import_lines, name="import_lines"),
+    path("lines/model/import/", imports.import_model, name="import_model"),
+    path("lines/constants/", towers.tower_constants, name="tower_constants"),
+    path("lines/couplings/<int:pk>/edit/", couplings.edit_coupling, name="coupling"),
+    path("lines/<int:pk>/couplings/", couplings.coupling_list, name="couplings"),
+    path("stations/", stations.station_list, name="stations"),
+    path("stations/<int:pk>/", stations.station_page, name="station"),
+    path("stations/<int:pk>/merge/", stations.merge, name="merge_station"),
+    path("stations/<int:pk>/remove/", stations.remove, name="remove_station"),
+    path("feeds/import/", imports.import_recorders, name="import_recorders"),
     path("lines/<int:pk>/", lines.line_page, name="line"),
     path("lines/<int:pk>/edit/", editor.edit_line, name="edit_line"),
     path("lines/<int:pk>/map/", lines.map_page, name="map"),

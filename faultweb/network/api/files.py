@@ -11,14 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from faultweb.network import bulk, downloads
+from faultweb.network import bulk, column_maps, downloads
 from faultweb.network.api.imports import LineImportResultSerializer, LineImportSerializer
 from faultweb.network.api.lines import LineFilter, LineSerializer
 from faultweb.network.forms.imports import sheet_defaults
 from faultweb.network.models import Line
 from faultweb.network.uploads import content_of
 from locator.line import MARKER_KEYS
-from locator.line.sheets import read_lines
+from locator.line.sheets import list_headings
 
 
 def _in_path(name: str, *choices: str) -> OpenApiParameter:
@@ -39,12 +39,17 @@ class LineImportView(APIView):
         serializer.is_valid(raise_exception=True)
         given = serializer.validated_data
         name = given["file"].name
-        found = read_lines(content_of(given["file"]), name, sheet_defaults(given))
+        headings = list_headings(data := content_of(given["file"]))
+        defaults, is_recalled = column_maps.recall(headings, sheet_defaults(given))
+        found = bulk.read_file(data, name, defaults)
+        found.notes += [column_maps.RECALLED] * is_recalled
         steps = (
             bulk.plan_import(found, name)
             if given["preview"]
             else bulk.import_lines(found, request.user, name)
         )
+        if not given["preview"]:
+            column_maps.remember(headings, defaults, request.user)
         return Response(LineImportResultSerializer({"lines": steps, "notes": found.notes}).data)
 
 

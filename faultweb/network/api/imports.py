@@ -40,6 +40,18 @@ class LineImportSerializer(FileImportSerializer):
     base_mva = NumberField(
         required=False, min_value=0.001, max_value=1e5, help_text="Where a sheet has none."
     )
+    columns = serializers.JSONField(
+        required=False,
+        help_text="For another program's headings, a JSON object with the column that each stands for, as in "
+        '{"Xpos": "x1 (pu)", "Notes": ""}. It is kept, with the options, for sheets with these headings.',
+    )
+
+    def validate_columns(self, given: Any) -> dict[str, str]:
+        if not isinstance(given, dict) or not all(isinstance(each, str) for each in given.values()):
+            raise serializers.ValidationError("This must be an object whose values are text.")
+        if not all(text.isprintable() for pair in given.items() for text in pair):
+            raise serializers.ValidationError("This must not hold control characters.")
+        return {" ".join(heading.split()): meaning for heading, meaning in given.items()}
 
 
 class LineChangeSerializer(serializers.Serializer[Any]):
@@ -89,3 +101,17 @@ class RouteImportResultSerializer(serializers.Serializer[RouteImport]):
     @extend_schema_field(serializers.ListField(child=serializers.DictField()))
     def get_listed(self, plan: RouteImport) -> list[dict[str, Any]]:
         return [marker.model_dump(mode="json") for marker in plan.listed]
+
+
+class RecorderStepSerializer(serializers.Serializer[Any]):
+    place = serializers.CharField(help_text="Its row.")
+    name = serializers.CharField(help_text="The recorder's station and device.")
+    line = serializers.IntegerField(source="terminal.line_id", allow_null=True)
+    terminal = serializers.CharField(allow_null=True)
+    action = serializers.CharField(help_text="create, update or unchanged.")
+    changes = LineChangeSerializer(many=True)
+
+
+class RecorderImportResultSerializer(serializers.Serializer[Any]):
+    recorders = RecorderStepSerializer(many=True)
+    notes = texts("What was passed over.")

@@ -128,7 +128,7 @@ class LineViewSet(viewsets.ReadOnlyModelViewSet[Line]):
     @extend_schema(request=None, responses=StoredLine)
     @action(["post"], detail=True)
     def restore(self, request: Request, pk: str) -> Response:
-        """Bring an archived line back."""
+        """Bring an archived line back. If another has taken its name, it gets "(restored)" after it."""
         line = self.get_object()
         services.set_archived(line, False, request.user)
         return Response(LineSerializer(line).data)

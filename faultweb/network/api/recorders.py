@@ -4,15 +4,23 @@ from typing import Any
 
 import django_filters
 from django.db import transaction
-from drf_spectacular.utils import extend_schema_field
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from faultweb.accounts.zones import validate_zone
 from faultweb.api.filters import IdFilter
 from faultweb.network import services
 from faultweb.network.api.fields import ID_PATTERN, IdField
+from faultweb.network.api.imports import FileImportSerializer, RecorderImportResultSerializer
 from faultweb.network.models import Line, Recorder, RecorderInput
+from faultweb.network.recorder_import import import_recorders, plan_recorders
 from faultweb.network.storing import Document
+from faultweb.network.uploads import content_of
+from locator.line.sheets import read_recorders
 from locator.records import RecorderSetup
 
 
@@ -58,6 +66,19 @@ class RecorderViewSet(
 
     def get_serializer_class(self) -> type[RecorderSerializer]:
         return RecorderChangeSerializer if "update" in self.action else RecorderSerializer
+
+    @extend_schema(request=FileImportSerializer, responses=RecorderImportResultSerializer)
+    @action(["post"], detail=False, url_path="import", url_name="import", parser_classes=(MultiPartParser,))
+    def import_file(self, request: Request) -> Response:
+        """Recorders, their terminals, time zones and channels from CSV or XLSX, all or nothing."""
+        serializer = FileImportSerializer(data=request.data)
+        serializer.is_valid(raise_exception=True)
+        upload = serializer.validated_data["file"]
+        rows, notes = read_recorders(content_of(upload), upload.name)
+        steps = plan_recorders(rows, upload.name)
+        if not serializer.validated_data["preview"]:
+            import_recorders(steps, request.user)
+        return Response(RecorderImportResultSerializer({"recorders": steps, "notes": notes}).data)
 
 
 @extend_schema_field(RecorderSetup)  # type: ignore[arg-type]

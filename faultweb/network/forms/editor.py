@@ -36,6 +36,22 @@ def _bound(form_class: type[Form], typed: Typed, prefix: str) -> Form:
     return form
 
 
+def _touched(typed: Typed, shown: Typed) -> set[str]:
+    def plain(text: str) -> str:
+        return {"on": "True", "False": "", "null": ""}.get(text, " ".join(text.split()))
+
+    keys = (typed.keys() | shown.keys()) - {"other_unit"}
+    return {key for key in keys if plain(typed.get(key, "")) != plain(shown.get(key, ""))}
+
+
+def _take_changes(typed: Typed, then: Typed, now: Typed) -> None:
+    typed.update({key: now.get(key, "") for key in _touched(now, then) - _touched(typed, then)})
+
+
+def _ends(rows: list[Typed]) -> list[tuple[str | None, ...]]:
+    return [(row.get("name"), row.get("from"), row.get("to")) for row in rows]
+
+
 @dataclass
 class Draft:
     """The text of every field, right or wrong."""
@@ -45,13 +61,16 @@ class Draft:
     sections: list[Typed]
 
     @classmethod
-    def of_file(cls, document: Document, revision: int | None = None) -> Self:
+    def of_file(cls, document: Document) -> Self:
         terminals = [
             _typed(TerminalForm, part) | dict.fromkeys(("stored_name", "shown_name"), part.get("name", ""))
             for part in document["terminals"]
         ]
-        head = _typed(HeadForm, document | ({"revision": revision} if revision else {}))
-        return cls(head, terminals, [_typed(SectionForm, part) for part in document["sections"]])
+        return cls(
+            _typed(HeadForm, document),
+            terminals,
+            [_typed(SectionForm, part) for part in document["sections"]],
+        )
 
     @classmethod
     def of_post(cls, data: Mapping[str, str]) -> Self:
@@ -67,6 +86,17 @@ class Draft:
         draft = cls(parts.get("line", {}), rows("terminals", MAX_TERMINALS), rows("sections", MAX_SECTIONS))
         draft._follow_terminal_names()
         return draft
+
+    def take_changes(self, then: Self, now: Self) -> None:
+        """Takes what a colleague saved since the page was drawn, wherever nothing else was typed."""
+        _take_changes(self.head, then.head, now.head)
+        for key in ("terminals", "sections"):
+            typed, old, new = (getattr(draft, key) for draft in (self, then, now))
+            if _ends(old) == _ends(new) and len(typed) == len(old):
+                for rows in zip(typed, old, new, strict=True):
+                    _take_changes(*rows)
+            elif len(typed) == len(old) and not any(map(_touched, typed, old)):
+                typed[:] = new
 
     def _follow_terminal_names(self) -> None:
         """Sections follow a terminal that is renamed, and a plain line's one section needs no names."""
@@ -164,7 +194,6 @@ class Editor:
             _bound(TerminalForm, row, f"terminals-{i}") for i, row in enumerate(draft.terminals)
         ]
         self.sections = [_bound(SectionForm, row, f"sections-{i}") for i, row in enumerate(draft.sections)]
-        self.revision: int | None = self.head.cleaned_data.get("revision")
         self.document = self.head.part() | {
             "terminals": [form.part() for form in self.terminals],
             "sections": [form.part() for form in self.sections],

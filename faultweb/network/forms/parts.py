@@ -99,7 +99,7 @@ class PartForm(forms.Form):
         """This form's part of the line file, without the fields that are blank or can't be read."""
         part: Document = {}
         for name, value in self.cleaned_data.items():
-            if value not in (None, "") and name not in self.OUTSIDE_THE_FILE:
+            if value not in (None, "") and value is not False and name not in self.OUTSIDE_THE_FILE:
                 lump, _, key = name.rpartition(".")
                 (part.setdefault(lump, {}) if lump else part)[key] = value
         return part
@@ -114,14 +114,17 @@ class PartForm(forms.Form):
                 "title": title,
                 "help": self.HELP.get(title, ""),
                 "fields": (fields := [self[name] for name in names]),
-                "is_open": any(field.errors or field.value() not in (None, "", "null") for field in fields),
+                "is_open": any(
+                    field.errors or field.value() not in (None, "", "null", False) for field in fields
+                ),
             }
             for title, names in self.GROUPS.items()
         ]
 
 
 class HeadForm(PartForm):
-    OUTSIDE_THE_FILE = ("revision",)
+    OUTSIDE_THE_FILE = ("seen",)
+    GROUPS = {"Asset ID and state": ("asset_id", "out_of_service", "length_is_estimated")}
 
     name = _text("Name")
     voltage_kv = NumberField("Voltage (kV)", help_text="Nominal, between phases.")
@@ -131,7 +134,10 @@ class HeadForm(PartForm):
         choices=[("km", "kilometres"), ("mi", "miles")],
         help_text="Changing this converts nothing.",
     )
-    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    asset_id = _text("Asset ID")
+    out_of_service = forms.BooleanField(label="It is out of service", required=False)
+    length_is_estimated = forms.BooleanField(label="Its length is only an estimate", required=False)
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
 
 
 class TerminalForm(PartForm):
@@ -140,7 +146,7 @@ class TerminalForm(PartForm):
         "Source impedance": tuple(f"source.{key}" for key in LUMP_KEYS["source"]),
         "Series capacitor or reactor": tuple(f"series.{key}" for key in LUMP_KEYS["series"]),
         "Shunt reactor, capacitor or load": tuple(f"shunt.{key}" for key in LUMP_KEYS["shunt"]),
-        "Note and other details": ("note", "cable_delay_us", "setup"),
+        "Note and other details": ("note", "station", "cable_delay_us", "setup"),
     }
     HELP = {
         "Source impedance": "Of the system behind the terminal. "
@@ -155,6 +161,7 @@ class TerminalForm(PartForm):
     stored_name = forms.CharField(required=False, widget=forms.HiddenInput)
     shown_name = forms.CharField(required=False, widget=forms.HiddenInput)
     note = forms.CharField(required=False, widget=forms.Textarea({"rows": 2}))
+    station = _text("Stands at the station", placeholder="of its own name")
     cable_delay_us = NumberField("CT cable delay (µs)", help_text="For travelling waves.")
     setup = forms.JSONField(
         label="Default channels and corrections (JSON)",

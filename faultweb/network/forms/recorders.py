@@ -117,7 +117,11 @@ class SetupForm(forms.Form):
         return {title: [self._row(role) for role in roles] for title, roles in ROLE_GROUPS.items()}
 
     def clean(self) -> None:
-        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        given = {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if value not in (None, "") and "-" in name
+        }
         setup: Document = {"channels": {}, "corrections": {}}
         for name, value in given.items():
             role, key = name.split("-")

@@ -12,7 +12,9 @@ from django.urls import reverse
 
 from faultweb.accounts.models import User
 from faultweb.network.diagram import Place, draw
-from faultweb.network.models import Line
+from faultweb.network.grid_plan import Step
+from faultweb.network.models import Line, Station
+from faultweb.network.services import name_when_restored
 from faultweb.network.sketch import sketch
 from faultweb.ui.numbers import MISSING
 from locator.line import MARKER_KEYS, route_geojson
@@ -71,9 +73,13 @@ def line_tabs(line: Line) -> list[tuple[str, str]]:
     return [
         ("Overview", line.get_absolute_url()),
         *((key.title(), reverse("network:markers", args=[line.pk, key])) for key in MARKER_KEYS),
+        ("Couplings", reverse("network:couplings", args=[line.pk])),
         ("Map", reverse("network:map", args=[line.pk])),
         ("History", reverse("network:history", args=[line.pk])),
     ]
+
+
+register.filter(name_when_restored)
 
 
 @register.filter
@@ -99,3 +105,39 @@ def polar(value: complex) -> str:
 @register.filter
 def micro(value: float) -> str:
     return f"{value * 1e6:.6g}" if value else MISSING
+
+
+@register.filter
+def ohms(values: Mapping[str, float] | None, sequence: int) -> str:
+    """A source's or a tie's impedance in one sequence."""
+    return rectangular(
+        complex(*(float(f"{(values or {}).get(f'{part}{sequence}', 0):.4g}") for part in "rx"))
+    )
+
+
+@register.filter
+def position(station: Station) -> str:
+    return MISSING if station.latitude is None else f"{station.latitude:.4f}, {station.longitude:.4f}"
+
+
+@register.filter
+def outline(step: Step) -> str:
+    """A few figures by which to check a part that an import adds."""
+    part = step.document
+    if step.kind == "line":
+        totals = {
+            key: sum(each[key] for each in part["sections"]) for key in ("length", "r1", "x1", "r0", "x0")
+        }
+        length = (
+            f"{totals['length']:g} {part['length_unit']}{' (estimated)' * part.get('length_is_estimated', 0)}"
+        )
+        return f"{part['voltage_kv']:g} kV, {length}, Z1 {ohms(totals, 1)} Ω, Z0 {ohms(totals, 0)} Ω"
+    if step.kind == "station":
+        return (
+            f"Source Z1 {ohms(part['source'], 1)} Ω, Z0 {ohms(part['source'], 0)} Ω"
+            if "source" in part
+            else ""
+        )
+    if step.kind == "coupling":
+        return f"Z0m {rectangular(complex(part.get('r0m', 0), part['x0m']), 'Ω')}"
+    return " to ".join(part["stations"])

@@ -6,23 +6,29 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from faultweb.accounts.audit import differences
+from faultweb.accounts.conflicts import Seen, conflict_notice, locks
 from faultweb.accounts.roles import Role, require_role
 from faultweb.network import services
 from faultweb.network.forms.editor import Draft, Editor
 from faultweb.network.models import Line
+from faultweb.network.storing import Document
 from locator import InputError, Problem
 from locator.line import unlikely_constants
 
 
 @require_role(Role.ENGINEER)
+@locks(Line)
 def edit_line(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Its buttons each post the whole form with an `action`; only `save` stores anything."""
     stored = None if pk is None else get_object_or_404(Line, pk=pk)
     if request.method != "POST":
-        draft = Draft.of_file(stored.to_file(route=False), stored.revision) if stored else _new_draft(request)
+        draft = _stored_draft(stored) if stored else _new_draft(request)
         return _page(request, stored, Editor(draft))
     draft, action = Draft.of_post(request.POST.dict()), request.POST.get("action", "save")
     if action == "save":
+        if stored and (conflict := _conflict(stored, draft)):
+            return _page(request, stored, Editor(draft), conflict=conflict)
         return _save(request, stored, Editor(draft))
     if action == "draw":
         editor = Editor(draft)
@@ -35,12 +41,35 @@ def edit_line(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     return _page(request, stored, Editor(draft), focus=focus)
 
 
+def _edited_part(line: Line) -> Document:
+    return services.without_markers(line.to_file(route=False))
+
+
+def _stored_draft(line: Line) -> Draft:
+    draft = Draft.of_file(document := _edited_part(line))
+    draft.head["seen"] = Seen.now({}, document).token()
+    return draft
+
+
+def _conflict(line: Line, draft: Draft) -> str:
+    """If the line has changed since the page was drawn, the draft takes that in, and this says how."""
+    if not (token := draft.head.get("seen")):
+        return ""
+    then, now = Seen.from_token(token), _stored_draft(line)
+    if not (changed := list(differences(then.facts, _edited_part(line)))):
+        return ""
+    if then.facts:
+        draft.take_changes(Draft.of_file(then.facts), now)
+    draft.head["seen"] = now.head["seen"]
+    return conflict_notice(line, then, changed)
+
+
 def _new_draft(request: HttpRequest) -> Draft:
     """A copy of the line in `like`, or a blank one with the frequency and unit of the latest."""
     like = request.GET.get("like", "")
     if like.isdecimal() and len(like) < 19:
         original = get_object_or_404(Line, pk=like)
-        return Draft.of_file(original.to_file(route=False) | {"name": ""})
+        return Draft.of_file(original.to_file(route=False) | {"name": "", "asset_id": ""})
     latest = Line.objects.order_by("-id").values("frequency_hz", "length_unit").first()
     return Draft.of_file({"length_unit": "km", **(latest or {}), "terminals": [{}, {}], "sections": [{}]})
 
@@ -65,9 +94,7 @@ def _store(request: HttpRequest, stored: Line | None, editor: Editor) -> Line:
     if stored is None:
         return services.create_line(editor.document, request.user)
     renamed = editor.renames(stored.to_locator(route=False))
-    return services.update_line(
-        stored, editor.document, request.user, renamed=renamed, revision=editor.revision
-    )
+    return services.update_line(stored, editor.document, request.user, renamed=renamed)
 
 
 def _context(editor: Editor) -> dict[str, Any]:
@@ -84,10 +111,11 @@ def _page(
     editor: Editor,
     problems: list[Problem] | None = None,
     focus: str = "",
+    conflict: str = "",
 ) -> HttpResponse:
     editor.show(problems or [])
     for form in (*editor.terminals, *editor.sections):
         if form.prefix == focus:
             form.main_fields()[0].field.widget.attrs["autofocus"] = True
-    context = _context(editor) | {"line": stored, "refused": problems is not None}
+    context = _context(editor) | {"line": stored, "refused": problems is not None, "conflict": conflict}
     return render(request, "network/editor.html", context)

@@ -39,7 +39,7 @@ def line_list(request: HttpRequest) -> HttpResponse:
 def line_page(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     model = line.to_locator()
-    rows = line.terminals.prefetch_related("inputs__recorder")
+    rows = line.terminals.select_related("station").prefetch_related("inputs__recorder")
     context = {
         "line": line,
         "model": model,

@@ -8,10 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from faultweb.accounts.conflicts import conflict_of, guard, locks
 from faultweb.accounts.roles import Role, check_role, require_role
 from faultweb.network import markers
 from faultweb.network.forms.markers import MarkerForm
 from faultweb.network.models import Line
+from faultweb.network.views.posting import posted
 from locator import InputError
 
 MARKERS_A_PAGE = 200
@@ -26,7 +28,7 @@ def _page(request: HttpRequest, name: str, line: Line, key: str, **context: Any)
 def marker_list(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     model = line.to_locator(route=False)
-    form = MarkerForm(model, key, request.POST if request.method == "POST" else None)
+    form = MarkerForm(model, key, posted(request))
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
     if form.is_valid():
@@ -43,14 +45,14 @@ def marker_list(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 
 
 @require_role(Role.ENGINEER)
+@locks(Line)
 def edit_marker(request: HttpRequest, pk: int, key: str, marker_pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     row = get_object_or_404(getattr(line, key), pk=marker_pk)
-    form = MarkerForm(
-        line.to_locator(route=False), key, request.POST if request.method == "POST" else None, row
-    )
+    form = MarkerForm(line.to_locator(route=False), key, posted(request), row)
+    guard(form, line, together=("distance", "section", "tower"))
     try:
-        if "delete" in request.POST:
+        if "delete" in request.POST and not conflict_of(form):
             markers.remove_markers(line, key, [row.name], request.user)
             messages.success(request, f"{row.name} is removed.")
             return redirect("network:markers", pk, key)
@@ -65,8 +67,14 @@ def edit_marker(request: HttpRequest, pk: int, key: str, marker_pk: int) -> Http
 
 @require_POST
 @require_role(Role.ENGINEER)
+@locks(Line)
 def clear_markers(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     line = get_object_or_404(Line.objects.active(), pk=pk)
+    if request.POST.get("revision", str(line.revision)) != str(line.revision):
+        messages.error(
+            request, f"Nothing was removed: the line changed while your page was open. Check its {key}."
+        )
+        return redirect("network:markers", pk, key)
     markers.remove_markers(line, key, set(getattr(line, key).values_list("name", flat=True)), request.user)
     messages.success(request, f"The {key} are removed. The line's history still lists them.")
     return redirect("network:markers", pk, key)

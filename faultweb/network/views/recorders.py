@@ -9,10 +9,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from faultweb.accounts.audit import changes_to
+from faultweb.accounts.conflicts import guard, locks
 from faultweb.accounts.roles import Role, check_role, require_role, user_of
 from faultweb.network import services
 from faultweb.network.forms.recorders import InputForm, SetupForm, TimeZoneForm
 from faultweb.network.models import Recorder, RecorderInput
+from faultweb.network.views.posting import posted
 
 RECORDERS_A_PAGE = 100
 CHANGES_SHOWN = 20
@@ -31,12 +33,12 @@ def recorder_list(request: HttpRequest) -> HttpResponse:
     return render(request, "network/recorders.html", {"page_obj": page})
 
 
+@locks(Recorder)
 def recorder_page(request: HttpRequest, pk: int) -> HttpResponse:
     recorder = get_object_or_404(Recorder.objects.prefetch_related(_with_inputs()), pk=pk)
-    form = TimeZoneForm(initial={"time_zone": recorder.time_zone})
+    form = guard(TimeZoneForm(posted(request), initial={"time_zone": recorder.time_zone}), recorder)
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
-        form = TimeZoneForm(request.POST)
         if form.is_valid():
             services.set_time_zone(recorder, form.cleaned_data["time_zone"], request.user)
             messages.success(request, "The time zone is saved.")
@@ -47,7 +49,7 @@ def recorder_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_role(Role.ENGINEER)
 def new_input(request: HttpRequest) -> HttpResponse:
-    form = InputForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())
+    form = InputForm(posted(request), initial=request.GET.dict())
     if form.is_valid():
         chosen = form.cleaned_data
         with transaction.atomic():
@@ -62,15 +64,16 @@ def new_input(request: HttpRequest) -> HttpResponse:
     return render(request, "network/new_input.html", {"form": form})
 
 
+@locks(RecorderInput)
 def input_page(request: HttpRequest, pk: int) -> HttpResponse:
     recorder_input = get_object_or_404(
         RecorderInput.with_removed.select_related("recorder", "terminal__line"), pk=pk
     )
     is_open = user_of(request).can_engineer and recorder_input.is_active
-    form = SetupForm(recorder_input.setup, disabled=not is_open)
+    form = SetupForm(recorder_input.setup, posted(request), disabled=not is_open)
+    guard(form, recorder_input.terminal.line)
     if request.method == "POST":
         check_role(request, Role.ENGINEER)
-        form = SetupForm(recorder_input.setup, request.POST, disabled=not is_open)
         if is_open and form.is_valid():
             services.save_setup(recorder_input, form.setup, request.user)
             messages.success(request, "The channels and corrections are saved.")

@@ -121,13 +121,6 @@ def test_a_branch_is_removed(engineer):
     assert line.to_locator().nodes == ("Alder", "Tap", "Birch")
 
 
-def test_an_edit_does_not_undo_one_made_meanwhile(engineer, line):
-    visit = edit(engineer, line)
-    services.update_line(line, plain(11))
-    assert "changed meanwhile" in visit.press("save", {"line-name": "Mine"}).errors["line"]
-    assert line.to_file() == plain(11)
-
-
 @pytest.mark.parametrize(
     "action", ["", "remove-section-0", "remove-terminal-99", "split-section-x", "first-terminal-"]
 )
