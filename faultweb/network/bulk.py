@@ -66,7 +66,7 @@ def plan_import(found: LineImport, file: str | None = None) -> list[LinePlan]:
     steps, problems = [], []
     for imported in found.lines:
         try:
-            former = (by_asset_id.get(imported.line.asset_id or "?"), imported.former_name)
+            former = (by_asset_id.get(imported.line.asset_id or "?", ""), imported.former_name)
             names = (imported.line.name, *(name for name in former if name not in listed))
             stored = next((namesakes[name] for name in names if name in namesakes), [])
             steps.append(_step(imported, _match(imported, stored)))

@@ -37,8 +37,8 @@ def plan_recorders(rows: Sequence[RecorderRow], file: str | None = None) -> list
     """A blank cell leaves what is stored. Nothing is removed."""
     lines = defaultdict(set)
     for line in Line.objects.active().prefetch_related("terminals__station"):
-        for name in (line.name, line.asset_id):
-            lines[name.casefold()].add(line)
+        for key in (line.name, line.asset_id):
+            lines[key.casefold()].add(line)
     zones = {(each.station, each.device): each.time_zone for each in Recorder.objects.all()}
     setups = {
         (each.recorder.station, each.recorder.device, each.terminal, each.is_parallel): each.setup

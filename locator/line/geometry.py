@@ -133,11 +133,11 @@ def tower_constants(geometry: TowerGeometry) -> TowerConstants:
     radii = np.diag([wire.bundled_m(wire.diameter_mm / 2) for wire in wires])
 
     earth = _carson_integral(across, to_image, omega * MU0_H_PER_M / geometry.soil_ohm_m)
-    z = 1000j * omega * MU0_H_PER_M / (2 * math.pi) * (np.log(images / (apart + gmr)) + 2 * earth)
+    z: Complex = 1000j * omega * MU0_H_PER_M / (2 * math.pi) * (np.log(images / (apart + gmr)) + 2 * earth)
     z += np.diag([wire.resistance_ohm_per_km / wire.bundle for wire in wires])
     carrying = [index for index, wire in enumerate(wires) if not wire.is_insulated]
     # Cutting rows out of the inverse is Kron's reduction.
-    z = np.linalg.inv(np.linalg.inv(z[np.ix_(carrying, carrying)])[:count, :count])
+    z = np.linalg.inv(np.linalg.inv(z[np.ix_(carrying, carrying)])[:count, :count]).astype(complex)
     capacitance = np.linalg.inv(np.log(images / (apart + radii)) / (2 * math.pi * EPSILON0_F_PER_M))
     return TowerConstants(z, 1000 * omega * capacitance[:count, :count])
 

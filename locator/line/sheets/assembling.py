@@ -106,7 +106,7 @@ class Assembly:
 
     def _head(self) -> Document:
         first = self.rows[0]
-        head = {
+        head: Document = {
             key: first.values[key]
             for key in ("name", "frequency_hz", "voltage_kv", "asset_id")
             if key in first.values

@@ -65,7 +65,7 @@ def read_recorders(data: bytes, file: str | None = None) -> tuple[list[RecorderR
 def _read_row(table: Table, row: Row, columns: dict[str, Column]) -> RecorderRow:
     cells = {key: one_line(row.cell(column.position)) for key, column in columns.items()}
     cells = {key: text for key, text in cells.items() if not is_blank(text)}
-    if not cells.keys() & {"station", "device"}:
+    if not any(map(str.isalnum, cells.get("station", "") + cells.get("device", ""))):
         raise InputError("give the station or the device that its files name", place="device")
     flag = compact(cells.get("is_parallel", "no"))
     if flag not in (*YES, *NO, "1"):

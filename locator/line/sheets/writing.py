@@ -45,7 +45,7 @@ def write_lines(lines: Mapping[Any, Line] | Sequence[Line], kind: str) -> bytes:
 
 
 def _section_rows(document: Document) -> Iterator[Document]:
-    head = {
+    head: Document = {
         key: document[key]
         for key in ("name", "voltage_kv", "frequency_hz", "length_unit", "asset_id")
         if key in document
