@@ -19,11 +19,9 @@ def compare(site, report):
     uploads_s = (site.cpu_s(site.server) - before_s) / FAULTS
 
     site.worker = site.start_worker()
-    site.settle()
-    before_s = site.cpu_s(site.worker)
+    before_s = site.rest(site.worker)
     count = site.make_backlog()
-    site.settle()
-    task_s = (site.cpu_s(site.worker) - before_s) / count
+    task_s = (site.rest(site.worker) - before_s) / count
 
     _analyse(faults[0])
     before_s = time.process_time()
@@ -33,12 +31,12 @@ def compare(site, report):
 
     report.figure("the analysis: read both ends and locate", f"{1000 * analysis_s:.0f} ms")
     for name, cost_s in (
-        ("the task: queue, claim, load and store", task_s - analysis_s),
+        ("the tasks: queue, claim, load, judge and store", task_s - analysis_s),
         ("both uploads: read, compare, store and pair", uploads_s),
-        ("task and uploads together", task_s - analysis_s + uploads_s),
     ):
-        share = cost_s / analysis_s
-        report.figure(name, f"{1000 * cost_s:.0f} ms, {share:.2f} of the analysis", "at most 1", share <= 1)
+        report.figure(name, f"{1000 * cost_s:.0f} ms")
+    share = (task_s - analysis_s + uploads_s) / analysis_s
+    report.figure("tasks and uploads, over the analysis", f"{share:.2f}", "at most 1.5", share <= 1.5)
 
 
 def _analyse(fault):

@@ -1,18 +1,22 @@
 """The installation that is measured."""
 
 import contextlib
+import sys
 import tempfile
 import time
 from datetime import datetime
+from pathlib import Path
 
 import psutil
 
 from tests.support.installation import Installation
+from tests.support.paths import ROOT
 from tests.support.processes import wait_for
 from tests.support.servers import Postgres, Redis
 from tests.support.storm import line_document, make_faults
 
 LONGEST_WAIT_S = 1800
+IDLE_CPU_S = 0.04
 
 
 class Site(Installation):
@@ -50,6 +54,15 @@ class Site(Installation):
                 total_s += sum(member.cpu_times()[:4])
         return total_s
 
+    def rest(self, *processes):
+        """Wait until the work that follows the analyses is done too. Gives `cpu_s`."""
+        self.settle()
+        before_s = -1.0
+        while (now_s := self.cpu_s(*processes)) - before_s > IDLE_CPU_S:
+            before_s = now_s
+            time.sleep(1)
+        return now_s
+
     def answered_at(self, event):
         """When the event's current analysis was stored, on this machine's clock."""
         analysis = self.call("GET", f"/api/v1/analyses/{event['analysis']}/")
@@ -66,7 +79,7 @@ class Site(Installation):
 
 
 @contextlib.contextmanager
-def installation(database):
+def installation(database, checkout=ROOT):
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="faultweb-load-"))
         environment, services = {}, []
@@ -75,7 +88,9 @@ def installation(database):
             redis = stack.enter_context(Redis(["--appendonly", "yes"]))
             environment = {"DATABASE_URL": postgres.new_database(), "CELERY_BROKER_URL": redis.url}
             services = [postgres.process, redis.process]
-        site = stack.enter_context(Site(folder, **environment))
+        site = stack.enter_context(
+            Site(folder, (sys.executable, Path(checkout).resolve() / "manage.py"), **environment)
+        )
         site.services = services
         site.title = "PostgreSQL and Redis" if environment else "SQLite, embedded"
         site.make_token()

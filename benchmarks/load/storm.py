@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from statistics import median
 
 from tests.support.processes import wait_for
 from tests.system import main_job
@@ -18,6 +19,7 @@ REPEATS = 15
 @dataclass(frozen=True)
 class Blown:
     events_per_s: float
+    median_wait_s: float
     database_bytes_per_event: float
     file_bytes_per_record: float
 
@@ -52,11 +54,11 @@ def blow(site, records, report):
         return site.upload(upload.files).status, began, time.time() - began
 
     with _Dispatcher(site) as dispatcher, ThreadPoolExecutor(CLIENTS) as clients:
-        began = time.time()
+        began, before_s = time.time(), site.cpu_s(*site.processes)
         statuses, starts, uploads_s = zip(*clients.map(send, uploads), strict=True)
         accepted_s = time.time() - began
         site.settle()
-        whole_s = time.time() - began
+        whole_s, spent_s = time.time() - began, site.cpu_s(*site.processes) - before_s
 
     events = [event for event in site.every("/api/v1/events/") if event["line_name"].startswith("Storm")]
     errors = sum(status != 202 for status in statuses) + dispatcher.errors
@@ -69,13 +71,14 @@ def blow(site, records, report):
     ]
     report.figure("records accepted a second", f"{len(uploads) / accepted_s:.1f}")
     report.figure("events answered a second", f"{count / whole_s:.1f} (all in {whole_s:.1f} s)")
+    report.figure("CPU time for each event", f"{1000 * spent_s / count:.0f} ms")
     report.times("one upload", uploads_s)
     report.times("second end to answer", waits_s)
     report.times("the board meanwhile", dispatcher.latencies_s)
     database, files = (
         after - before for before, after in zip(bytes_before, site.stored_bytes(), strict=True)
     )
-    return Blown(count / whole_s, database / count, files / len(uploads))
+    return Blown(count / whole_s, median(waits_s), database / count, files / len(uploads))
 
 
 def _uploads_in(event):
