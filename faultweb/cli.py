@@ -12,6 +12,7 @@ usage: faultweb COMMAND [options]
   worker           run analyses from the broker
   scheduler        queue lost work again, and send notifications
   watch FOLDER     take in the files that appear in a folder
+  import FOLDER    load an archive of records as history
   locate FILE...   locate one fault, with no server and no database
   token            create, list or revoke API tokens
   backup FILE      save the database and the uploaded files
@@ -22,7 +23,7 @@ usage: faultweb COMMAND [options]
 `faultweb COMMAND --help` tells more, and `faultweb help` lists Django's commands too."""
 
 # These may be the first command that an installation ever runs.
-_NEED_TABLES = frozenset({"token", "watch", "load_examples", "createsuperuser", "changepassword"})
+_NEED_TABLES = frozenset({"token", "watch", "import", "load_examples", "createsuperuser", "changepassword"})
 
 
 def main() -> None:

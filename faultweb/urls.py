@@ -11,6 +11,7 @@ APPS = (
     "viewer",
     "dispatch",
     "studies",
+    "history",
     "operations",
 )
 

@@ -26,6 +26,7 @@ LAYERS = {
         {"ruler"},
         {"posterior"},
         {"waves"},
+        {"viewer"},
         {"estimate"},
         {"learning"},
         {"analysis"},
@@ -41,6 +42,7 @@ LAYERS = {
         {"events"},
         {"protection"},
         {"event_page"},
+        {"viewer"},
         {"dispatch"},
         {"studies"},
         {"history"},
@@ -63,6 +65,7 @@ PUBLIC = {
     "locator.scorecard",
     "locator.studies",
     "locator.tables",
+    "locator.viewer",
     "locator.waves",
 }
 WEB_PACKAGES = {"django", "rest_framework", "celery", "faultweb"}

@@ -25,6 +25,7 @@ MODELS = {
     "limits": "protection.TimeLimits",
     "time-limits": "protection.TimeLimits",
     "zones": "network.Terminal",
+    "history": "history.Load",
     "findings": "dispatch.Finding",
     "notes": "dispatch.Note",
     "lightning": "dispatch.StrikeFile",
