@@ -12,6 +12,7 @@ from faultweb.accounts.models import User
 from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.models import Cause, CauseCode, Finding
 from faultweb.dispatch.models.causes import code_for
+from faultweb.dispatch.patrol import separate_faults
 from faultweb.dispatch.workflow import lock
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
@@ -95,9 +96,14 @@ def _set_place(finding: Finding, line: LocatorLine, point: Point) -> None:
     finding.origin, finding.unit, finding.distance = line.root, line.length_unit, point.distance
 
 
-def _answer_now(event: Event) -> dict[str, Any] | None:
-    """Never a trial, whose inputs an engineer may have tuned to the known place."""
+def _answer_now(event: Event, finding: Finding) -> dict[str, Any] | None:
+    """Never a trial, whose inputs an engineer may have tuned to the known place.
+
+    Of separate faults, the crew found the nearest.
+    """
     result = event.analyses.filter(is_trial=False).values_list("result", flat=True).first()
+    if places := [fault["location"] for fault in separate_faults(result)]:
+        return dict(min(places, key=lambda place: abs(place["distance"] - finding.distance)))
     return result["location"] if result else None
 
 
@@ -121,11 +127,13 @@ def save_finding(
     event = lock(event)
     stored, coded = Finding.objects.filter(event=event).first(), Cause.objects.filter(event=event).first()
     before = _facts(stored, coded)
-    finding = stored or Finding(event=event, answer=_answer_now(event))
+    finding = stored or Finding(event=event)
     if place or not stored:
         line = line_of(event)
         point, finding.tower = find_place(line, **place)
         _set_place(finding, line, point)
+    if not stored:
+        finding.answer = _answer_now(event, finding)
     code = cause_code or (coded.code if coded and finding.cause == cause else code_for(cause))
     finding.cause, finding.details = cause, details
     if (after := _facts(finding, Cause(code=code))) != before:

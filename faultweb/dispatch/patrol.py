@@ -28,7 +28,11 @@ def separate_faults(result: Mapping[str, Any] | None) -> list[Place]:
             return f"{name}, {'keeps' if result.get('reclose') else 'may keep'} the line out"
         return f"{name}, {'the first trip' if shot is shots[0] else 'an earlier reclose'}"
 
-    return [{"label": label(shot), "location": shot["location"]} for shot in shots[::-1] if shot["location"]]
+    return [
+        {"label": label(shot), "fault_type": shot.get("fault_type"), "location": shot["location"]}
+        for shot in reversed(shots)
+        if shot["location"]
+    ]
 
 
 def places_to_go(line: Line, result: Mapping[str, Any] | None) -> list[Place]:

@@ -6,6 +6,7 @@ from django.db.models import OuterRef, Subquery
 
 from faultweb.dispatch.findings import point_after_edit
 from faultweb.dispatch.models import Finding
+from faultweb.dispatch.patrol import separate_faults
 from faultweb.events.models import Analysis, Event, LineSnapshot
 from faultweb.network.models import Line
 from locator import Line as LocatorLine
@@ -31,6 +32,8 @@ def scorecard(stored: Line) -> dict[str, Any]:
     newest = Analysis.objects.filter(event=OuterRef("pk"), is_trial=False).order_by("-id").values("pk")[:1]
     chosen = Event.objects.filter(pk__in=findings).annotate(newest=Subquery(newest)).values("newest")
     analyses = Analysis.objects.filter(pk__in=chosen).values_list("event", "result", "line_document")
+    # The methods read the first shot, and the crew may have found another's fault.
+    of_one_fault = (row for row in analyses if not separate_faults(row[1]))
     faults = [
         PastFault(
             event.pk, event.occurred_at, places.get(event.pk, event.location), found.cause if found else None
@@ -45,6 +48,6 @@ def scorecard(stored: Line) -> dict[str, Any]:
         "intervals_tested": len(tested),
         "intervals_held": sum(each.interval_held for each in tested),
         "answer": MethodScore.of([each.error for each in tested], "answer") if tested else None,
-        "methods": score_methods(line, ((findings[pk].location, r, doc) for pk, r, doc in analyses)),
+        "methods": score_methods(line, ((findings[pk].location, r, doc) for pk, r, doc in of_one_fault)),
         "repeats": list(find_clusters(line, faults)),
     }

@@ -40,6 +40,7 @@ class OpeningSerializer(serializers.Serializer[None]):
 class PatrolPlaceSerializer(serializers.Serializer[None]):
     location = serializers.DictField(allow_null=True, help_text="As in the event's result.")
     label: Any = serializers.CharField(required=False, help_text="Which shot, where the shots disagree.")
+    fault_type = serializers.CharField(required=False, allow_null=True, help_text="That shot's.")
     text = serializers.CharField(allow_blank=True, help_text="Such as: towers 212 to 219, start at 215.")
     towers = PatrolTowerSerializer(many=True)
     start = PatrolTowerSerializer(allow_null=True)

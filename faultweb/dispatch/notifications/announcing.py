@@ -12,6 +12,7 @@ from faultweb.accounts.audit import log_change
 from faultweb.dispatch.models import Announcement, Delivery, Recipient, Subscription, Webhook
 from faultweb.dispatch.notifications.messages import Notification, mail_for, payload_for, verdicts_payload
 from faultweb.dispatch.notifications.outbox import queue_message
+from faultweb.dispatch.patrol import separate_faults
 from faultweb.dispatch.wording import came_late
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
@@ -45,6 +46,11 @@ def differs_enough(told: Answer, now: Answer) -> bool:
         return True
     if now["caution"] and not told["caution"]:
         return True
+    last_shots = told.get("last_shot"), now.get("last_shot")
+    return _has_moved(old, new) or (all(last_shots) and _has_moved(*last_shots))
+
+
+def _has_moved(old: Any, new: Any) -> bool:
     old_m, new_m = (
         [place[key] * METRES_PER_UNIT[place["unit"]] for key in ("low", "distance", "high")]
         for place in (old, new)
@@ -67,6 +73,8 @@ def _answer(event: Event, result: Answer) -> dict[str, Any]:
     codes = {warning["code"] for warning in result["warnings"]} | {event.disturbance}
     answer = {key: result.get(key) for key in ("status", "fault_type", "location")}
     answer |= {"branch": event.branch, "caution": event.caution, "reclose": event.reclose or None}
+    if faults := separate_faults(result):
+        answer["last_shot"] = faults[0]["location"]
     return answer | {"alarms": sorted(codes & ALARMS)}
 
 

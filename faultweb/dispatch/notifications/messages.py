@@ -82,7 +82,7 @@ def payload_for(notification: Notification) -> dict[str, Any]:
     event = notification.event
     return {
         "revision": notification.told.revision + 1,
-        "text": answer_sentence(event),
+        "text": " ".join(_answer_paragraphs(notification)),
         "event": {
             **_about(event),
             "analysis": notification.analysis.pk,
@@ -103,9 +103,8 @@ def mail_for(notification: Notification, zone: str) -> dict[str, str]:
     subject = f"{kind}{_headline(notification)}; {line_state_words(event)}; {moment:%Y-%m-%d %H:%M %Z}"
     facts = [("Time", f"{moment:%Y-%m-%d %H:%M:%S %Z}"), *_facts(notification)]
     paragraphs = [
-        answer_sentence(event),
+        *_answer_paragraphs(notification),
         _correction(notification),
-        *map(_fault_words, notification.faults),
         "\n".join(f"{label}: {value}" for label, value in facts if value),
         *(f"Warning: {warning['message']}" for warning in notification.analysis.result.get("warnings", [])),
         f"Event: {_link(event.get_absolute_url())}\n"
@@ -142,6 +141,14 @@ def _correction(notification: Notification) -> str:
     return words + "."
 
 
+def _answer_paragraphs(notification: Notification) -> list[str]:
+    """The answer's own place is the first shot's, and must not lead where another keeps the line out."""
+    event, faults = notification.event, notification.faults
+    if len(faults) < 2:
+        return [answer_sentence(event)]
+    return [f"{event.line.name}: {event.caution}", *map(_fault_words, faults)]
+
+
 def _fault_words(fault: Place) -> str:
     parts = [place_words(fault["location"]), fault["text"], _position(fault), fault["switches_text"]]
     return f"{fault['label']}: {'; '.join(filter(None, parts))}."
@@ -154,7 +161,7 @@ def _position(directions: Place) -> str:
 
 def _facts(notification: Notification) -> Iterator[tuple[str, str]]:
     event = notification.event
-    if event.location and not notification.faults:
+    if event.location and len(notification.faults) < 2:
         if len(notification.analysis.line_document["sections"]) > 1:
             yield "Section", f"{event.section_from} to {event.section_to}"
         yield "Position", _position(notification.directions)

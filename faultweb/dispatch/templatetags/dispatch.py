@@ -11,8 +11,10 @@ from faultweb.dispatch.patrol import Place, separate_faults
 from faultweb.dispatch.wording import came_late, reclose_words
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events import wording
+from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from faultweb.ui.numbers import decimals_for, place_words
+from locator.line import directions
 
 register = template.Library()
 register.filter("fault_words", wording.fault_words)
@@ -37,7 +39,10 @@ def distances(event: Event) -> list[tuple[str, str]]:
 @register.filter
 def shot_places(event: Any) -> list[Place]:
     """Of an event as the board reads it, with `warnings` and `shots`."""
-    return separate_faults({"warnings": event.warnings or [], "shots": event.shots, "reclose": event.reclose})
+    faults = separate_faults(
+        {"warnings": event.warnings or [], "shots": event.shots, "reclose": event.reclose}
+    )
+    return [directions(line_of(event), fault["location"]) | fault for fault in faults]
 
 
 @register.filter

@@ -6,7 +6,9 @@ import pytest
 from django.utils import timezone
 
 from faultweb.dispatch import tasks
+from faultweb.dispatch.findings import save_finding
 from faultweb.dispatch.models import Announcement, Delivery, Subscription, Webhook
+from faultweb.dispatch.scorecard import scorecard
 from faultweb.events.models import Event
 from faultweb.network.services import create_line
 from tests.web.dispatch.made_up import NOON, answer, fault, line_file, location, merge, text_of
@@ -90,7 +92,7 @@ def test_an_open_conductor_reaches_mail_board_and_sheet(line, client_as):
     (mail,) = sent("mail")
     assert "OPEN CONDUCTOR" in mail["subject"] and LIVE["message"] in mail["body"]
     for address in ("/", f"/events/{event.pk}/patrol-sheet/"):
-        assert LIVE["message"] in text_of(client_as("viewer").get(address))
+        assert "may be lying live on the ground" in text_of(client_as("viewer").get(address))
 
 
 def test_two_faults_are_both_given_and_the_one_that_keeps_the_line_out_leads(line, client_as):
@@ -105,10 +107,28 @@ def test_two_faults_are_both_given_and_the_one_that_keeps_the_line_out_leads(lin
         text_of(client_as("viewer").get(address))
         for address in ("/", f"/events/{event.pk}/patrol-sheet/", f"/events/{event.pk}/desk/")
     )
-    assert f"{last}41.0 km" in board and first in board
+    assert (
+        f"CA C to A {last}41.0 km from Alder (40.0 to 42.0) Towers 180 to 184, start at 182 {first}" in board
+    )
+    for text in (mail["body"], sent("webhook")[0]["text"], sheet):
+        assert text.index("start at 182") < text.index("start at 140")
     for text in (sheet, panel):
         assert f"{last}Towers 180 to 184" in text and f"{first}: towers 138 to 142" in text
     assert "182 (start)" in sheet
+
+
+def test_a_move_of_the_second_fault_is_news(line):
+    event = fault(line, 20, **TWO_FAULTS)
+    shots = [TWO_FAULTS["shots"][0], TWO_FAULTS["shots"][1] | {"location": location(45)}]
+    answer(event, location(20), **TWO_FAULTS | {"shots": shots})
+    assert "Changed: Alder-Birch 138 kV: SEPARATE FAULTS at 45.0 km" in subjects()[-1]
+
+
+def test_a_finding_at_the_second_fault_is_scored_against_that_one(line):
+    event = fault(line, 20, methods=[{"method": "takagi", "distance": 20.0}], **TWO_FAULTS)
+    save_finding(event, None, cause="Ice", distance=40.5)
+    card = scorecard(line)
+    assert (card["answer"].bias, card["intervals_held"], card["methods"]) == (0.5, 1, [])
 
 
 def test_after_a_reclose_that_held_neither_fault_keeps_the_line_out(line):
