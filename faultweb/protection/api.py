@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from faultweb.accounts.roles import user_of
+from faultweb.events.paging import LatestFaultFirst
 from faultweb.events.services import standing_event
 from faultweb.network.api.fields import IdField
 from faultweb.network.models import Line
@@ -58,9 +59,10 @@ class ReviewSerializer(serializers.Serializer[Any]):
 
 
 class VerdictViewSet(viewsets.ReadOnlyModelViewSet[Verdict]):
-    """A verdict for each recorded end of each event, newest first."""
+    """A verdict for each recorded end of each event, the latest fault first."""
 
-    queryset = Verdict.objects.select_related("event", "terminal", "reviewed_by").defer("operation")
+    queryset = Verdict.objects.for_lists()
+    pagination_class = LatestFaultFirst
     serializer_class = VerdictSerializer
     filterset_class = VerdictFilter
     lookup_value_regex = ID

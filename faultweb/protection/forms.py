@@ -16,7 +16,7 @@ from locator.protection import Limits, Zone
 MOST_REASON_LENGTH = 2000
 ROLES = {"trip": "Trip", "breaker": "Breaker position"}
 NO_CHANNEL = "-"
-SPARE_ZONES = 3
+SPARE_ZONES = 6
 
 
 def refuse(form: forms.BaseForm, error: InputError, prefix: str = "") -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.urls import reverse
 
 from faultweb.events.models import Event
@@ -18,6 +18,11 @@ from locator.protection import MISOPERATIONS, Limits, Operation
 class VerdictQuerySet(models.QuerySet["Verdict"]):
     def misoperations(self) -> VerdictQuerySet:
         return self.filter(verdict__in=MISOPERATIONS)
+
+    def for_lists(self) -> VerdictQuerySet:
+        """With the time of each one's fault, which lists are paged by."""
+        listed = self.select_related("event", "terminal__line", "reviewed_by").defer("operation")
+        return listed.annotate(occurred_at=F("event__occurred_at"))
 
 
 class Verdict(models.Model):

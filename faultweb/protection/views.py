@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from faultweb.accounts.conflicts import conflict_of, guard, lock_row, locks
 from faultweb.accounts.roles import Role, require_role, user_of
 from faultweb.events.models import Record
-from faultweb.events.paging import page_of
+from faultweb.events.paging import LatestFaultFirst, page_of
 from faultweb.network.models import Line, Terminal
 from faultweb.protection.digitals import channels_to_offer, save_digitals
 from faultweb.protection.filters import VerdictFilter
@@ -28,14 +28,14 @@ RECORDS_SEARCHED = 20
 
 @require_safe
 def verdicts(request: HttpRequest) -> HttpResponse:
-    rows = Verdict.objects.select_related("event", "terminal__line").defer("operation")
+    rows = Verdict.objects.for_lists()
     chosen = VerdictFilter(request.GET, rows)
     chosen.form.fields["reviewed"].widget.choices = [("", "Any"), ("true", "Yes"), ("false", "Not yet")]
     context = {
         "fields": [chosen.form[name] for name in ("verdict", "line", "station", "reviewed")],
         "is_filtered": any(request.GET.get(name) for name in chosen.filters),
     }
-    page = page_of(chosen.qs if chosen.is_valid() else rows.none(), request)
+    page = page_of(chosen.qs if chosen.is_valid() else rows.none(), request, LatestFaultFirst)
     return render(request, "protection/verdicts.html", context | page)
 
 

@@ -209,6 +209,8 @@ def _other_fault(end: RecordedEnd, beside_failure: bool) -> _Finding:
     acted_ms = seen.stopped_ms if by_currents else acted_ms
     verb = "tripped" if seen.trip_ms is not None else "opened"
     acted = "" if acted_ms is None else f"It {verb} at {acted_ms:.0f} ms" if seen.saw_fault else f"It {verb}"
+    if end.side == "none" and not acted and not seen.poles_ms:
+        return _Finding("restrained", "It shows no trip, and there was no fault.")
     if end.side != "elsewhere":
         lacks = "no fault was found" if end.side == "none" else "it is not known where the fault was"
         return _Finding("unknown", f"{acted or 'It shows no trip'}, and {lacks}.", bool(acted))

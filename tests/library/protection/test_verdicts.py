@@ -89,6 +89,13 @@ def test_for_a_fault_elsewhere_a_relay_restrains_overtrips_or_backs_up():
     assert (backup.verdict, "as a backup" in backup.reason) == ("correct", True)
 
 
+def test_with_no_fault_staying_closed_is_restraint_and_a_trip_is_left_to_the_engineer():
+    steady = (S[0], S[0])
+    assert verdict(recorded(steady, TRIP=[]), "no_fault").verdict == "restrained"
+    tripped = verdict(opening(steady, 60, TRIP=[20]), "no_fault")
+    assert (tripped.verdict, "no fault was found" in tripped.reason) == ("unknown", True)
+
+
 def test_polarity_does_not_matter_and_supervision_is_no_trip():
     record = with_digitals(opening(S, 70), {"Trip Coil OK": [5], "General Trip": [30, 120], "52A": [75]}, 1)
     [seen] = operations(S=record)

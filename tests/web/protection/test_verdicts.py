@@ -60,6 +60,20 @@ def test_verdicts_are_filtered(api_as, client_as, event, query, found):
     assert [row.station for row in client_as("viewer").get(f"/protection/?{query}").context["rows"]] == found
 
 
+def test_verdicts_are_paged_and_events_filtered_by_them(api_as, event):
+    viewer = api_as("viewer")
+    first = viewer.get("/api/v1/verdicts/?page_size=1").json()
+    assert [each["terminal"] for each in first["results"] + viewer.get(first["next"]).json()["results"]] == [
+        "R",
+        "S",
+    ]
+    counts = [
+        len(viewer.get(f"/api/v1/events/?verdict={kind}").json()["results"])
+        for kind in ("misoperation", "overtrip")
+    ]
+    assert counts == [1, 0]
+
+
 def test_the_page_the_report_and_the_api_give_the_sequence(api_as, client_as, event):
     steps = api_as("viewer").get(f"/api/v1/events/{event.pk}/sequence/").json()["steps"]
     assert [(step["terminal"], step["text"]) for step in steps[:4]] == [
