@@ -122,7 +122,7 @@ class SetupForm(forms.Form):
             for name, value in self.cleaned_data.items()
             if value not in (None, "") and "-" in name
         }
-        setup: Document = {"channels": {}, "corrections": {}}
+        setup: Document = {"channels": {}, "corrections": {}, "digitals": self.setup.get("digitals", {})}
         for name, value in given.items():
             role, key = name.split("-")
             if key in CORRECTION_KEYS:

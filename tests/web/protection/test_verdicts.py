@@ -162,6 +162,9 @@ def test_a_choice_of_trip_channel_stays_with_the_recorder(client_as, event, run_
     recorder_input.refresh_from_db()
     assert recorder_input.setup["digitals"] == {"trip": ["OUT1"]}
     assert at(event, "S").trip_ms == pytest.approx(40, abs=2)
+    engineer.post(recorder_input.get_absolute_url(), {"IA-scale": 1.01})
+    recorder_input.refresh_from_db()
+    assert set(recorder_input.setup) == {"corrections", "digitals"}
     assert form_with("digitals-seen", engineer.get(row.get_absolute_url()))[field] == "OUT1"
 
 
