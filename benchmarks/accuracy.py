@@ -1,21 +1,24 @@
 """How exact the answer and each method are, by family: `python -m benchmarks.accuracy CASES [FAMILY...]`.
 
 Error is the distance along the line from the truth, in percent of the line's whole length.
-No answer counts as 100%. With `--targets FILE`, exits with 1 if a family misses one.
+No answer counts as 100%. A case is misled if it would send a crew wrong: a place where there was no fault on
+the line, a fault called external or none, or a truth over 1% of the line outside the interval.
+With `--targets FILE`, exits with 1 if a family misses one.
 """
 
 import argparse
 import json
 import sys
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.cases import Case, families
-from locator import Result
+from benchmarks.changes import CHANGES
+from locator import Line, Location, Result
 from locator.line import Point
 
 WIRING_CODES = {"reversed_ct", "swapped_phases", "wrong_ratio"}
@@ -25,6 +28,7 @@ AT_LEAST = ("right", "covered")
 @dataclass
 class Score:
     right: bool
+    misled: bool = False
     error_percent: float | None = None
     error_m: float = 0.0
     covered: bool = False
@@ -34,51 +38,66 @@ class Score:
 
 def score(case: Case) -> Score:
     result, truth, line = case.locate(), case.truth, case.line()
+    right = result.status in np.atleast_1d(truth["status"]) and _warns_rightly(result, truth)
     if truth["status"] != "located":
-        return Score(result.status == truth["status"])
-    true_point, percent = Point(tuple(truth["section"]), truth["distance"]), 100 / line.total_length
+        return Score(right, misled=result.status == "located")
+    percent = 100 / line.total_length
     methods = [
-        (
-            " ".join(filter(None, (estimate.method, estimate.sequence))),
-            percent * line.separation(point, true_point),
-        )
-        for estimate in result.methods
-        if (point := estimate.point)
+        (" ".join(filter(None, (each.method, each.sequence))), percent * _miss(line, each.point, truth))
+        for each in result.methods
+        if each.point
     ]
-    found = result.location
-    if found is None:
-        return Score(False, 100.0, line.total_length * line.metres_per_unit, method_errors_percent=methods)
-    miss = line.separation(Point(found.section, found.distance), true_point)
-    room = found.high - found.distance if true_point.distance > found.distance else found.distance - found.low
-    right = _names_the_type(result, truth) and _names_the_wiring(result, truth)
-    return Score(
-        right,
-        percent * miss,
-        miss * line.metres_per_unit,
-        miss <= room,
-        percent * (found.high - found.low) / 2,
-        methods,
-    )
+    if (found := result.location) is None:
+        whole_m = line.total_length * line.metres_per_unit
+        return Score(False, result.status != "undetermined", 100.0, whole_m, method_errors_percent=methods)
+    miss, outside = _miss(line, found.point, truth), _outside(line, found, truth)
+    right = right and _names_the_type(result, truth) and _tells_the_shots(line, result, truth)
+    half_width = percent * (found.high - found.low) / 2
+    error_m = miss * line.metres_per_unit
+    return Score(right, percent * outside > 1, percent * miss, error_m, outside <= 0, half_width, methods)
+
+
+def _miss(line: Line, point: Point, truth: dict[str, Any]) -> float:
+    if len(line.leaves) == 1:
+        return float(abs(point.distance - truth["distance"]))
+    return line.separation(point, Point(tuple(truth["section"]), truth["distance"]))
+
+
+def _outside(line: Line, found: Location, truth: dict[str, Any]) -> float:
+    room = found.high - found.distance if truth["distance"] > found.distance else found.distance - found.low
+    return _miss(line, found.point, truth) - room
 
 
 def _names_the_type(result: Result, truth: dict[str, Any]) -> bool:
     found, true = result.fault_type or "", truth["fault_type"]
+    if true is None or (not found and truth.get("type_may_be_unknown")):
+        return True
     if truth.get("warning") == "swapped_phases":
         # Which end has the true names can't always be told.
         return len(found) == len(true) and ("G" in found) == ("G" in true)
     return found in (true, truth.get("evolves_to"))
 
 
-def _names_the_wiring(result: Result, truth: dict[str, Any]) -> bool:
-    """Only a simulated case, which says whether its line is transposed, is known to be wired rightly."""
-    raised = WIRING_CODES & {warning.code for warning in result.warnings}
+def _warns_rightly(result: Result, truth: dict[str, Any]) -> bool:
+    """A simulated case, which says whether its line is transposed, is known to be wired rightly too."""
+    codes = {warning.code for warning in result.warnings}
     if "warning" in truth:
-        return truth["warning"] in raised
-    return not raised or "transposed" not in truth or truth.get("flaw") == "vt_off"
+        return truth["warning"] in codes
+    sound = truth.get("sound") or ("transposed" in truth and truth.get("flaw") != "vt_off")
+    return not (sound and WIRING_CODES & codes)
+
+
+def _tells_the_shots(line: Line, result: Result, truth: dict[str, Any]) -> bool:
+    if "reclose" not in truth:
+        return True
+    disagree, last = any(w.code == "shots_disagree" for w in result.warnings), result.shots[-1].location
+    if "last_shot" in truth and (last is None or _outside(line, last, truth["last_shot"]) > 0):
+        return False
+    return result.reclose == truth["reclose"] and disagree == ("last_shot" in truth)
 
 
 def figures(scores: list[Score]) -> dict[str, float]:
-    summary = {"right": float(np.mean([one.right for one in scores]))}
+    summary = {name: float(np.mean([getattr(one, name) for one in scores])) for name in ("right", "misled")}
     placed = [one for one in scores if one.error_percent is not None]
     if placed:
         median, p90, worst = np.percentile([one.error_percent or 0 for one in placed], [50, 90, 100])
@@ -103,6 +122,7 @@ def _answer_table(scores: dict[str, list[Score]]) -> list[list[str]]:
             "Family",
             "Cases",
             "Right",
+            "Misled",
             "Median, %",
             "90th, %",
             "Worst, %",
@@ -113,6 +133,7 @@ def _answer_table(scores: dict[str, list[Score]]) -> list[list[str]]:
     ]
     formats = {
         "right": ".0%",
+        "misled": ".0%",
         "median": ".2f",
         "p90": ".2f",
         "worst": ".2f",
@@ -158,15 +179,18 @@ def main() -> int:
     parser.add_argument("family", nargs="*")
     parser.add_argument("--targets", type=Path)
     parser.add_argument("--one-end", action="store_true", help="locate from each end alone")
+    parser.add_argument("--past-faults", action="store_true", help="locate each history's found faults alone")
+    parser.add_argument("--change", choices=CHANGES)
     arguments = parser.parse_args()
-    found = families(arguments.cases)
+    found = {
+        name: own for name, own in families(arguments.cases).items() if (own[0].folder / "line.json").exists()
+    }
     if unknown := set(arguments.family) - set(found) or not found:
         parser.error(f"{arguments.cases} has no cases" + (f" of {', '.join(unknown)}" if found else ""))
-    if arguments.one_end:
-        found = {
-            family: [end for case in cases for end in case.each_end_alone()]
-            for family, cases in found.items()
-        }
+    for family, cases in found.items():
+        cases = [past for case in cases for past in case.past_faults()] if arguments.past_faults else cases
+        cases = [end for case in cases for end in case.each_end_alone()] if arguments.one_end else cases
+        found[family] = [replace(case, change=CHANGES.get(arguments.change)) for case in cases]
     scores = {family: [score(case) for case in found[family]] for family in arguments.family or found}
     _print(_answer_table(scores))
     _print(_method_table(scores))

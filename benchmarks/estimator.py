@@ -1,6 +1,6 @@
 """How long a case takes from its files to its answer, on one core: `python -m benchmarks.estimator CASES`.
 
-Exits with 1 if the median two-ended simulated case takes over 100 ms, or if a zipped field pair takes longer
+Exits with 1 if the median two-ended simulated case takes over 60 ms, or if a zipped field pair takes longer
 to unzip, read and locate than the `comtrade` package takes only to read it.
 """
 
@@ -21,7 +21,7 @@ import comtrade
 
 from benchmarks.cases import Case, families
 
-LIMIT_MS = 100.0
+LIMIT_MS = 60.0
 
 
 def least_ms(work: Callable[[], object]) -> float:

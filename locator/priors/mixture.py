@@ -47,7 +47,7 @@ LINE_CLASSES = (
     # One tower and one soil from end to end.
     _scale(0.57, local_z0=0.4, uniformity=0.5),
     # Towers, soil and neighbours in the corridor change on the way, as on most of the real lines measured.
-    _scale(0.38, local_z0=2.6, transposition=2),
+    _scale(0.38, local_z0=2.6, uniformity=0.9, transposition=2.1),
     # A parallel circuit is not listed, or Z0 is tens of percent from the calculated value.
     _scale(0.035, z0=3.5, local_z0=5, coupling=3, uniformity=1.5, transposition=3),
     # Lines are rebuilt and rerouted in part, and their constants are not always worked out again.
@@ -60,7 +60,7 @@ ERROR_MIXTURE = (
     # A real arc moves, and a real network holds things that no model lists.
     (_scale(0.65), _scale(0.3, noise=2.5, fault_path=3), _scale(0.05, noise=9, fault_path=5)),
     # Either the phases keep their places from end to end, or they trade them on the way.
-    (_scale(0.35, transposition=0.3), _scale(0.65, asymmetry=0.2)),
+    (_scale(0.3, transposition=0.3), _scale(0.7, asymmetry=0.2)),
 )
 # One channel that stands out before the fault is either truly off, or the system is unbalanced.
 SUSPECT_CHANNEL = (_scale(0.7, suspect=0), _scale(0.3))
