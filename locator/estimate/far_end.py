@@ -49,6 +49,9 @@ def far_end_notices(solution: Solution, overrides: Overrides) -> Iterator[Notice
             "The fault was fed from one end alone, the other being open, so there is no infeed to allow for."
         )
         yield Notice("radial", message, next(iter(fit.model.ends)))
+    if fit.best and fit.best.network.state.inverter:
+        (name,) = fit.model.unrecorded
+        yield Notice("inverter", f"{name} fed the fault as inverters do, with no negative sequence.", name)
     for name in overrides.negative_sequence:
         if fit.status == "located" and (solution.partial or not fit.model.partial):
             message = (

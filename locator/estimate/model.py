@@ -38,6 +38,10 @@ class NetworkState:
     capacitors: dict[str, Capacitor] = field(default_factory=dict)
     twin: bool = False
     """The coupled circuit is like this one, and in service between the same two buses."""
+    parallel_idle: bool = False
+    """It is out of service, and carries nothing."""
+    inverter: bool = False
+    """The one terminal with no record is fed by inverters. Its ratio is then that of its transformer's Z0."""
     far_open: bool = False
     """The breaker of every terminal with no record is open, so the recorded end alone feeds the fault."""
 
@@ -115,15 +119,24 @@ class PhasorModel:
         unlisted = [name for name in self.unrecorded if self.line.terminal(name).source_z1 is None]
         unknown = [name for name in unlisted if not self.learnt_source(name)]
         banks = [name for name in self.ends if self.line.terminal(name).has_series_capacitor]
-        twins = (False, True) if self._may_have_twin else (False,)
+        circuits = [(False, False), (True, False), (False, True)][: 3 if self._may_have_twin else 1]
         # Past two unknown sources the combinations are too many, so further ones repeat the first two.
-        for sources in product(self.priors.sources.ratios, repeat=min(len(unknown), 2)):
+        usual = self.priors.sources
+        choices = [(each, False) for each in product(usual.ratios, repeat=min(len(unknown), 2))]
+        if len(unknown) == len(self.unrecorded) == 1:
+            choices += [((each,), True) for each in usual.inverter_ratios]
+        for sources, inverter in choices:
             ratios = {name: sources[index % 2][0] for index, name in enumerate(unknown)}
             # A bank's protection acts on most faults near it and on few far from it, so no state is favoured.
             chance = prod(probability for _, probability in sources) / len(Capacitor) ** len(banks)
-            for states, twin in product(product(Capacitor, repeat=len(banks)), twins):
+            for states, (twin, idle) in product(product(Capacitor, repeat=len(banks)), circuits):
                 yield NetworkState(
-                    log(chance / len(twins)), ratios, dict(zip(banks, states, strict=True)), twin
+                    log(chance / len(circuits)),
+                    ratios,
+                    dict(zip(banks, states, strict=True)),
+                    twin,
+                    idle,
+                    inverter,
                 )
 
     @property

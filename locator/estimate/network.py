@@ -79,7 +79,7 @@ class Network:
             )
             return entering._replace(admittance=seen)
         moved = carry_phasors(self.budget, self.model, leg, entering.phasors, fractions, faulted=faulted)
-        if leg.section.z0m:
+        if leg.section.z0m and not self.state.parallel_idle:
             moved = with_coupling(self.budget, self.model, self.state, leg, moved, fractions, faulted=faulted)
         return entering._replace(phasors=moved)
 
@@ -115,7 +115,11 @@ class Network:
             return -self._drawn(side.admittance, voltages)
         if self.model.has_prefault:
             change = voltages - voltages[..., PREFAULT : PREFAULT + 1, :]
-            return self.budget.add(-self._drawn(side.admittance, change), self._unknown_load(where))
+            unknown = [
+                self._unknown_load(where),
+                *([self._inverter_current()] if self.state.inverter else []),
+            ]
+            return self.budget.add(-self._drawn(side.admittance, change), *unknown)
         # With no prefault, the source's positive-sequence current is only known to be like ours in size.
         positive = (voltages @ BALANCED.conj() / 3)[..., None] * BALANCED
         ours = (phasors[:1, ..., CURRENTS] @ BALANCED.conj() / 3)[..., None] * BALANCED
@@ -135,6 +139,13 @@ class Network:
         drawn = self.budget.sum(product(admittance[:1], voltages), product(admittance, voltages[:1]))
         drawn[0] /= 2
         return drawn
+
+    def _inverter_current(self) -> tuple[ErrorSource, Complex]:
+        """Its change in the fault: balanced, and about the rating that its transformer implies."""
+        model, (ratio,) = self.model, self.state.source_ratios.values()
+        rated_a = model.priors.sources.transformer_reactance_pu * model.base_v / (ratio * abs(model.line_z1))
+        in_fault = np.outer(np.arange(2) == FAULT, rated_a * BALANCED)
+        return ErrorSource(ErrorKind.INFEED, "inverter"), any_angle(in_fault[None, None])
 
     def _unknown_load(self, where: object) -> tuple[ErrorSource, Complex]:
         """About what the recorded ends carry, or a light load if they carry none, and nearly balanced."""

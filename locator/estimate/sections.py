@@ -44,7 +44,7 @@ def carry_phasors(
     where = part.segment.key if len(model.segments) <= MOST_INDEPENDENT_SEGMENTS else None
     effects = _series_errors(sizes, section, where, along * mean[..., CURRENTS])
     if section.b1 or section.b0:
-        drawn = _apply(_shunt_errors(sizes, section), along * mean[..., VOLTAGES])
+        drawn = _apply(_shunt_errors(model, section), along * mean[..., VOLTAGES])
         effects.append(
             (
                 ErrorSource(ErrorKind.SHUNT, where),
@@ -89,10 +89,12 @@ def _series_errors(sizes: LinePriors, section: Section, where: object, currents:
     ]
 
 
-def _shunt_errors(sizes: LinePriors, section: Section) -> Complex:
+def _shunt_errors(model: PhasorModel, section: Section) -> Complex:
+    sizes = model.priors.line
     balanced = np.array([sizes.b1 * section.b1 * AERIAL_PART, sizes.b0 * section.b0 * ZERO_PART])
     uneven = np.concatenate([sizes.mutual_b_asymmetry * UNEVEN_MUTUAL, sizes.self_b_asymmetry * UNEVEN_SELF])
-    loss = sizes.shunt_loss * section.b1 * np.eye(3)
+    least_s = sizes.least_loss_a / model.base_v * section.x1 / model.line_z1.imag
+    loss = (sizes.shunt_loss * section.b1 + least_s) * np.eye(3)
     return np.concatenate([1j * balanced, 1j * section.b1 * uneven, loss[None]])
 
 

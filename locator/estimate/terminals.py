@@ -159,7 +159,7 @@ def source_admittance(budget: ErrorBudget, model: PhasorModel, state: NetworkSta
     if state.far_open:
         return budget.add(lumps[None, None].astype(complex))
     (positive, size, angle), (zero, size0, angle0) = _source(model, state, terminal)
-    source = 1 / np.array([positive, zero])
+    source = 1 / np.array([positive, zero]) * [not state.inverter, 1]
     spreads = source * np.array([[size, size], [1j * angle, 0], [0, size0], [0, 1j * angle0]])
     admittance = budget.add(
         (lumps + source)[None, None], (ErrorSource(ErrorKind.INFEED, name), spreads[:, None])

@@ -32,6 +32,8 @@ class LinePriors:
     self_b_asymmetry: float = 0.03
     # Corona and leakage take next to nothing in fair weather, and a tenth of the charging in rain or frost.
     shunt_loss: float = 0.08
+    # A station's own supply inside the CTs, and what CTs sized for faults get wrong of a light load.
+    least_loss_a: float = 3.0
     # Reactors and capacitors are built to a few percent.
     lump: float = 0.02
     # A reactor that is not listed may cancel any of the charging; most cancel about half.
@@ -87,8 +89,12 @@ class SourcePriors:
     # In a three-phase fault both lag their voltages alike.
     infeed: float = 1.5
     balanced_infeed_angle_rad: float = 0.25
+    # An inverter gives no negative sequence, and about its rated current at any angle. Its transformer gives
+    # zero sequence: Z0 over the line's Z1, with the probability that an unlisted source is such a plant.
+    inverter_ratios: tuple[tuple[float, float], ...] = ((0.3, 0.015), (1.2, 0.025))
+    transformer_reactance_pu: float = 0.15
     # An end's share of a ground fault's negative-sequence current, over its share of the zero-sequence.
-    aerial_share: float = 0.4
+    aerial_share: float = 0.55
     # A relay's own Z2 of its source is measured in this fault, through its CTs and VTs.
     measured_size: float = 0.02
     # A dead line is energised from one end, and the other closes once it holds. VTs that were live before an

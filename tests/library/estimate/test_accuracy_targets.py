@@ -29,14 +29,15 @@ SIMULATED = [
     ),
     *("wave_two_end", "wave_one_end"),
 ]
+ROUGH = ["arcing", "inverter", "tapped", "reclose", "relay_test_on_line"]
 
 
 @pytest.fixture(scope="module")
 def cases(shared):
-    return families(shared / "cases")
+    return families(shared / "cases") | families(shared / "rough")
 
 
-@pytest.mark.parametrize("family", FIELD + SIMULATED)
+@pytest.mark.parametrize("family", FIELD + SIMULATED + ROUGH)
 def test_a_family_meets_its_targets(family, cases, shared):
     targets = json.loads((shared / "targets.json").read_text())[family]
     assert misses(figures([score(case) for case in cases[family]]), targets) == []

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import locator
-from locator.line.sequence import NEGATIVE, to_sequence
+from locator.line.sequence import NEGATIVE, to_phase, to_sequence
 from locator.records import AnalogChannel
 from tests.library.synthetic import (
     RECORDERS,
@@ -114,3 +114,33 @@ def test_a_shot_fed_from_one_end_has_no_infeed_error_and_gives_the_answer():
     assert_found(result, 30, within=1)
     assert width(result) < 0.7 * width(first_only)
     assert "radial" in codes(result)
+
+
+def fed_by_an_inverter_at_r(distance, inverter_a):
+    """By sequence networks on a line with no capacitance. R has a current source, behind an earthed star."""
+    m, source, star = distance / 100, 2 + 20j, 1 + 19j
+    z1, z0, emf = 5 + 42j, 28 + 130j, 230e3 / np.sqrt(3)
+    near1, near0, far0 = source + m * z1, source + m * z0, star + (1 - m) * z0
+    ground = near0 * far0 / (near0 + far0)
+    fault_a = (emf + near1 * inverter_a) / (2 * near1 + ground + 3 * 8.0)
+    at_s = np.array([fault_a * ground / near0, fault_a - inverter_a, fault_a])
+    at_r = np.array([fault_a * ground / far0, inverter_a, 0])
+    voltages_s = np.array([0, emf, 0]) - source * at_s
+    voltages_r = voltages_s - np.array([z0, z1, z1]) * (m * at_s - (1 - m) * at_r)
+    before = np.r_[to_phase([0, emf, 0]), np.zeros(3)]
+    return {
+        "S": (before, np.r_[to_phase(voltages_s), to_phase(at_s)]),
+        "R": (before, np.r_[to_phase(voltages_r), to_phase(at_r)]),
+    }
+
+
+@pytest.mark.parametrize("angle_deg", [-90, 100])
+def test_one_end_of_a_line_that_inverters_feed_is_not_misled(angle_deg):
+    records = records_of(fed_by_an_inverter_at_r(40, 600 * np.exp(1j * np.radians(angle_deg))))
+    line = line_of([section("S", "R", b1=0, b0=0)])
+
+    from_grid, from_plant = (locator.locate(line, {name: records[name]}) for name in "SR")
+
+    assert_found(from_grid, 40, within=3)
+    assert "inverter" in codes(from_grid)
+    assert from_plant.status != "external"
