@@ -28,7 +28,7 @@ class _Slot(models.Expression):
         super().__init__(_FIELDS[kind])
         self.number = number
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
         return "%s", [self]
 
 
@@ -42,7 +42,7 @@ def prepared(build: Callable[P, "models.QuerySet[Any, Row]"]) -> Callable[P, lis
     """
 
     @lru_cache(maxsize=256)
-    def compiled(shape: tuple[Any, ...], _vendor: str) -> tuple[Any, Any, str, Any]:
+    def compiled(shape: tuple[Any, ...], _vendor: str) -> tuple[Any, ...]:
         numbers = iter(range(len(shape) * LONGEST_LIST))
         slots = [
             [_Slot(next(numbers), kind) for kind in each]
@@ -62,7 +62,7 @@ def prepared(build: Callable[P, "models.QuerySet[Any, Row]"]) -> Callable[P, lis
             all(0 < len(each) <= LONGEST_LIST for each in lists) and _FIELDS.keys() >= set(map(type, values))
         ):
             return list(build(*args, **kwargs))
-        shape = tuple(
+        shape: tuple[Any, ...] = tuple(
             tuple(map(type, each)) if _is_list(given) else type(given)
             for given, each in zip(args, lists, strict=True)
         )

@@ -23,7 +23,7 @@ ENTRIES_AT_ONCE = 200
 
 def add_files(load: Load, files: Iterable[tuple[str, bytes]], folder: str = "") -> None:
     """Store uploaded files, all from one folder of the archive."""
-    entries, stored = [], []
+    entries, stored = list[Entry](), list[StoredFile]()
     for batch in batches(files):
         for names in groups_of(batch):
             own = {name: StoredFile.write(batch[name]) for name in names}

@@ -105,7 +105,8 @@ class LoadViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Load]):
     @action(detail=True)
     def failures(self, request: Request, pk: str) -> Response:
         """The files that could not be read."""
-        page = self.paginate_queryset(self.get_object().entries.filter(state=Entry.State.FAILED))
+        failed: Any = self.get_object().entries.filter(state=Entry.State.FAILED)
+        page: Any = self.paginate_queryset(failed)
         return self.get_paginated_response(LoadFailureSerializer(page, many=True).data)
 
     def _set_stopped(self, is_stopped: bool) -> Response:
@@ -143,7 +144,9 @@ class FindingsSheetView(APIView):
         """Record past findings and causes from a sheet. No stored finding is replaced."""
         form = FindingsForm(request.POST, request.FILES)
         if not form.is_valid():
-            raise serializers.ValidationError({name: list(errors) for name, errors in form.errors.items()})
+            raise serializers.ValidationError(
+                {name: list(map(str, errors)) for name, errors in form.errors.items()}
+            )
         file, zone, order = (form.cleaned_data[name] for name in ("file", "time_zone", "date_order"))
         return Response(asdict(import_findings(file.read(), file.name, user_of(request), zone, order)))
 

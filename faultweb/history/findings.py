@@ -238,7 +238,7 @@ def _save(sheet: _Sheet, row: Row, user: User | None) -> bool:
         is_same = abs(point.distance - finding.distance) * line.metres_per_unit <= NEAR_M
         if not (is_same and list(point.section) == list(finding.section)):
             raise InputError(f"event {event.pk} already has the finding “{finding}”, which stays")
-    details = "\n".join(dict.fromkeys(filter(None, [cause and cause.details, details])))
+    details = "\n".join(dict.fromkeys(filter(None, [cause.details if cause else "", details])))
     if place and not finding:
         said = (words or str(code.label))[: Finding._meta.get_field("cause").max_length]
         save_finding(event, user, cause=said, cause_code=code, details=details, **place)

@@ -3,6 +3,7 @@
 import logging
 import time
 from dataclasses import replace
+from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
 
@@ -79,7 +80,7 @@ def _with_readings(result: locator.Result, claim: Event, inputs: LocatorInputs) 
     readings: dict[str, list[locator.Record]] = {}
     for placement in inputs.readings:
         readings.setdefault(placement.terminal.name, []).append(placement.record.load())
-    relays = {
+    relays: dict[str, Any] = {
         name: relay
         for name in readings
         for _, relay in relay_wanted.send(Event, line=claim.line, model=inputs.line, terminal=name)

@@ -83,7 +83,7 @@ def act_on_many(items: QuerySet[InboxItem], action: str, user: User | None, **ch
     ids, outcome = list(items.order_by("pk").values_list("pk", flat=True)), Outcome()
     if action not in acts or not ids:
         raise InputError("choose at least one item, and what to do with it")
-    were_open = set(items.open().values_list("pk", flat=True))
+    were_open = set(items.filter(resolved_at=None).values_list("pk", flat=True))
     for pk in ids:
         item = InboxItem.objects.get(pk=pk)
         try:

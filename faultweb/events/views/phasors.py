@@ -104,7 +104,9 @@ class PhasorForm(forms.Form):
     @staticmethod
     def initial_from(document: dict[str, Any]) -> dict[str, Any]:
         """The fields' values for phasors that were typed before."""
-        given = [(state, *item) for state in STATES for item in (document.get(state) or {}).items()]
+        given: list[Any] = [
+            (state, *item) for state in STATES for item in (document.get(state) or {}).items()
+        ]
         notation = "rows" if given and all("y" in phasor for *_, phasor in given) else "polar"
         initial: dict[str, Any] = {"notation": notation}
         for state, channel, phasor in given:
