@@ -41,4 +41,5 @@ def _next_shot_s(event: EventRecords, recording: ShotRecording) -> float:
         other.span for shot in event.shots for other in shot if other.trace.record is recording.trace.record
     )
     starts_s = [span.onset_s or span.inception_s for span in spans]
-    return min((at_s for at_s in starts_s if at_s > recording.span.inception_s), default=np.inf)
+    next_s = min((at_s for at_s in starts_s if at_s > recording.span.inception_s), default=np.inf)
+    return next_s - recording.trace.cycle_s / 2

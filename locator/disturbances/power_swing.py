@@ -10,7 +10,6 @@ import numpy as np
 from locator.disturbances.change import is_balanced
 from locator.disturbances.kinds import Disturbance
 from locator.signals.recording import ShotRecording
-from locator.signals.shots import sudden_changes_s
 from locator.signals.trace import CURRENTS, VOLTAGES
 
 MOST_BEND = 0.08
@@ -42,5 +41,4 @@ def _swings(recording: ShotRecording) -> bool:
         and bend_a < MOST_BEND * excursion_a
         and is_balanced(currents_a, 0.15, 0.03 * peak_a)
         and is_balanced(rows[:, VOLTAGES], 0.05, 0.05 * peak_v)
-        and not any(from_s < at_s < until_s - trace.cycle_s for at_s in sudden_changes_s(trace))
     )

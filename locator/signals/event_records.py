@@ -15,7 +15,7 @@ from locator.signals.parallel import with_parallel
 from locator.signals.phasors import quarter_cycle_rows
 from locator.signals.recording import ShotRecording, shots_recorded
 from locator.signals.rotation import rotation
-from locator.signals.trace import Trace, make_trace
+from locator.signals.trace import CURRENTS, Trace, make_trace
 from locator.signals.usability import is_usable
 
 # Relay clocks drift little over a reclose sequence, and each end's breaker closes in its own time.
@@ -154,6 +154,7 @@ def _group_shots(event: EventRecords, line: Line) -> None:
     starts_s = sorted(shots)[:MOST_SHOTS]
     event.starts_s = [start_s - starts_s[0] for start_s in starts_s]
     event.shots = [sorted(shots[start_s], key=partial(_preference, line)) for start_s in starts_s]
+    event.shots = [_without_ends_past_a_break(shot) for shot in event.shots]
 
 
 def _origin_s(
@@ -189,6 +190,20 @@ def _first_start_s(first: ShotRecording, shots: dict[float, list[ShotRecording]]
     closed_onto_fault = first.prefault_s is None and first.span.onset_s is not None
     later = sorted(start for start in shots if start > 0)
     return later[0] if closed_onto_fault and later and not first.trace.record.prefault_assumed else 0.0
+
+
+def _without_ends_past_a_break(shot: list[ShotRecording]) -> list[ShotRecording]:
+    """Where a conductor has broken and one side of it faults, the line's equations end at the break."""
+    if len(shot) < 2 or not all(each.prefault and each.trace.has_currents for each in shot):
+        return shot
+    before_a = np.abs([each.prefault.phasors[CURRENTS] for each in shot if each.prefault])
+    phase = int(np.argmin(before_a.sum(axis=0)))
+    if (before_a[:, phase] >= 0.4 * np.delete(before_a, phase, axis=1).min(axis=1)).any():
+        return shot
+    added_a = np.abs([each.early.phasors[CURRENTS][phase] for each in shot]) - before_a[:, phase]
+    if added_a.max() < 0.5 * before_a.max():
+        return shot
+    return [each for each, own_a in zip(shot, added_a, strict=True) if own_a > 0.05 * added_a.max()]
 
 
 def _preference(line: Line, recording: ShotRecording) -> tuple[int, ...]:

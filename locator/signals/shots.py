@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from locator.line.sequence import Real
-from locator.signals.phasors import Rows
+from locator.signals.phasors import OFFSET_DECAY_CYCLES, Rows
 from locator.signals.runs import runs
 from locator.signals.trace import CURRENTS, VOLTAGES, Trace
 
@@ -62,7 +62,35 @@ def find_shots(trace: Trace, rows: Rows) -> list[ShotSpan]:
     ]
     if _starts_in_fault(size, spans, trace):
         return [shot_ending(trace, None, trace.start_s - trace.filter_s, _fault_gone_s(rows, size)), *spans]
-    return spans or _sharp_change(trace, rows, currents, size)
+    opened = _phase_opening(trace, rows, size, spans)
+    if opened is None:
+        return spans or _sharp_change(trace, rows, currents, size)
+    # A broken conductor takes a second or so to fall, and only then faults.
+    spans = spans or _sharp_change(trace, rows, currents, size, trace.index_at(opened + 4 * trace.cycle_s))
+    until_s = spans[0].onset_s or spans[0].inception_s if spans else trace.end_s
+    return [ShotSpan(opened, opened, until_s - trace.cycle_s / 2, opened, False), *spans]
+
+
+def _phase_opening(trace: Trace, rows: Rows, size: Real, spans: list[ShotSpan]) -> float | None:
+    """When one phase lost most of its load and the others kept theirs, if well before any overcurrent."""
+    load_a = np.median(size[:3, CURRENTS], axis=0)
+    if load_a.min() < max(0.7 * load_a.max(), LEAST_LOAD_A):
+        return None
+    shares = np.sort(size[:, CURRENTS] / load_a, axis=1)
+    lost = (shares[:, 0] < 0.5) & (shares[:, 1] > 0.6) & (shares[:, 2] < OVERCURRENT)
+    first = next((first for first, last in runs(lost) if last - first >= 4 * SHORTEST_DEAD_TIME_CYCLES), None)
+    if first is None or any(span.inception_s < rows.closes_s[first] + 3 * trace.cycle_s for span in spans):
+        return None
+    if trace.has_voltages and _phase_dipped(size, first):
+        return None
+    seen = trace.index_at(rows.opens_s[first])
+    change = trace.superimposed[CURRENTS].max(axis=0)
+    return trace.time_at(_rise(trace, change, max(seen - trace.count(1), 0), seen + trace.count(1.5)))
+
+
+def _phase_dipped(size: Real, row: int) -> bool:
+    """A fault elsewhere can cancel a phase's load too, but it lowers the voltage."""
+    return bool((size[row + 4, VOLTAGES] < (1 - LEAST_DIP) * np.median(size[:3, VOLTAGES], axis=0)).any())
 
 
 def sudden_changes_s(trace: Trace) -> list[float]:
@@ -119,6 +147,7 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
         # The fault was elsewhere, and the current rose only as it was cleared.
         ended_s = span.clearing_s if span.tripped else span.inception_s + trace.cycle_s / 2
         return ShotSpan(span.onset_s, trace.time_at(dip), span.inception_s, ended_s, span.tripped)
+    span = _until_recovered(trace, span, inception)
     if sharp or change[inception : inception + trace.count(1.5)].max() > 0.3 * change[inception:].max():
         return replace(span, sharp=bool(sharp))
     # The current crept up, as in a power swing. A step while it is still high is the fault.
@@ -179,6 +208,22 @@ def _earlier_dip(trace: Trace, inception: int) -> int:
     return onset if dipped and felt and (after[CURRENTS] > 0.1 * before[CURRENTS]).all() else inception
 
 
+def _until_recovered(trace: Trace, span: ShotSpan, inception: int) -> ShotSpan:
+    """With the next circuit out, this one's load stays high. The end of the dip then shows the clearing."""
+    cycle, last = trace.count(1), trace.index_at(span.steady_until_s)
+    if span.tripped or span.onset_s != span.inception_s or not cycle <= inception < last - 4 * cycle:
+        return span
+    before_v = trace.samples[VOLTAGES, inception - cycle : inception].std(axis=1) + 1e-9
+    starts = np.arange(inception + cycle // 2, min(last - cycle, inception + 30 * cycle), trace.count(0.25))
+    cycles_v = trace.samples[VOLTAGES][:, np.add.outer(starts, np.arange(cycle))].std(axis=2)
+    dip = (1 - cycles_v / before_v[:, None]).max(axis=0)
+    low = np.flatnonzero(dip > 0.4 * dip[0])
+    if dip[0] < LEAST_DIP or low[-1] > len(dip) - 6:
+        return span
+    gone_s = trace.time_at(starts[low[-1]] + 0.6 * cycle) - 0.75 * trace.filter_s
+    return replace(span, steady_until_s=gone_s, clearing_s=gone_s)
+
+
 def _dip_ends(trace: Trace, dip: int, inception: int) -> bool:
     """Whether the voltages are nearly as before the dip, a cycle after `inception`."""
     cycle, after = trace.count(1), inception + trace.count(2 + trace.filter_s / trace.cycle_s)
@@ -212,7 +257,7 @@ def _fault_gone_s(rows: Rows, size: Real) -> float:
     return float(rows.opens_s[fallen[0] + 2 if len(fallen) else -1])
 
 
-def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real) -> list[ShotSpan]:
+def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real, since: int = 0) -> list[ShotSpan]:
     voltages = trace.superimposed[VOLTAGES].max(axis=0)
     found = []
     # A change under 2% of the voltage, or 10% of the current, is regulation or load.
@@ -220,7 +265,7 @@ def _sharp_change(trace: Trace, rows: Rows, currents: Real, size: Real) -> list[
         floor = max(NOISE_MARGIN * _noise(trace, change), least * np.sqrt(2) * size[:3, channels].max())
         stretches = runs(change > max(floor, 0.1 * change.max()), trace.count(0.5))
         # A spike shows twice, a cycle apart, and briefly each time.
-        lasting = [first for first, last in stretches if last - first >= trace.count(0.4)]
+        lasting = [first for first, last in stretches if last - first >= trace.count(0.4) and first >= since]
         if lasting:
             found.append(
                 _rise(trace, change, max(lasting[0] - trace.count(0.5), 0), lasting[0] + trace.count(0.75))
@@ -263,7 +308,8 @@ def _load_returned(trace: Trace, cleared_s: float) -> bool:
         return False
     indices = np.arange(trace.index_at(from_s), trace.index_at(from_s + 1.5 * trace.cycle_s) + 1)
     angle = 2 * np.pi * (indices - indices[0]) / trace.per_cycle
-    basis = np.stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), angle], axis=1)
+    decay = np.exp(-angle / (2 * np.pi * OFFSET_DECAY_CYCLES))
+    basis = np.stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), angle, decay], axis=1)
     currents_a = trace.samples[CURRENTS, indices].T
     terms = np.linalg.lstsq(basis, currents_a)[0]
     peaks_a, left_a = np.hypot(*terms[:2]), (currents_a - basis @ terms).std(axis=0)
