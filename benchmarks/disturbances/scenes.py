@@ -167,6 +167,8 @@ def inrush(scene: Scene) -> Truth:
     # The bank is fed mostly through the line.
     circuit.sources_ohm = (circuit.sources_ohm[0], 15 * circuit.sources_ohm[1])
     circuit.magnetising_a = magnetising_a
+    # The core's current comes a step late, which would feed the ringing if nothing damped it.
+    circuit.others += [Switch(BUS["R"] + p, siemens=1.5e-4 / henry) for p in range(3)]
     return Truth("inrush")
 
 

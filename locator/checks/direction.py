@@ -73,7 +73,8 @@ def backward_ohm(end: Measurement) -> float:
     It is the source's for a fault in front, and minus that of the line and all beyond it for one behind.
     """
     voltages, currents = to_sequence(end.change[VOLTAGES]), to_sequence(end.change[CURRENTS])
-    if end.prefault is None and abs(currents[NEGATIVE]) < 0.2 * abs(currents[POSITIVE]):
+    balanced = abs(currents[NEGATIVE]) < 0.2 * abs(currents[POSITIVE]) and not end.recording.span.gradual
+    if end.prefault is None and balanced:
         # Balanced, and with no prefault, only the flow of reactive power tells.
         forward = (voltages[POSITIVE] * currents[POSITIVE].conjugate() * np.exp(-1j)).real >= 0
         return np.inf if forward or abs(voltages[POSITIVE]) < 1e3 else -np.inf

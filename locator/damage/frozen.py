@@ -15,7 +15,7 @@ def frozen_samples(
 ) -> NDArray[np.bool_]:
     """Of a channel's `count` samples, those that only repeat. `others` are the other channels' plateaus.
 
-    A value near zero is taken for a dead phase, unless another channel stalls and resumes with it.
+    A value near zero is taken for a dead phase, unless the wave soon resumes, or another channel stalls too.
     """
     frozen = np.zeros(count, bool)
     stalls = {(other.first, other.last) for other in others if not _is_dead(other)}
@@ -27,4 +27,4 @@ def frozen_samples(
 
 
 def _is_dead(plateau: Plateau) -> bool:
-    return plateau.creeps or abs(plateau.value) < DEAD_BELOW * plateau.peak
+    return plateau.creeps or (abs(plateau.value) < DEAD_BELOW * plateau.peak and not plateau.resumes)

@@ -18,6 +18,8 @@ class Plateau(NamedTuple):
     peak: float
     creeps: bool
     """Whether it has no wave on one side, as on the steps of a CT's slow tail."""
+    resumes: bool
+    """Whether it has the full wave on both sides, and is too short for a breaker's dead time."""
 
 
 def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau]:
@@ -43,5 +45,8 @@ def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau
             last = first + length - 1
             sides = (values[max(first - cycle, 0) : first], values[last + 1 : last + 1 + cycle])
             creeps = any(len(side) == cycle and (side / values[first] > 0.2).all() for side in sides)
-            found.append(Plateau(first, last, values[first], np.nanmax(np.abs(nearby)), creeps))
+            resumes = length < 2.5 * cycle and all(
+                len(s) == cycle and np.ptp(s) > 0.3 * amplitude for s in sides
+            )
+            found.append(Plateau(first, last, values[first], np.nanmax(np.abs(nearby)), creeps, resumes))
     return found

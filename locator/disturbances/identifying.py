@@ -37,9 +37,15 @@ def identify(line: Line, event: EventRecords, recordings: list[ShotRecording]) -
 
 
 def _next_shot_s(event: EventRecords, recording: ShotRecording) -> float:
-    spans = (
-        other.span for shot in event.shots for other in shot if other.trace.record is recording.trace.record
-    )
-    starts_s = [span.onset_s or span.inception_s for span in spans]
+    """In this recording's time, less half a cycle. Another end's record may be the only one to hold it."""
+    starts_s = [
+        other.span.onset_s or other.span.inception_s
+        for shot in event.shots
+        for other in shot
+        if other.trace.record is recording.trace.record
+    ]
+    for shot, own_s, later_s in zip(event.shots, event.starts_s, event.starts_s[1:], strict=False):
+        if any(other.span is recording.span for other in shot):
+            starts_s.append(recording.origin_s + later_s - own_s)
     next_s = min((at_s for at_s in starts_s if at_s > recording.span.inception_s), default=np.inf)
     return next_s - recording.trace.cycle_s / 2

@@ -87,7 +87,8 @@ def _is_healthy(change: Change, nominal_v: float) -> bool:
         np.abs(settled[:, VOLTAGES]).min(initial=nominal_v) > DIP * nominal_v
         and not is_fault(None, change.after, nominal_v)
         and is_balanced(change.after[CURRENTS], 0.25, 2 * floor_a)
-        and change.peak_a < 2 * np.abs(change.after[CURRENTS]).max() + 4 * floor_a
+        and np.abs(change.rows[4:, CURRENTS]).max(initial=0)
+        < 2 * np.abs(change.after[CURRENTS]).max() + 4 * floor_a
     )
 
 

@@ -71,11 +71,18 @@ def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> st
     guess = type_at_terminal(before, during, impedance_ohm)
     # Load can make one phase look like two. It has no zero or negative sequence, and those two are in phase
     # as seen from the one faulted phase, or from the one sound phase.
-    zero, _, negative = to_sequence(during[CURRENTS])
+    zero, positive, negative = to_sequence(during[CURRENTS])
     turns = float(np.angle(negative * np.conj(zero), deg=True)) / 120
     odd_phase = "ACB"[round(turns) % 3]
     single = len(guess) == 3 and "G" in guess and odd_phase in guess and abs(turns - round(turns)) < 0.2
-    return odd_phase + "G" if single else guess
+    # Load can also hide a fault as slight as a tree's, which alone draws I0 in phase with a healthy voltage.
+    voltages_v = np.abs(during[VOLTAGES])
+    slight = (
+        voltages_v.min() > 0.85 * voltages_v.max()
+        and min(abs(zero), abs(negative)) > max(0.03 * abs(positive), 0.25 * abs(zero), 0.25 * abs(negative))
+        and abs(np.angle(zero * np.conj(during["ABC".index(odd_phase)]), deg=True)) < 50
+    )
+    return odd_phase + "G" if single or slight else guess
 
 
 def faulted_phases(fault_type: str) -> list[int]:

@@ -42,7 +42,7 @@ class GradualFault:
     end_s: float
     flashed_over: bool
     opened: bool
-    """Whether a pole here opened at `end_s`."""
+    """Whether a pole here, or the far end, opened at `end_s`."""
 
 
 def find_gradual_fault(trace: Trace, rows: Rows, *, expected: bool = False) -> GradualFault | None:
@@ -62,11 +62,13 @@ def find_gradual_fault(trace: Trace, rows: Rows, *, expected: bool = False) -> G
     last = stretch.rows[-1]
     opened = bool(pole_openings_s(trace, stretch.end_s - trace.cycle_s, stretch.end_s + 1.2 * trace.cycle_s))
     after = rows.within(stretch.end_s, stretch.end_s + 2 * trace.cycle_s)
+    opened = opened or (len(after) > 0 and _far_end_opened(rows.phasors[last], rows.phasors[after[-1]]))
     flashed = not opened and len(after) > 0 and unbalance_a[after].min() > FLASHOVER * unbalance_a[last]
     tripped = bool(pole_openings_s(trace, stretch.end_s - trace.cycle_s, stretch.end_s + 8 * trace.cycle_s))
     certain = (
         notable[last]
         and _is_fed_from_here(trace, rows.phasors[last])
+        and not _is_open_phase(rows.phasors[stretch.rows])
         and (bool(growing) or _stands(rows.phasors[stretch.rows], opened=opened, tripped=tripped))
     )
     if not (certain or expected):
@@ -118,16 +120,28 @@ def _grows(unbalance_a: np.ndarray, opening_a: float) -> bool:
 
 
 def _is_fed_from_here(trace: Trace, phasors: Complex) -> bool:
-    """One phase sends real power to ground, and it is not merely a phase that is open."""
+    """One phase sends real power to ground."""
     currents_a, voltages_v = phasors[CURRENTS], phasors[VOLTAGES]
     phase = faulted_phase(phasors)
-    if abs(currents_a[phase]) < 0.5 * np.abs(currents_a).max():
-        return False
     if not trace.has_voltages:
         return True
     _, positive_v, negative_v = np.abs(to_sequence(voltages_v))
     extra_a = currents_a[phase] - np.delete(currents_a, phase) @ _to_phase_turns(phase)
     return bool(negative_v < 0.3 * positive_v and abs(np.angle(extra_a * voltages_v[phase].conj())) < 1.2)
+
+
+def _is_open_phase(phasors: Complex) -> bool:
+    """A tree may cancel the load that arrives in its phase, but by degrees. An open phase stays as it is."""
+    currents_a = np.abs(phasors[:, CURRENTS])
+    shares = currents_a[:, faulted_phase(phasors[-1])] / (currents_a.max(axis=1) + 1e-9)
+    moved = np.ptp([np.median(third) for third in np.array_split(shares, 3)])
+    return bool(shares[-1] < 0.5 and moved < 2 * LEAST_DRIFT)
+
+
+def _far_end_opened(before: Complex, after: Complex) -> bool:
+    """Both sound phases lose their load, which a flashover leaves them."""
+    was_a, is_a = (np.delete(np.abs(each[CURRENTS]), faulted_phase(before)) for each in (before, after))
+    return bool((is_a < 0.4 * was_a).all())
 
 
 def _to_phase_turns(phase: int) -> Complex:
