@@ -29,7 +29,7 @@ class FeedPage:
 
 
 def changes_since(cursor: int, limit: int) -> FeedPage:
-    newest = _number_committed_entries()
+    newest = number_committed_entries()
     if cursor > newest:
         raise InputError(
             "this cursor is ahead of the feed, as after a restore from a backup; start again from 0",
@@ -43,7 +43,7 @@ def changes_since(cursor: int, limit: int) -> FeedPage:
     return FeedPage(distinct, reached, reached < newest)
 
 
-def _number_committed_entries() -> int:
+def number_committed_entries() -> int:
     """Returns the newest position."""
     unnumbered = FeedEntry.objects.filter(position=None)
     if unnumbered.exists():

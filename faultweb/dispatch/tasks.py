@@ -2,6 +2,7 @@
 
 from celery import shared_task
 
+from faultweb.dispatch import pruning
 from faultweb.dispatch.notifications import announcing, delivering
 from faultweb.queue import enqueue
 
@@ -16,6 +17,11 @@ def deliver(delivery_id: int) -> None:
 @shared_task
 def release_news() -> None:
     announcing.release_held()
+
+
+@shared_task
+def prune() -> None:
+    pruning.prune()
 
 
 @shared_task

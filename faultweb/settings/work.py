@@ -5,6 +5,7 @@ import ssl
 from faultweb.settings.environment import address, env, positive
 
 FAULTWEB_TASK_TIME_LIMIT_S = positive("FAULTWEB_TASK_TIME_LIMIT_S", 30)
+FAULTWEB_KEEP_LOGS_DAYS = min(positive("FAULTWEB_KEEP_LOGS_DAYS", 90), 100 * 365)
 FAULTWEB_MAX_ATTEMPTS = 3
 FAULTWEB_SWEEP_INTERVAL_S = 5
 FAULTWEB_NOTIFICATION_THREADS = 8

@@ -3,6 +3,7 @@
 Any number of schedulers may run at once.
 """
 
+import itertools
 import logging
 import threading
 import time
@@ -23,6 +24,9 @@ SWEEPS = (
     Job("faultweb.dispatch.tasks.sweep"),
     Job("faultweb.history.tasks.sweep"),
 )
+PRUNING = Job("faultweb.dispatch.tasks.prune")
+# Hourly, and first a minute after the start, when any backlog has had its turn.
+TICKS_BETWEEN_PRUNINGS, FIRST_PRUNING_TICK = 720, 12
 BACKLOG_LIMIT = 200
 
 
@@ -31,8 +35,10 @@ def start_scheduler() -> None:
 
 
 def _tick_forever() -> None:
-    while True:
+    for count in itertools.count(1):
         tick()
+        if count % TICKS_BETWEEN_PRUNINGS == FIRST_PRUNING_TICK:
+            queue.send(PRUNING)
         time.sleep(settings.FAULTWEB_SWEEP_INTERVAL_S)
 
 
