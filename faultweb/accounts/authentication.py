@@ -16,6 +16,8 @@ class BearerTokenAuthentication(BaseAuthentication):
         token = find_token(secret.strip())
         if token is None:
             raise AuthenticationFailed("This token is unknown or was revoked.")
+        if token.has_expired:
+            raise AuthenticationFailed(f"This token expired at {token.expires_at:%Y-%m-%d %H:%M} UTC.")
         token.user.role_limit = token.role
         return token.user, token
 

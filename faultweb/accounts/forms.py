@@ -7,6 +7,7 @@ from django.contrib.auth.password_validation import validate_password
 
 from faultweb.accounts.models import User
 from faultweb.accounts.roles import Role, roles_up_to
+from faultweb.accounts.tokens import LONGEST_SINGLE_SIGN_ON_LIFE, MOST_DAYS
 from faultweb.accounts.zones import zone_choices
 
 ROLE_HELP = (
@@ -49,6 +50,9 @@ class UserForm(ProfileForm):
         elif self.instance.pk:
             self.fields["new_password"].required = False
             self.fields["new_password"].help_text = "Leave it empty to keep the present one."
+        if self.instance.is_single_sign_on:
+            self.fields["role"].help_text = "It is set from the company's groups at each sign-in."
+            self.fields["new_password"].help_text = "A password would make this a local account."
 
     def clean_new_password(self) -> str:
         if password := self.cleaned_data["new_password"]:
@@ -59,6 +63,13 @@ class UserForm(ProfileForm):
 class TokenForm(forms.Form):
     name = forms.CharField(max_length=150, help_text="What will use it, such as outage-map.")
     role = forms.ChoiceField(help_text="Choose the least that it needs.")
+    days = forms.IntegerField(
+        label="Expires after, in days",
+        required=False,
+        min_value=1,
+        max_value=MOST_DAYS,
+        help_text="Leave it empty for never.",
+    )
     for_program = forms.BooleanField(
         required=False,
         label="Give it an account of its own",
@@ -69,5 +80,9 @@ class TokenForm(forms.Form):
         super().__init__(*args, **kwargs)
         choices = [(role, Role(role).label) for role in roles_up_to(user.role)]
         self.fields["role"].choices = choices  # type: ignore[attr-defined]
+        if user.is_single_sign_on:
+            self.fields[
+                "days"
+            ].help_text = f"One of your own lasts {LONGEST_SINGLE_SIGN_ON_LIFE.days} at most."
         if not user.can_administer:
             del self.fields["for_program"]

@@ -1,21 +1,29 @@
 """Signing in is needed everywhere, and times are shown in the viewer's zone."""
 
+import math
+import time
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from django.contrib.auth import middleware
+from django.contrib.auth import logout, middleware
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 
+from faultweb.accounts.single_sign_on import ENDS_AT
 from faultweb.accounts.zones import zone_names
 
 BROWSER_ZONE_COOKIE = "faultweb_zone"
 
 
 class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
+    def process_request(self, request: HttpRequest) -> None:
+        """A sign-in through the provider is repeated in time, even on a page that never closes."""
+        if request.session.get(ENDS_AT, math.inf) < time.time():
+            logout(request)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         if "HX-Request" not in request.headers:
             return super().handle_no_permission(request, view_func)

@@ -1,5 +1,6 @@
 """Roles, users, their API tokens, and the log of who changed what."""
 
+from datetime import timedelta
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractUser
@@ -55,6 +56,10 @@ class User(AbstractUser):
         default=False, help_text="A program's account: it has tokens and no password."
     )
 
+    # Whom the company's OpenID Connect provider knows it as. Both are empty for a local account.
+    sso_issuer = models.CharField(max_length=500, blank=True, editable=False)
+    sso_subject = models.CharField(max_length=255, blank=True, editable=False)
+
     objects: ClassVar[UserManager] = UserManager()
 
     # Set for one request by a token that carries less than its owner's role. Never stored.
@@ -62,6 +67,17 @@ class User(AbstractUser):
 
     class Meta:
         ordering = ("username",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["sso_issuer", "sso_subject"],
+                condition=~models.Q(sso_subject=""),
+                name="one_account_a_subject",
+            ),
+        )
+
+    @property
+    def is_single_sign_on(self) -> bool:
+        return bool(self.sso_subject)
 
     @property
     def effective_role(self) -> str:
@@ -93,12 +109,21 @@ class Token(models.Model):
     prefix = models.CharField(max_length=12, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     last_used_at = models.DateTimeField(null=True, editable=False)
+    expires_at = models.DateTimeField(null=True, blank=True, help_text="Null: never.")
 
     class Meta:
         ordering = ("-id",)
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
+    def expires_soon(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now() + timedelta(days=14)
 
 
 class Change(models.Model):

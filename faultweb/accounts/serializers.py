@@ -6,7 +6,7 @@ from rest_framework import serializers
 from faultweb.accounts.fields import OptionalFlag
 from faultweb.accounts.models import Change, Token, User
 from faultweb.accounts.roles import Role, user_of
-from faultweb.accounts.tokens import issue_token
+from faultweb.accounts.tokens import earliest, issue_token
 from faultweb.accounts.users import LOGGED_FIELDS, save_user
 
 
@@ -18,7 +18,14 @@ class UserSerializer(serializers.ModelSerializer[User]):
 
     class Meta:
         model = User
-        fields: tuple[str, ...] = ("id", *LOGGED_FIELDS, "is_service", "last_login", "password")
+        fields: tuple[str, ...] = (
+            "id",
+            *LOGGED_FIELDS,
+            "is_service",
+            "is_single_sign_on",
+            "last_login",
+            "password",
+        )
         read_only_fields: tuple[str, ...] = ("is_service", "last_login")
 
     def create(self, validated_data: dict[str, Any]) -> User:
@@ -49,7 +56,16 @@ class TokenSerializer(serializers.ModelSerializer[Token]):
 
     class Meta:
         model = Token
-        fields: tuple[str, ...] = ("id", "name", "role", "account", "prefix", "created_at", "last_used_at")
+        fields: tuple[str, ...] = (
+            "id",
+            "name",
+            "role",
+            "account",
+            "prefix",
+            "created_at",
+            "last_used_at",
+            "expires_at",
+        )
 
 
 class NewTokenSerializer(TokenSerializer):
@@ -63,11 +79,15 @@ class NewTokenSerializer(TokenSerializer):
         fields = (*TokenSerializer.Meta.fields, "for_program", "token")
 
     def create(self, validated_data: dict[str, Any]) -> Token:
+        request = self.context["request"]
+        # Otherwise a token could outlive itself through another.
+        callers_end = request.auth.expires_at if isinstance(request.auth, Token) else None
         token, self._secret = issue_token(
-            user_of(self.context["request"]),
+            user_of(request),
             validated_data["name"],
             validated_data.get("role", Role.VIEWER),
             for_program=validated_data["for_program"],
+            expires_at=earliest(validated_data.get("expires_at"), callers_end),
         )
         return token
 

@@ -2,7 +2,8 @@
 
 import hashlib
 import secrets
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -15,6 +16,9 @@ from faultweb.accounts.roles import Role, refusal, roles_up_to
 
 # Noting every use would turn each read of the API into a write.
 LAST_USED_RESOLUTION = timedelta(minutes=10)
+# Nothing tells Faultweb that someone has left the company, so their tokens must run out by themselves.
+LONGEST_SINGLE_SIGN_ON_LIFE = timedelta(days=90)
+MOST_DAYS = 3650
 
 
 def _digest(secret: str) -> str:
@@ -22,13 +26,30 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def _describe(token: Token) -> dict[str, str]:
-    return {"account": token.user.username, "role": token.role, "prefix": token.prefix}
+def _describe(token: Token) -> dict[str, Any]:
+    ending = {"expires_at": token.expires_at} if token.expires_at else {}
+    return {"account": token.user.username, "role": token.role, "prefix": token.prefix} | ending
+
+
+def in_days(days: int | None) -> datetime | None:
+    if days is not None and not 0 < days <= MOST_DAYS:
+        raise ValidationError(f"A token lasts from 1 to {MOST_DAYS} days, or for ever.")
+    return timezone.now() + timedelta(days=days) if days else None
+
+
+def earliest(*moments: datetime | None) -> datetime | None:
+    """None stands for never."""
+    return min(filter(None, moments), default=None)
 
 
 @transaction.atomic
 def create_token(
-    user: User, name: str = "API", role: str | None = None, *, by: User | None = None
+    user: User,
+    name: str = "API",
+    role: str | None = None,
+    *,
+    by: User | None = None,
+    expires_at: datetime | None = None,
 ) -> tuple[Token, str]:
     """The stored token and its secret, which can't be had again."""
     role = role or user.effective_role
@@ -36,14 +57,22 @@ def create_token(
         raise ValidationError(
             f"{user.username} has the {user.effective_role} role, so can't hold a token with the {role} role."
         )
+    if expires_at and expires_at <= timezone.now():
+        raise ValidationError("A new token must expire in the future.")
+    if user.is_single_sign_on:
+        expires_at = earliest(expires_at, timezone.now() + LONGEST_SINGLE_SIGN_ON_LIFE)
     secret = "fw_" + secrets.token_urlsafe(32)
-    token = Token.objects.create(user=user, name=name, role=role, digest=_digest(secret), prefix=secret[:9])
+    token = Token.objects.create(
+        user=user, name=name, role=role, digest=_digest(secret), prefix=secret[:9], expires_at=expires_at
+    )
     log_change(by, token, "created", None, _describe(token))
     return token, secret
 
 
 @transaction.atomic
-def create_named_token(name: str, role: str, *, by: User | None = None) -> tuple[Token, str]:
+def create_named_token(
+    name: str, role: str, *, by: User | None = None, expires_at: datetime | None = None
+) -> tuple[Token, str]:
     """A token for the account called `name`, which is made as a service account if it is new."""
     name = name.strip()
     if not 0 < len(name) <= 150:
@@ -61,7 +90,7 @@ def create_named_token(name: str, role: str, *, by: User | None = None) -> tuple
         log_change(by, user, "changed", {"role": user.role}, {"role": role})
         user.role = role
         user.save()
-    return create_token(user, name, role, by=by)
+    return create_token(user, name, role, by=by, expires_at=expires_at)
 
 
 @transaction.atomic
@@ -71,10 +100,13 @@ def revoke_token(token: Token, *, by: User | None = None) -> None:
 
 
 def find_token(secret: str) -> Token | None:
+    """It may have expired, and then its use is not noted."""
     usable = Token.objects.select_related("user").filter(user__is_active=True)
     token = usable.filter(digest=_digest(secret)).first()
     now = timezone.now()
-    if token and (not token.last_used_at or now - token.last_used_at > LAST_USED_RESOLUTION):
+    if token is None or token.has_expired:
+        return token
+    if not token.last_used_at or now - token.last_used_at > LAST_USED_RESOLUTION:
         Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
 
@@ -89,12 +121,14 @@ def tokens_managed_by(user: User) -> QuerySet[Token]:
     return tokens.filter(user=user)
 
 
-def issue_token(by: User, name: str, role: str, *, for_program: bool) -> tuple[Token, str]:
+def issue_token(
+    by: User, name: str, role: str, *, for_program: bool, expires_at: datetime | None = None
+) -> tuple[Token, str]:
     """A token of one's own, or, from an administrator, one with a service account of that name."""
     if not for_program:
-        return create_token(by, name, role, by=by)
+        return create_token(by, name, role, by=by, expires_at=expires_at)
     if not by.can_administer:
         raise PermissionDenied(refusal(Role.ADMINISTRATOR))
     if any(not user.is_service for user in User.objects.named(name.strip())):
         raise ValidationError(f"{name} is a person's user name. Give the program another.")
-    return create_named_token(name, role, by=by)
+    return create_named_token(name, role, by=by, expires_at=expires_at)

@@ -18,14 +18,18 @@ LOGGED_FIELDS = ("username", "first_name", "last_name", "email", "role", "time_z
 
 
 def _describe(user: User) -> dict[str, Any]:
-    return {field: getattr(user, field) for field in LOGGED_FIELDS}
+    return {field: getattr(user, field) for field in (*LOGGED_FIELDS, "is_single_sign_on")}
 
 
 @transaction.atomic
 def save_user(user: User, *, by: User | None, password: str = "") -> User:
-    """Store a new or edited user, with a new password if one is given, and log what changed."""
+    """Store a new or edited user, and log what changed. A new password also makes the account local."""
     stored = User.objects.filter(pk=user.pk).first()
-    if stored and not (user.is_active and user.role == Role.ADMINISTRATOR):
+    if password:
+        user.sso_issuer = user.sso_subject = ""
+    if by and stored and stored.is_single_sign_on and user.is_single_sign_on and stored.role != user.role:
+        raise ValidationError(f"{user.username} has a role from the company's groups. Change it there.")
+    if stored and not (user.is_active and user.role == Role.ADMINISTRATOR and not user.is_single_sign_on):
         _keep_an_administrator(stored)
     if not stored or stored.username != user.username:
         check_name_is_free(user.username, user.pk)
@@ -34,9 +38,9 @@ def save_user(user: User, *, by: User | None, password: str = "") -> User:
     elif not stored:
         user.set_unusable_password()
     user.save()
-    if stored and stored.is_active != user.is_active:
+    if stored and (stored.is_active, stored.sso_subject) != (user.is_active, user.sso_subject):
         # Also when it is switched on: an earlier version left the sign-ins and tokens in place.
-        _end_access(user, by)
+        end_access(user, by)
     if not stored:
         log_change(by, user, "created", None, _describe(user))
     elif _describe(stored) != _describe(user):
@@ -51,7 +55,8 @@ def check_name_is_free(name: str, own_id: int | None = None) -> None:
         raise ValidationError(f"There is an account named {namesake.username} already.")
 
 
-def _end_access(user: User, by: User | None) -> None:
+def end_access(user: User, by: User | None) -> None:
+    """Revokes its tokens, and ends its sessions."""
     for token in user.tokens.all():
         revoke_token(token, by=by)
     sessions = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
@@ -60,9 +65,12 @@ def _end_access(user: User, by: User | None) -> None:
 
 
 def _keep_an_administrator(leaving: User) -> None:
-    people = User.objects.select_for_update().filter(is_active=True, is_service=False)
+    """One with a password, who can get in while the company's sign-in is down."""
+    people = User.objects.select_for_update().filter(is_active=True, is_service=False, sso_subject="")
     if list(people.filter(role=Role.ADMINISTRATOR)) == [leaving]:
-        raise ValidationError(f"{leaving.username} is the only administrator. Name another one first.")
+        raise ValidationError(
+            f"{leaving.username} is the only administrator with a password. Name another one first."
+        )
 
 
 def name_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:

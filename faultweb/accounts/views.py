@@ -18,7 +18,8 @@ from faultweb.accounts.filters import ChangeFilter
 from faultweb.accounts.forms import ROLE_HELP, ProfileForm, TokenForm, UserForm
 from faultweb.accounts.models import User
 from faultweb.accounts.roles import Role, require_role, user_of
-from faultweb.accounts.tokens import issue_token, revoke_token, tokens_managed_by
+from faultweb.accounts.single_sign_on.views import company_name
+from faultweb.accounts.tokens import in_days, issue_token, revoke_token, tokens_managed_by
 from faultweb.accounts.users import save_user
 from faultweb.ui.secrets import show_secret
 
@@ -37,12 +38,14 @@ def _profile(request: HttpRequest, pk: int) -> HttpResponse:
         save_user(account, by=user_of(request))
         messages.success(request, "Your profile is saved.")
         return redirect("accounts:profile")
-    return render(request, "accounts/profile.html", {"form": form})
+    return render(request, "accounts/profile.html", {"form": form, "company": company_name()})
 
 
 @sensitive_post_parameters()
 def password(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
+    if user.is_single_sign_on:
+        return redirect("accounts:profile")
     form = PasswordChangeForm(user, request.POST or None)
     if form.is_valid():
         save_user(user, by=user, password=form.cleaned_data["new_password1"])
@@ -86,7 +89,11 @@ def tokens(request: HttpRequest) -> HttpResponse:
         asked = form.cleaned_data
         try:
             _, secret = issue_token(
-                user, asked["name"], asked["role"], for_program=bool(asked.get("for_program"))
+                user,
+                asked["name"],
+                asked["role"],
+                for_program=bool(asked.get("for_program")),
+                expires_at=in_days(asked["days"]),
             )
         except ValidationError as error:
             form.add_error(None, error)

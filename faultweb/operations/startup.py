@@ -64,9 +64,9 @@ def setup_lock() -> Iterator[None]:
 
 
 def make_first_administrator() -> tuple[str, str] | None:
-    """The new account's name and password, or None where a person can already administer."""
+    """The new account's name and password, or None where a local account can already administer."""
     with setup_lock():
-        if User.objects.filter(role=Role.ADMINISTRATOR, is_service=False).exists():
+        if User.objects.filter(role=Role.ADMINISTRATOR, is_service=False, sso_subject="").exists():
             return None
         name = ADMINISTRATOR
         while User.objects.filter(username=name).exists():

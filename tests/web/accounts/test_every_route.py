@@ -18,7 +18,7 @@ from faultweb.events.models import Event, InboxItem
 from tests.web.accounts.routes import address_of, all_routes
 
 VIEWER, DISPATCHER, ENGINEER, ADMINISTRATOR = Role.values
-OPEN_TO_ALL = ("/healthz", "/sign-in/")
+OPEN_TO_ALL = ("/healthz", "/sign-in/", "/sign-in/company/", "/sign-in/company/return/")
 
 # The first match gives the least role to read and to write. `/api/v1` is left out, and N is an id.
 POLICY = (
