@@ -1,5 +1,6 @@
 """Past findings and causes, from a sheet. A row that fits no event is named, and costs the others nothing."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -99,7 +100,7 @@ def import_findings(
             with transaction.atomic():
                 is_new = _save(sheet, row, user)
         except InputError as error:
-            outcome.left[row.number] = str(error)
+            outcome.left[row.number] = str(error).replace("measured_from", "measured from")
         else:
             outcome.saved, outcome.unchanged = outcome.saved + is_new, outcome.unchanged + (not is_new)
     return outcome
@@ -117,10 +118,12 @@ def blank_sheet() -> Iterator[list[Any]]:
 
 class _Sheet:
     def __init__(self, table: Table, time_zone: str, date_order: str) -> None:
-        self.table, self._sheet = table, find_sheet(table, _recognise, never_totalled="line")
+        self.table, self._sheet = table, find_sheet(table, _recognise, never_totalled="time")
         if {"low", "high"} <= {column.key for column in self._sheet.columns}:
             raise InputError("this is an export of Faultweb's own answers; give what the crews found")
-        self.columns = columns = self._sheet.by_key()
+        self.columns = columns = self._sheet.by_key(
+            lambda column: column.position * (column.key == "details")
+        )
         has_time = bool({"time", "date"} & columns.keys())
         if "event" not in columns and not ("line" in columns and has_time):
             raise InputError("it needs a column Event, or the columns Line and Time")
@@ -198,7 +201,9 @@ class _Sheet:
         if tower := self.cell(row, "tower"):
             place["tower"] = tower
         if distance := self.cell(row, "distance"):
-            unit = self.cell(row, "unit") or self.columns["distance"].unit or line.length_unit
+            written = re.fullmatch(r"(.*\d) ?([a-zA-Z]+)", distance)
+            distance, unit = written.groups() if written else (distance, self.cell(row, "unit"))
+            unit = unit or self.columns["distance"].unit or line.length_unit
             if compact(unit) not in _UNITS:
                 raise InputError(f"{excerpt(unit)} is neither km nor mi", place="unit")
             scale = METRES_PER_UNIT[_UNITS[compact(unit)]] / line.metres_per_unit

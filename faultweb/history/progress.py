@@ -64,7 +64,8 @@ class Progress:
     def sentences(self) -> list[str]:
         years = " to ".join(map(str, dict.fromkeys((self.first_year, self.last_year))))
         counted = [
-            (self.records, "record", f"read, of which {self.known_records:,} had been stored before"),
+            (self.records, "record", "read"),
+            (self.known_records, "record", "among them stored before"),
             (self.events, "event", f"from {years}, of which {self.located_events:,} located"),
             (self.pending_events, "event", "still to be analysed"),
             (self.failed_events, "event", "whose analysis failed"),

@@ -27,8 +27,7 @@ class ReadingForm(forms.Form):
     )
     reading = DecimalField(help_text="The distance that the relay shows.")
     unit = forms.ChoiceField(
-        choices=[("", "As the line"), ("mi", "Miles"), ("km", "Kilometres"), ("%", "Percent of the line")],
-        required=False,
+        choices=[("", "Choose"), ("mi", "Miles"), ("km", "Kilometres"), ("%", "Percent of the line")],
     )
     time = MomentField(
         label="Time of the fault",

@@ -94,7 +94,7 @@ def test_the_records_join_the_event_and_take_over(tell, run_tasks, client_as):
 
 def test_a_slip_in_the_form_is_corrected(line, client_as, run_tasks):
     client = client_as("dispatcher")
-    given = {"terminal": line.terminals.first().pk, "fault_type": "BG", "reading": "5,0"}
+    given = {"terminal": line.terminals.first().pk, "fault_type": "BG", "reading": "5,0", "unit": "km"}
     client.post("/relay-reading/", form_with("reading", client.get("/relay-reading/")) | given)
     path = f"/relay-reading/?replaces={Event.objects.get().placements.get().record_id}"
     client.post(path, form_with("reading", client.get(path)) | {"reading": "50", "fault_type": "CG"})

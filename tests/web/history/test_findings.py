@@ -64,6 +64,12 @@ def test_a_doubtful_row_is_named_and_saves_nothing(events, row, cause):
     assert cause in read(f"Line,Time,Distance,Cause\n{row}\n").left[2] and not Cause.objects.exists()
 
 
+def test_a_unit_in_the_cell_two_columns_of_notes_and_a_total(events):
+    outcome = read("Line,Time,Distance (km),Details,Notes\nElm,2021-02-03 15:00,10 mi,a,b\nTotal,,10,,\n")
+    assert Finding.objects.get().distance == pytest.approx(16.09344) and not outcome.left
+    assert "not used: Notes" in outcome.notes[0]
+
+
 def test_a_stored_finding_is_never_replaced(events):
     outcome = read(
         f"Event,Distance,Cause\n{events[0].pk},5,bird\n{events[0].pk},50,bird\n{events[0].pk},,fire\n"
