@@ -2,13 +2,22 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import ConfigDict, Field, StrictBool, model_validator
 
 from locator.line.parts import Impedance, Name, Number, Part, Reactance, SequenceOhms
 
 Kilovolts = Annotated[Number, Field(gt=0, le=2000)]
 Span = tuple[Annotated[Number, Field(ge=0)], Number]
 Winding = Literal["grounded", "ungrounded", "delta"]
+
+
+class Source(Impedance):
+    """A network's equivalent, which can have a negative resistance though none of its parts has."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    r1: Reactance = 0.0
+    r0: Reactance = 0.0
 
 
 class Station(Part):
@@ -19,7 +28,7 @@ class Station(Part):
     """
 
     name: Name
-    source: Impedance | None = None
+    source: Source | None = None
     voltage_kv: Kilovolts | None = None
     substation: Name | None = None
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
