@@ -95,6 +95,8 @@ class Grid(Part):
         away = dict.fromkeys(stations, 0)
         least = len(away)
         for step in range(lines_away + 1):
+            if sum(distance < step for distance in away.values()) >= most:
+                break
             ring = [name for name, distance in away.items() if distance == step]
             for name in ring:
                 for there, part in self.neighbours.get(name, ()):
