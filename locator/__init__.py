@@ -5,6 +5,7 @@ from locator.disturbances import Disturbance
 from locator.errors import InputError, Problem, excerpt
 from locator.estimate.reading_alone import with_readings
 from locator.grid import Grid, read_grid
+from locator.grid_location import GridResult, locate_in_grid
 from locator.history import learn, lesson_of, trials_of
 from locator.learning import FreshStart, Learnt, PastEvent
 from locator.line import Line, read_line
@@ -32,6 +33,7 @@ __all__ = [
     "FaultType",
     "FreshStart",
     "Grid",
+    "GridResult",
     "InputError",
     "Learnt",
     "Line",
@@ -52,6 +54,7 @@ __all__ = [
     "learn",
     "lesson_of",
     "locate",
+    "locate_in_grid",
     "order_shown_by",
     "plain",
     "printable",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import prod, sqrt
 
 from locator.priors.findings import FindingPriors
+from locator.priors.grid import GridPriors
 from locator.priors.learning import LearningPriors, LearntErrors, Quantity, UsualImpedance, UsualSource
 from locator.priors.mistakes import MistakePriors
 from locator.priors.mixture import ERROR_MIXTURE, ErrorKind, ErrorScale
@@ -25,6 +26,7 @@ class Priors:
     mistakes: MistakePriors = MistakePriors()
     waves: WavePriors = WavePriors()
     findings: FindingPriors = FindingPriors()
+    grid: GridPriors = GridPriors()
     mixture: tuple[tuple[ErrorScale, ...], ...] = ERROR_MIXTURE
     learning: LearningPriors = LearningPriors()
     learnt: LearntErrors | None = None
@@ -44,6 +46,7 @@ __all__ = [
     "ErrorScale",
     "FaultPriors",
     "FindingPriors",
+    "GridPriors",
     "InstrumentPriors",
     "LearningPriors",
     "LearntErrors",
