@@ -7,6 +7,7 @@ APPS = (
     "network",
     "events",
     "protection",
+    "incidents",
     "event_page",
     "viewer",
     "dispatch",

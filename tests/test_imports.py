@@ -32,6 +32,7 @@ LAYERS = {
         {"analysis"},
         {"history"},
         {"pairing"},
+        {"grid_location"},
         {"__init__"},
     ],
     "faultweb": [
@@ -41,6 +42,7 @@ LAYERS = {
         {"network"},
         {"events"},
         {"protection"},
+        {"incidents"},
         {"event_page"},
         {"viewer"},
         {"dispatch"},
@@ -54,6 +56,7 @@ LAYERS = {
 PUBLIC = {
     "locator",
     "locator.grid",
+    "locator.grid_location",
     "locator.learning",
     "locator.line",
     "locator.line.routes",

@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "faultweb.network",
     "faultweb.events",
     "faultweb.protection",
+    "faultweb.incidents",
     "faultweb.event_page",
     "faultweb.dispatch",
     "faultweb.studies",
@@ -166,3 +167,6 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
     },
 }
+
+# An incident waits this long after a record, in case more are on their way.
+FAULTWEB_INCIDENT_QUIET_S = 0

@@ -1,0 +1,1 @@
+"""One incident for one disturbance, however many lines recorded it."""
