@@ -40,7 +40,10 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     if evidence is None:
         return {"sentence": answer_sentence(event), "diagram_line": event.line}
     is_current, result = evidence.analysis.pk == event.current_analysis_id, evidence.result
-    route = _diagram_line(event, evidence)
+    route, sorted_cautions = _diagram_line(event, evidence), _sorted_cautions(evidence)
+    other_shots = [
+        shot.location for shot in result.shots if shot.location and sorted_cautions["shots_disagree"]
+    ]
     return {
         "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
@@ -50,7 +53,10 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "directions": directions(route, result.location.to_dict()) if result.location else None,
         "facts": list(_facts(evidence)),
         "overrides": override_words(evidence.analysis.overrides),
-        **_sorted_cautions(evidence),
+        **sorted_cautions,
+        "other_places": [
+            place.to_dict() for place in (*result.alternatives, *other_shots) if place != result.location
+        ],
         "alternatives": [(place, ruled_place(evidence, place)) for place in result.alternatives],
         "shots": _shots(evidence, route),
     }

@@ -11,7 +11,7 @@ from faultweb.protection.zones import MOST_ZONES
 from faultweb.ui.templatetags.ui import as_sentence
 from locator import InputError
 from locator.line import checked
-from locator.protection import Limits, Zone
+from locator.protection import Limits, Zone, function_of
 
 MOST_REASON_LENGTH = 2000
 ROLES = {"trip": "Trip", "breaker": "Breaker position"}
@@ -47,7 +47,8 @@ class DigitalsForm(forms.Form):
         for recorder_input, changed in offered.items():
             stored = recorder_input.setup.get("digitals", {})
             for role, label in ROLES.items():
-                names = dict.fromkeys([*stored.get(role, ()), *changed])
+                likely = [name for name in changed if function_of(name) == role]
+                names = dict.fromkeys([*stored.get(role, ()), *likely, *sorted(changed)])
                 choices = [
                     (name, name if changed.get(name) else f"{name} (did not change)") for name in names
                 ]

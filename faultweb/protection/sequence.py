@@ -43,15 +43,17 @@ def sequence_of(rows: Sequence[Verdict]) -> list[Entry]:
 def protection_context(rows: Sequence[Verdict]) -> dict[str, Any]:
     """For `protection/_panel.html`."""
     operations = [Operation.from_dict(row.operation) for row in rows]
+    errors_s = list(zip(rows, clock_errors_s(operations), strict=True))
     clocks = [
-        (row, abs(error_s), "ahead" if error_s > 0 else "behind")
-        for row, error_s in zip(rows, clock_errors_s(operations), strict=True)
+        (row, abs(error_s), "ahead of" if error_s > 0 else "behind")
+        for row, error_s in errors_s
         if error_s and abs(error_s) >= CLOCK_ERROR_SHOWN_S
     ]
     return {
         "verdicts": rows,
         "sequence": sequence_of(rows),
         "clocks": clocks,
+        "middle_clock": next((row for row, error_s in errors_s if error_s == 0), None),
         "untimed": [row for row, seen in zip(rows, operations, strict=True) if not seen.saw_fault],
         "several_lines": len({row.terminal.line_id for row in rows}) > 1,
     }

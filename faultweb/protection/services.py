@@ -148,14 +148,13 @@ def _judge(rows: Sequence[Verdict]) -> list[Verdict]:
         if row.reviewed_at is None and row.verdict != row.computed:
             row.verdict = row.computed
             changed.append(row)
-        _store(row)
+        if row.pk:
+            _update(row)
+    Verdict.objects.bulk_create([row for row in rows if row.pk is None])
     return changed
 
 
-def _store(row: Verdict) -> None:
-    if row.pk is None:
-        row.save()
-        return
+def _update(row: Verdict) -> None:
     standing = Case(When(reviewed_at=None, then=Value(row.computed)), default=F("verdict"))
     Verdict.objects.filter(pk=row.pk).update(
         **{name: getattr(row, name) for name in _JUDGED}, verdict=standing

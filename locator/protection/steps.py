@@ -66,9 +66,7 @@ def pole_steps(timed: TimedRecord) -> Iterator[Step]:
             yield step(last.start_s, "poles_apart", apart)
         if closed := {each.phase: each.end_s for each in group if each.end_s}:
             back_s, phases = min(closed.values()), ", ".join(sorted(closed))
-            yield step(
-                back_s, "reclose", f"Current is back in {phases}: dead time {_ms(back_s - last.start_s)}"
-            )
+            yield step(back_s, "reclose", f"Reclose of {phases}: dead time {_ms(back_s - last.start_s)}")
 
 
 def _is_two_trips(group: list[Opening], together_s: float) -> bool:

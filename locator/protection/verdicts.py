@@ -1,5 +1,6 @@
 """Whether each end's protection did its job, from what it did and where the fault was."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -101,7 +102,8 @@ def _own_fault(end: RecordedEnd) -> _Finding:
     if not seen.saw_fault:
         return _Finding("unknown", "Its record does not show the fault.")
     if seen.trip_ms is not None:
-        return _tripped(seen, seen.trip_ms, limits)
+        found = _tripped(seen, seen.trip_ms, limits)
+        return (found.verdict == "correct" and _after_reclose(seen, found, limits)) or found
     if end.side == "bus":
         return _bus_fault(seen)
     if seen.trip_channels and not _opened_promptly(seen, limits):
@@ -130,6 +132,25 @@ def _tripped(seen: Operation, trip_ms: float, limits: Limits) -> _Finding:
         return _Finding("slow_trip", f"{tripped}, past the limit of {limits.trip_ms:g} ms, {opened}.", True)
     shown = seen.stopped_ms is not None or seen.contact_ms is not None
     return _Finding("correct" if shown else "unknown", f"{tripped}, {opened}.", True)
+
+
+def _after_reclose(seen: Operation, first: _Finding, limits: Limits) -> _Finding | None:
+    """A breaker that did well at first may be slow, or fail, when it is tripped again."""
+    opened_ms = next((step.time_ms for step in seen.steps if step.kind == "pole_open"), math.inf)
+    again_ms = next(
+        (s.time_ms for s in seen.steps if s.kind == "inception" and s.time_ms > opened_ms), math.inf
+    )
+    times_ms = {step.kind: step.time_ms for step in reversed(seen.steps) if step.time_ms >= again_ms}
+    if "trip" not in times_ms:
+        return None
+    took_ms = times_ms.get("pole_open", math.inf) - times_ms["trip"]
+    if took_ms > limits.breaker_ms and "breaker_failure" in times_ms:
+        failed = "After the reclose it failed, and breaker-failure protection tripped."
+        return _Finding("breaker_failure", f"{first.reason} {failed}", True)
+    if limits.breaker_ms < took_ms < math.inf:
+        slow = f"After the reclose it took {took_ms:.0f} ms; the limit is {limits.breaker_ms:g} ms."
+        return _Finding("slow_breaker", f"{first.reason} {slow}", True)
+    return None
 
 
 def _late_breaker(seen: Operation, tripped: str, took_ms: float, limits: Limits) -> _Finding:

@@ -162,6 +162,15 @@ def test_a_reclose_has_its_dead_time_and_its_lockout():
     assert texts(S=record)[-1] == "Lockout: 79LO"
 
 
+@pytest.mark.parametrize(
+    ("open_ms", "more", "expected"),
+    [(620, {}, "correct"), (700, {}, "slow_breaker"), (790, {"BF TRIP": [740]}, "breaker_failure")],
+)
+def test_the_breaker_is_judged_on_the_reclose_too(open_ms, more, expected):
+    record = recorded(S, (60, None), (560, S[1]), (open_ms, None), cycles=58, TRIP=[20, 90, 575], **more)
+    assert verdict(record).verdict == expected
+
+
 def with_phase_from(record, other, phase, when):
     samples, row = samples_of(record), 3 + "ABC".index(phase)
     samples[row, when] = samples_of(other)[row, when]
