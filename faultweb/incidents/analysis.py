@@ -15,6 +15,7 @@ from faultweb.incidents import claims
 from faultweb.incidents.answers import Answer, set_witnesses, share_answer
 from faultweb.incidents.models import Incident, Member
 from faultweb.incidents.neighbourhood import neighbourhood_of
+from faultweb.incidents.signals import incident_settled
 from faultweb.incidents.wording import incident_sentence
 from faultweb.network.grid import StoredGrid, stored_grid
 from faultweb.protection.services import judge_incident, release_events
@@ -51,6 +52,7 @@ def fail(claim: Incident, error: str) -> None:
     if claims.wanted(claim).update(**failed, updated_at=timezone.now()):
         set_witnesses(events, ())
         release_events(events)
+        incident_settled.send(Incident, incident_id=claim.pk)
 
 
 def _answer(stored: StoredGrid, members: list[Member]) -> Answer:
@@ -110,6 +112,7 @@ def _store(claim: Incident, members: list[Member], answer: Answer) -> None:
         other_ends=sum(end["line"] != own_name for end in result["ends"]),
     )
     _judge(claim, answer)
+    incident_settled.send(Incident, incident_id=claim.pk)
 
 
 def _judge(incident: Incident, answer: Answer) -> None:

@@ -74,11 +74,10 @@ def share_answer(
         elif member.stands_in or not _stands_alone(member, event, answer, is_settled):
             witnesses.append(member.pk)
     set_witnesses(events.values(), witnesses)
-    by_event = {each.pk: each for each in members}
+    owns = {each.pk: each.own_analysis for each in members if not each.stands_in}
     for event in events.values():
-        member = by_event.get(event.pk)
-        own = member and member.own_analysis
-        seemed_located = not member or member.stands_in or bool(own and own.result["status"] == "located")
+        own = owns.get(event.pk)
+        seemed_located = event.pk not in owns or bool(own and own.result["status"] == "located")
         if event is lead and is_placed:
             _record(incident, event, *_on_the_line(answer, own), answer)
         elif seemed_located and (event.pk in witnesses or (event is lead and is_settled)):

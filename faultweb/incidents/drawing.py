@@ -69,10 +69,9 @@ def draw(neighbourhood: Document, result: Document) -> Drawing:
         drawing.stations.append(
             station | _xy(at[name]) | {"label": label, "is_faulted": chances.get(name, 0) >= 0.2}
         )
-    if (wanted := result["missing_record"]) and (
-        route := routes.get(wanted["line"], {}).get(wanted["station"])
-    ):
-        drawing.missing = _xy(_along(route, min(ARROW_AT, _length(route) * 0.7))[0])
+    wanted = result["missing_record"]
+    if wanted and wanted["station"] in routes.get(wanted["line"], ()):
+        drawing.missing = _xy(_at_the_recorder(routes[wanted["line"]][wanted["station"]])[0])
     return drawing
 
 
@@ -139,7 +138,7 @@ def _routes(links: Sequence[Document], at: Mapping[str, complex]) -> dict[str, d
 
 def _arrow(route: list[complex], end: Document) -> Document:
     """It points the way that the fault's current flowed. With no direction it is a diamond."""
-    point, heading = _along(route, min(ARROW_AT, _length(route) * 0.7))
+    point, heading = _at_the_recorder(route)
     corners = {
         "forward": (1.3, -0.7 + 0.8j, -0.7 - 0.8j),
         "reverse": (-1.3, 0.7 + 0.8j, 0.7 - 0.8j),
@@ -167,6 +166,10 @@ def _label(point: complex, way: complex, distance: float) -> Document:
     if (anchor == "end" and point.real < 130) or (anchor == "start" and point.real > WIDTH - 130):
         anchor, way = "middle", 1.2j if way.imag > 0 else -1.2j
     return _xy(point + distance * way) | {"anchor": anchor}
+
+
+def _at_the_recorder(route: Sequence[complex]) -> tuple[complex, complex]:
+    return _along(route, min(ARROW_AT, 0.7 * _length(route)))
 
 
 def _length(way: Sequence[complex]) -> float:

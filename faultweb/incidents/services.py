@@ -20,6 +20,7 @@ from locator import InputError
 
 # No clock that a person could be asked to believe is further out than a time zone.
 FURTHEST_APART = timedelta(hours=15)
+UNPROVEN = {"different_faults", "partial_record"}
 
 
 def standing_incident(pk: int) -> Incident:
@@ -30,14 +31,11 @@ def standing_incident(pk: int) -> Incident:
 
 def awaits_its_incident(event: Event) -> bool:
     """Whether the grid may yet put the fault on another line, so that it is too soon to tell anyone."""
-    codes = {warning["code"] for warning in (event.result or {}).get("warnings", ())}
-    if event.status == Event.Status.LOCATED and not codes & {"different_faults", "partial_record"}:
-        ends = (
-            {each["terminal"] for each in event.current_analysis.records if not each["is_parallel"]}
-            if event.current_analysis
-            else set()
-        )
-        if len(ends) > 1 and len(ends) == len(event.current_analysis.line_document["terminals"]):  # type: ignore[union-attr]
+    analysis = event.current_analysis
+    if analysis and event.status == Event.Status.LOCATED:
+        ends = {each["terminal"] for each in analysis.records if not each["is_parallel"]}
+        codes = {warning["code"] for warning in analysis.result["warnings"]}
+        if len(ends) == len(analysis.line_document["terminals"]) > 1 and not codes & UNPROVEN:
             return False
     return Member.objects.filter(event=event, incident__state=Event.State.PENDING).exists()
 
@@ -119,7 +117,13 @@ def move(events: Collection[int], target: Incident) -> None:
 
 
 def retire(incidents: Iterable[int], target: Incident) -> None:
-    gone = {"result": None, "neighbourhood": {}, "lead": None, "line": None, "state": Event.State.DONE}
+    gone: dict[str, Any] = {
+        "result": None,
+        "neighbourhood": {},
+        "lead": None,
+        "line": None,
+        "state": Event.State.DONE,
+    }
     Incident.objects.filter(pk__in=incidents).update(merged_into=target, updated_at=timezone.now(), **gone)
 
 
