@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from locator.line.geography import Position, distance_m
 from locator.line.routes.polyline import Polyline, lengths_m, offsets_m
@@ -13,6 +14,7 @@ from locator.line.routes.sites import Site
 
 ON_PATH_M = 150.0
 JOINED_M = 50.0
+NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
@@ -101,11 +103,25 @@ def _along_path(sites: Sequence[Site], path: Sequence[Position]) -> Chainage | N
 
 def _chained(sites: Sequence[Site]) -> list[Site]:
     """Grown from one tower, each time by the nearest to either end of the chain."""
-    places = offsets_m(position_of(sites[0]), np.array([site.position for site in sites])) @ np.array([1, 1j])
-    chain, is_free = ([0], [0]), np.arange(len(sites)) > 0
+    places = offsets_m(position_of(sites[0]), np.array([site.position for site in sites]))
+    gaps_m, neighbours = (each.tolist() for each in KDTree(places).query(places, [*range(1, NEIGHBOURS + 1)]))
+    chain, is_free = ([0], [0]), np.arange(len(sites) + 1) % len(sites) > 0
+
+    def nearest(tip: int) -> tuple[float, int]:
+        """Only at the route's end, or at a gap in it, are all a tower's neighbours taken."""
+        for gap_m, index in zip(gaps_m[tip], neighbours[tip], strict=True):
+            if is_free[index]:
+                return gap_m, index
+        free = np.flatnonzero(is_free)
+        gaps = np.hypot(*(places[free] - places[tip]).T)
+        return float(gaps.min()), int(free[gaps.argmin()])
+
+    # An arm's next tower may since have gone to the other arm, so its gap is only a lower bound.
+    offers = [(0.0, 0), (0.0, 0)]
     for _ in sites[1:]:
-        gaps = np.where(is_free, np.abs(places - places[[arm[-1] for arm in chain], None]), np.inf)
-        arm, index = np.unravel_index(gaps.argmin(), gaps.shape)
-        chain[arm].append(int(index))
-        is_free[index] = False
+        while not is_free[offers[arm := int(offers[1][0] < offers[0][0])][1]]:
+            offers[arm] = nearest(chain[arm][-1])
+        index = offers[arm][1]
+        chain[arm].append(index)
+        is_free[index], offers[arm] = False, (0.0, index)
     return [sites[index] for index in chain[1][:0:-1] + chain[0]]

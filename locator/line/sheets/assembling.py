@@ -38,9 +38,9 @@ def missing_columns(layout: Layout, defaults: SheetDefaults) -> Iterator[Problem
         yield Problem(layout.place(layout.header, "frequency_hz"), cause)
 
 
-def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[SheetRow]], list[Row]]:
-    """The rows of each line, and the rows that are only remarks."""
-    lines: dict[tuple[str, ...], list[SheetRow]] = {}
+def group_rows(layout: Layout) -> tuple[list[list[Row]], list[Row]]:
+    """The rows of each line, and the rows that are only remarks. No value is read yet."""
+    lines: dict[tuple[str, ...], list[Row]] = {}
     remarks: list[Row] = []
     key: tuple[str, ...] = ()
     for row in layout.found.rows:
@@ -53,9 +53,16 @@ def group_rows(layout: Layout, defaults: SheetDefaults) -> tuple[list[list[Sheet
         if not continues:
             name = one_line(layout.cell(row, "name"))
             key = (name, layout.cell(row, "id")) if name else ("", "", str(row.number))
-        rows = lines.setdefault(key, [])
-        rows.append(SheetRow(layout, row, defaults, rows[-1] if rows else None))
+        lines.setdefault(key, []).append(row)
     return list(lines.values()), remarks
+
+
+def read_rows(layout: Layout, rows: Sequence[Row], defaults: SheetDefaults) -> list[SheetRow]:
+    """One line's rows, each of which may leave to the one before what they share."""
+    read: list[SheetRow] = []
+    for row in rows:
+        read.append(SheetRow(layout, row, defaults, read[-1] if read else None))
+    return read
 
 
 class Assembly:

@@ -12,7 +12,7 @@ from locator.line.headings import garbled_names
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import markers_of_lines
 from locator.line.routes.files import StoredLines
-from locator.line.sheets.assembling import Assembly, group_rows, missing_columns
+from locator.line.sheets.assembling import Assembly, group_rows, missing_columns, read_rows
 from locator.line.sheets.columns import OPTIONAL_HEAD, Layout, find_layout
 from locator.line.sheets.units import SheetDefaults
 from locator.tables import MAX_SHEET_BYTES, Table, compact, read_tables
@@ -130,12 +130,13 @@ class _Reader:
             self.problems += problems
             return
         layout.found.refuse_spilled()
-        groups, remarks = group_rows(layout, self.defaults)
+        groups, remarks = group_rows(layout)
         _check_count(len(self.found.lines) + len(groups))
         describes_terminals = any(key.startswith(("from_", "to_")) for key in layout.columns)
         undescribed = tuple(key for key in OPTIONAL_HEAD if key not in layout.columns)
         earlier = len(self.problems)
-        for rows in groups:
+        for group in groups:
+            rows = read_rows(layout, group, self.defaults)
             with self.noting():
                 line, identity = Assembly(rows).line(), rows[0].values.get("id", "")
                 self.found.lines.append(

@@ -3,7 +3,9 @@ import io
 import json
 import random
 import zipfile
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,7 +14,10 @@ from locator.errors import InputError
 from locator.line.geography import Position, distance_m
 from locator.line.geojson import route_geojson
 from locator.line.routes import RouteOptions, marker_rows, read_route
+from locator.line.routes.chainage import chainages
 from locator.line.routes.coordinates import parse_position, split_pair
+from locator.line.routes.polyline import Polyline
+from locator.line.routes.sites import Site
 from locator.tables import write_csv, write_xlsx
 from locator.tables.degrees import parse_degrees
 from tests.library.network.samples import (
@@ -337,3 +342,26 @@ def test_a_damaged_file_raises_only_input_error(form, data):
 def test_zeros_mean_not_surveyed():
     towers = place("Tower,km,lat,lon\n1,0,47,8\n2,0.3,0,0").line.towers
     assert [tower.latitude for tower in towers] == [47, None]
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(47.0, 8.0), (-16.5, 179.9), (70.0, -150.0)])
+def test_the_foot_on_a_route_is_that_of_a_search_of_every_segment(latitude, longitude):
+    random = np.random.default_rng(0)
+    # Spans of 50 m to 20 km, in any direction, so that a long one may pass close to the ends of short ones.
+    steps = random.normal(size=(60, 2)) * 10 ** random.uniform(-3.3, -0.7, (60, 1))
+    degrees = np.cumsum(steps, axis=0) + np.array([latitude, longitude])
+    degrees[:, 1] = (degrees[:, 1] + 180) % 360 - 180
+    route = [Position(*each) for each in degrees]
+    whole, each_alone = Polyline(route), [Polyline(pair) for pair in pairwise(route)]
+    for near in degrees[::3] + random.normal(0, 0.01, (20, 2)):
+        least_m = min(segment.foot(Position(*near)).offset_m for segment in each_alone)
+        assert whole.foot(Position(*near)).offset_m == pytest.approx(least_m)
+
+
+@pytest.mark.parametrize("first", [0, 17, 59])
+def test_unnamed_towers_are_chained_across_a_long_gap_from_whichever_comes_first(first):
+    east = [0.003 * number + 0.2 * (number >= 30) for number in range(60)]
+    order = [first, *(at for at in np.random.default_rng(1).permutation(60) if at != first)]
+    sites = [Site(f"{7 * at % 61}", "", None, None, Position(0.5, east[at]), None, "") for at in order]
+    (chainage,) = chainages(sites, [])
+    assert [site.position.longitude for site in chainage.sites] in (east, east[::-1])
