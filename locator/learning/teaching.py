@@ -30,6 +30,7 @@ def taught_by(
 ) -> Lesson:
     """`blank` says which event it is, and `place` where a crew found the fault."""
     found, objection = _on_the_line(line, place, result.location)
+    found = None if found and _is_of_another_shot(line, result, found) else found
     sigma = priors.findings.place_m / line.metres_per_unit
     known = found and ("crew", found, sigma)
     if waves := _wave_place(result):
@@ -64,6 +65,16 @@ def _on_the_line(line: Line, place: float | Point | None, near: Location | None)
     if isinstance(place, Point):
         points = [point for point in points if point.section == place.section] or points
     return min(points, key=lambda point: line.separation(point, near.point) if near else 0), ""
+
+
+def _is_of_another_shot(line: Line, result: Result, found: Point) -> bool:
+    """Where a reclose met a second fault, the crew may have found that one."""
+    places = [shot.location for shot in result.shots if shot.location]
+    if not (result.location and any(each.code == "shots_disagree" for each in result.warnings)):
+        return False
+    return any(
+        line.separation(each.point, found) < line.separation(result.location.point, found) for each in places
+    )
 
 
 def _wave_place(result: Result) -> Location | None:

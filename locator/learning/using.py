@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import inf, log
 
 from locator.estimate.comparison import Solution
 from locator.estimate.fitting import Fit
+from locator.estimate.hypotheses.base import CLOSE_MISFIT
 from locator.estimate.solving import solve
 from locator.learning.learnt import Learnt
 from locator.learning.lesson import line_key
@@ -44,9 +46,13 @@ def solve_with_past(
     solution = solve(line, recordings, overrides, priors)
     if priors.learnt is None:
         return solution
-    if solution.unrelated or solution.set_aside or (solution.fit.likelihood and not solution.fit.fits):
+    if (
+        solution.unrelated
+        or solution.set_aside
+        or (solution.fit.likelihood and solution.fit.misfit > CLOSE_MISFIT)
+    ):
         listed = solve(line, recordings, overrides, replace(priors, learnt=None))
-        if _soundness(listed) > _soundness(solution):
+        if _soundness(listed, priors.learning.outdated) > _soundness(solution, 1):
             return listed
     if solution.fit.likelihood and _is_strained(solution.fit):
         doubting = replace(priors, mixture=(*priors.mixture, priors.learning.changed_since))
@@ -54,8 +60,10 @@ def solve_with_past(
     return solution
 
 
-def _soundness(solution: Solution) -> tuple[bool, ...]:
-    return solution.fit.status != "undetermined", not solution.unrelated, solution.fit.fits
+def _soundness(solution: Solution, prior: float) -> tuple[float, ...]:
+    fit = solution.fit
+    log_odds = fit.posterior.log_evidence + log(prior) if fit.likelihood else -inf
+    return fit.status != "undetermined", not solution.unrelated, log_odds
 
 
 def _is_strained(fit: Fit) -> bool:

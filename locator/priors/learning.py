@@ -38,7 +38,7 @@ class LearningPriors:
     unbalance_variation: float = 0.6
     source_variation: float = 0.5
     # A line's towers share their shield wires and their design of footing, but not their soil.
-    footing_variation: float = 0.7
+    footing_variation: float = 0.9
     # Recorders at one terminal share the VTs and often the CTs, but not their cores, leads and inputs.
     own_to_recorder: float = 0.55
     # Real lines hold things that no model lists, and these can put every fault several percent out.
@@ -51,6 +51,8 @@ class LearningPriors:
     replaced: float = 0.001
     rebuilt: float = 0.0001
     change_factor: float = 5.0
+    # The chance that all that was learnt has ceased to hold.
+    outdated: float = 0.01
     # The event in hand may be the first since a CT was replaced, or failed.
     changed_since: tuple[ErrorScale, ...] = (ErrorScale(0.98), ErrorScale(0.02, ((ErrorKind.CT, 5),)))
     # The chance that a past event's records mislead, though they fit the listed line.
