@@ -12,6 +12,7 @@ APPS = (
     "viewer",
     "dispatch",
     "studies",
+    "learning",
     "history",
     "operations",
 )

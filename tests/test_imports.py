@@ -47,6 +47,7 @@ LAYERS = {
         {"viewer"},
         {"dispatch"},
         {"studies"},
+        {"learning"},
         {"history"},
         {"operations", "terminal"},
         {"urls", "wsgi", "cli", "__main__"},

@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "faultweb.event_page",
     "faultweb.dispatch",
     "faultweb.studies",
+    "faultweb.learning",
     "faultweb.history",
     "faultweb.operations",
     "django.contrib.auth",

@@ -17,7 +17,6 @@ from locator.line import Point, directions
 from locator.studies import (
     ConstantsReview,
     Nomograph,
-    PlainRelay,
     convert_reading,
     draw_nomograph,
     review_constants,
@@ -86,12 +85,10 @@ def short_circuit_for(line: Line, form: ShortCircuitForm) -> dict[str, Any]:
     )
 
 
-def review_for(
-    event: Event, form: ConstantsForm, relays: dict[str, PlainRelay] | None = None
-) -> ConstantsReview:
+def review_for(event: Event, form: ConstantsForm) -> ConstantsReview:
     """Against the line as it is now. With no place in the form, at the crew's finding."""
     point = form.cleaned_data["point"] or _found_at(event, form.line)
-    relays = relays or relays_of(event.line, form.line)
+    relays = relays_of(event.line, form.line)
     return review_constants(_fault_data(event, form.line), point, relays, form.cleaned_data["zone_1_percent"])
 
 

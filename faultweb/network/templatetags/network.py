@@ -75,6 +75,7 @@ def line_tabs(line: Line) -> list[tuple[str, str]]:
         *((key.title(), reverse("network:markers", args=[line.pk, key])) for key in MARKER_KEYS),
         ("Couplings", reverse("network:couplings", args=[line.pk])),
         ("Map", reverse("network:map", args=[line.pk])),
+        ("Learning", reverse("learning:line", args=[line.pk])),
         ("History", reverse("network:history", args=[line.pk])),
     ]
 

@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 SWEEPS = (
     Job("faultweb.events.tasks.sweep"),
     Job("faultweb.dispatch.tasks.sweep"),
+    Job("faultweb.learning.tasks.sweep"),
     Job("faultweb.history.tasks.sweep"),
 )
 PRUNING = Job("faultweb.dispatch.tasks.prune")

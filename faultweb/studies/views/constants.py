@@ -1,10 +1,10 @@
-"""Checking a line's constants against a known fault, accepting new ones, and seeing what they did."""
+"""What one known fault says of a line's constants, accepting new ones, and seeing what they did."""
 
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -17,13 +17,10 @@ from faultweb.studies import changes
 from faultweb.studies.edit_forms import AcceptForm
 from faultweb.studies.forms import ConstantsForm
 from faultweb.studies.models import ConstantsChange
-from faultweb.studies.relays import relays_of
 from faultweb.studies.running import review_for
 from locator import InputError
 from locator.studies import CONSTANTS
 
-FINDINGS_SHOWN = 10
-EVENTS_SHOWN = 20
 EVENTS_A_PAGE = 50
 
 
@@ -34,29 +31,11 @@ def constants(request: HttpRequest, pk: int) -> HttpResponse:
         check_role(request, Role.ENGINEER)
     chosen = request.GET.get("event", "")
     if not chosen:
-        return render(request, "studies/known_faults.html", {"line": line, **_known_faults(line)})
+        return redirect("learning:line", line.pk)
     event = standing_event(int(chosen)) if chosen.isdecimal() and len(chosen) < 18 else None
     if event is None or event.line_id != line.pk:
         raise Http404("The line has no such event.")
     return _check(request, line, event)
-
-
-def _known_faults(line: Line) -> dict[str, Any]:
-    form = ConstantsForm(line.to_locator(route=False), QueryDict())
-    form.or_raise()
-    relays, rows = relays_of(line, form.line), []
-    findings = Finding.objects.filter(event__line=line).select_related("event__current_analysis")
-    for finding in findings[:FINDINGS_SHOWN]:
-        try:
-            rows.append({"finding": finding, "review": review_for(finding.event, form, relays)})
-        except InputError as error:
-            rows.append({"finding": finding, "reason": error.cause})
-    located = Event.objects.filter(line=line, status=Event.Status.LOCATED, finding=None)
-    return {
-        "findings": rows,
-        "events": located[:EVENTS_SHOWN],
-        "changes": ConstantsChange.objects.filter(line=line)[:EVENTS_SHOWN],
-    }
 
 
 def _check(request: HttpRequest, line: Line, event: Event) -> HttpResponse:

@@ -110,10 +110,9 @@ def test_another_lines_event_and_an_external_fault_are_refused(client_as, api_as
     assert "no fault on this line" in response.json()["detail"]
 
 
-def test_findings_are_listed_with_what_they_say_of_z0(client_as, tornado):
-    save_finding(tornado, None, cause="Tornado", distance=110.6)
-    (row,) = client_as("viewer").get(f"/lines/{tornado.line_id}/constants/").context["findings"]
-    assert row["review"].x0.value == pytest.approx(206 / 254.59, rel=0.05)
+def test_with_no_event_the_check_leads_to_what_the_line_has_learnt(client_as, tornado):
+    response = client_as("viewer").get(f"/lines/{tornado.line_id}/constants/")
+    assert response.url == f"/lines/{tornado.line_id}/learning/"
 
 
 def test_in_a_browser_from_the_finding_to_before_and_after(page, center_jamestown, classic):
@@ -128,8 +127,7 @@ def test_in_a_browser_from_the_finding_to_before_and_after(page, center_jamestow
         if Event.objects.filter(state=Event.State.DONE).exists():
             break
         page.wait_for_timeout(100)
-    page.get_by_role("link", name="Constants").click()
-    page.get_by_role("link", name="Check").click()
+    page.goto(f"/lines/{center_jamestown.pk}/constants/?event={event.pk}")
     page.get_by_label("Tower").fill("442")
     page.get_by_role("button", name="Check").click()
     page.get_by_label("New X0").fill("206")
