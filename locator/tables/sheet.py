@@ -93,7 +93,7 @@ class Sheet:
 def find_sheet(table: Table, recognise: Recogniser, never_totalled: str = "") -> Sheet:
     """The header is the early row that names most things. The caller checks that it names what is needed.
 
-    A row that fills the column `never_totalled` is data, even if it begins with a word such as Total.
+    A row that begins with a word such as Total is data if it goes on to fill the column `never_totalled`.
     """
     named = [
         {found[0] for found in map(recognise, row.cells) if found} for row in table.rows[:HEADER_WITHIN_ROWS]
@@ -109,7 +109,7 @@ def find_sheet(table: Table, recognise: Recogniser, never_totalled: str = "") ->
     rows, remarks = list[Row](), list[Row]()
     for row in below:
         if row.cells not in repeats:
-            is_remark = _is_remark(row) and not any(map(row.cell, telling))
+            is_remark = _is_remark(row) and not any(row.cell(at) and any(row.cells[:at]) for at in telling)
             (remarks if is_remark else rows).append(row)
     return Sheet(table, header, headings, columns, rows, remarks)
 

@@ -70,7 +70,7 @@ def _recognise(heading: str) -> tuple[str, str] | None:
 
 
 def strike_sheets(tables: list[Table]) -> list[Sheet]:
-    sheets = [find_sheet(table, _recognise, never_totalled="longitude") for table in tables]
+    sheets = [find_sheet(table, _recognise, never_totalled="time") for table in tables]
     return [each for each in sheets if any(column.key == "latitude" for column in each.columns)] or sheets[:1]
 
 

@@ -58,7 +58,7 @@ def read(text, **options):
         "timestamp,latitude,longitude,peakcurrent\n2024-07-21T16:25:08.12,47.125,-98.7,-23500",
         'time,lat,lon,Amplitude (amps)\n2024-07-21T16:25:08.12,47°07\'30"N,98 42 00 W,"-23,500"',
         "Time,Lat,Lon,Peak current\nCDT,deg N,deg W,A\n2024-07-21 11:25:08.12,47.125,98.7,-23500",
-        "Time,Lat,Lon,kA\n2024-07-21 16:25:08.12,47.125,-98.7,-23.5\nTotal strikes: 1\nTotal,,,-23.5",
+        "Time,Lat,Lon,kA\n2024-07-21 16:25:08.12,47.125,-98.7,-23.5\nTotal strikes: 1\nTotal,47,-98,-23",
     ],
 )
 def test_the_same_strike_as_networks_and_spreadsheets_write_it(text):
