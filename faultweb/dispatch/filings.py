@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, timedelta
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from faultweb.dispatch.models.causes import TADS_CAUSES
 from faultweb.events.models import Event
@@ -57,23 +57,25 @@ def operations(events: QuerySet[Event]) -> QuerySet[Verdict]:
 
 def _circuit(event: Event) -> list[Any]:
     line = event.line
-    return [line.name, line.options.get("asset_id"), voltage_class(line.voltage_kv)]
+    return [line.name, line.asset_id, voltage_class(line.voltage_kv)]
 
 
 def outage_rows(events: QuerySet[Event]) -> Rows:
     yield [
-        *("Event", "Circuit", "Asset ID", "Voltage class", "Substations", "Start time (UTC)", "Fault type"),
+        *("Event", "Incident", "Circuit", "Asset ID", "Voltage class", "Substations", "Start time (UTC)"),
+        "Fault type",
         *("Outage initiation code", "Outage type", "Outage duration (minutes)", "Initiating cause code"),
         *("Sustained cause code", "Outage mode", "Phases", "Place", "Cause as recorded", "Details"),
     ]
     related = events.select_related("line", "cause", "finding").prefetch_related("line__terminals")
-    for event in related.iterator(2000):
+    for event in related.annotate(incident=F("membership__incident")).iterator(2000):
         cause, finding = getattr(event, "cause", None), getattr(event, "finding", None)
         is_faulted = event.status in (Event.Status.LOCATED, Event.Status.UNDETERMINED)
         initiation = "Element-Initiated" if event.status == Event.Status.LOCATED else ""
         reclose = event.reclose if is_faulted else ""
         yield [
             event.pk,
+            event.incident,
             *_circuit(event),
             ", ".join(terminal.name for terminal in event.line.terminals.all()),
             event.occurred_at.astimezone(UTC),

@@ -4,16 +4,20 @@ import logging
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.dispatch import receiver
 
 from faultweb.dispatch.feed import add_to_feed
 from faultweb.dispatch.findings import carry, carry_findings, note_first_answer
+from faultweb.dispatch.incidents import close_witnesses, reopen_if_parted
 from faultweb.dispatch.merging import merge_work
 from faultweb.dispatch.models import Finding
 from faultweb.dispatch.notifications.announcing import announce, announce_verdicts
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event
 from faultweb.events.signals import analysis_finished, event_changed, events_merged
+from faultweb.incidents.gathering import FROM_INCIDENT
+from faultweb.incidents.signals import incident_settled
 from faultweb.network.models import Line
 from faultweb.network.signals import line_changed, line_created
 from faultweb.protection.signals import verdicts_changed
@@ -25,6 +29,9 @@ logger = logging.getLogger(__name__)
 @receiver(event_changed)
 def on_event_changed(event: Event, **_: Any) -> None:
     add_to_feed(event)
+    if event.workflow == Event.Workflow.CLOSED and not event.is_history:
+        reopen_if_parted(event)
+        close_witnesses(event)
 
 
 @receiver(analysis_finished)
@@ -35,6 +42,23 @@ def on_analysis_finished(event: Event, analysis: Analysis, previous: Analysis | 
         )
     if previous is None:
         note_first_answer(event, analysis)
+    # An answer from the grid is told once its incident is stored too.
+    if FROM_INCIDENT not in analysis.result:
+        _announce(event, analysis)
+
+
+@receiver(incident_settled)
+def on_incident_settled(incident_id: int, **_: Any) -> None:
+    """A witness has news only for those who were told that the fault was on its line."""
+    news = Q(membership__is_witness=False) | Q(announcement__isnull=False)
+    for event in Event.objects.filter(news, membership__incident=incident_id):
+        if event.current_analysis:
+            _announce(event, event.current_analysis)
+        if event.workflow == Event.Workflow.CLOSED:
+            close_witnesses(event)
+
+
+def _announce(event: Event, analysis: Analysis) -> None:
     try:
         with transaction.atomic():
             announce(event, analysis)

@@ -1,7 +1,7 @@
 """When people are told: once when an event is located, and again only if the answer really changes."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from django.db import transaction
@@ -16,6 +16,8 @@ from faultweb.dispatch.patrol import separate_faults
 from faultweb.dispatch.wording import came_late
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
+from faultweb.incidents.models import Member
+from faultweb.incidents.services import awaits_its_incident
 from faultweb.protection.models import Verdict
 from faultweb.queue import Priority, enqueue
 from locator.line import METRES_PER_UNIT, remeasured
@@ -26,7 +28,9 @@ SMALLEST_MOVE_SHARE = 0.25
 # Warnings that change what a crew must do, so that gaining one is news.
 ALARMS = {"shots_disagree", "doubtful_constants", "ends_swapped", "open_conductor"}
 SAME_DISTURBANCE = timedelta(minutes=1)
-LONGEST_HOLD = timedelta(seconds=20)
+HOLD_FOR_NEIGHBOURS = timedelta(seconds=20)
+# Longer, since the grid may put the fault on another line.
+HOLD_FOR_INCIDENT = timedelta(seconds=60)
 
 Answer = Mapping[str, Any]
 R = TypeVar("R", bound=Recipient)
@@ -37,7 +41,7 @@ def differs_enough(told: Answer, now: Answer) -> bool:
     # What an earlier version announced has neither `reclose` nor `alarms`.
     if now.get("reclose") and now["reclose"] != told.get("reclose", now["reclose"]):
         return True
-    if set(now.get("alarms", ())) - set(told.get("alarms", ())):
+    if now.get("bus") != told.get("bus") or set(now.get("alarms", ())) - set(told.get("alarms", ())):
         return True
     old, new = told.get("location"), now.get("location")
     if not (old and new):
@@ -69,10 +73,13 @@ def subscribed(recipients: QuerySet[R], line_id: int) -> QuerySet[R]:
     return recipients.filter(Q(lines=line_id) | Q(lines=None), active=True)
 
 
-def _answer(event: Event, result: Answer) -> dict[str, Any]:
+def _answer(notification: Notification) -> dict[str, Any]:
+    event, result = notification.event, notification.analysis.result
     codes = {warning["code"] for warning in result["warnings"]} | {event.disturbance}
     answer = {key: result.get(key) for key in ("status", "fault_type", "location")}
     answer |= {"branch": event.branch, "caution": event.caution, "reclose": event.reclose or None}
+    if notification.bus:
+        answer["bus"] = notification.bus
     if faults := separate_faults(result):
         answer["last_shot"] = faults[0]["location"]
     return answer | {"alarms": sorted(codes & ALARMS)}
@@ -81,13 +88,17 @@ def _answer(event: Event, result: Answer) -> dict[str, Any]:
 def _needs_telling(answer: Answer) -> bool:
     """A line that is locked out, or may lie live on the ground, is news even with no place."""
     is_out = answer["reclose"] == "failed" and answer["status"] == "undetermined"
-    return bool(answer["location"] or is_out or "open_conductor" in answer["alarms"])
+    return bool(answer["location"] or answer.get("bus") or is_out or "open_conductor" in answer["alarms"])
 
 
-def _more_is_coming(event: Event) -> bool:
+def _more_is_coming(event: Event, held_since: datetime) -> bool:
     """Whether records of the same disturbance are still being analysed, and may change the answer."""
     near = (event.occurred_at - SAME_DISTURBANCE, event.occurred_at + SAME_DISTURBANCE)
-    return Event.objects.filter(state=Event.State.PENDING, bulk=False, occurred_at__range=near).exists()
+    pending = Event.objects.filter(state=Event.State.PENDING, bulk=False, occurred_at__range=near)
+    waited = timezone.now() - held_since
+    if waited < HOLD_FOR_NEIGHBOURS and not event.bulk and pending.exists():
+        return True
+    return waited < HOLD_FOR_INCIDENT and awaits_its_incident(event)
 
 
 def announce(event: Event, analysis: Analysis) -> None:
@@ -97,22 +108,23 @@ def announce(event: Event, analysis: Analysis) -> None:
     told = Announcement.objects.filter(event=event).first() or Announcement(event=event)
     if not told.revision and came_late(event):
         return
-    answer = _answer(event, analysis.result)
+    members = Member.objects.select_related("incident").defer("incident__result", "incident__neighbourhood")
+    member = members.filter(event=event).first()
+    notification = Notification(event, analysis, told, member.incident if member else None)
+    answer = _answer(notification)
     # Measuring the line from another terminal moves no fault.
-    if (
-        (was := told.answer.get("location"))
-        and answer["location"]
-        and was["from"] != answer["location"]["from"]
-    ):
+    was, now = told.answer.get("location"), answer["location"]
+    if was and now and was["from"] != now["from"]:
         told.answer = told.answer | {"location": remeasured(line_of(event), was)}
-    has_changed = differs_enough(told.answer, answer) if told.revision else _needs_telling(answer)
+    is_news = _needs_telling(answer) and not (member and member.is_witness)
+    has_changed = differs_enough(told.answer, answer) if told.revision else is_news
     held_since = told.held_since or timezone.now()
     told.held_since = None
     if not analysis.is_trial and (has_changed or told.merged):
-        if timezone.now() - held_since < LONGEST_HOLD and not analysis.bulk and _more_is_coming(event):
+        if _more_is_coming(event, held_since):
             told.held_since = held_since
         else:
-            _tell(told, Notification(event, analysis, told), answer, has_changed)
+            _tell(told, notification, answer, has_changed)
     if told.pk or told.revision or told.held_since:
         told.save()
     if Announcement.objects.filter(held_since__isnull=False).exists():
@@ -127,7 +139,7 @@ def release_held() -> None:
             since = Announcement.objects.filter(event=pk).values_list("held_since", flat=True).first()
             if not (event and event.current_analysis and since):
                 continue
-            if timezone.now() - since >= LONGEST_HOLD or not _more_is_coming(event):
+            if not _more_is_coming(event, since):
                 announce(event, event.current_analysis)
 
 

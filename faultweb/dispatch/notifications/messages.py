@@ -8,6 +8,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from faultweb.dispatch.models import Announcement
@@ -15,6 +16,7 @@ from faultweb.dispatch.patrol import Place, separate_faults
 from faultweb.dispatch.wording import line_state_words, reclose_words
 from faultweb.events.models import Analysis, Event
 from faultweb.events.wording import answer_sentence, distance_words, margin_words
+from faultweb.incidents.models import Incident
 from faultweb.network.services import where_to_go
 from faultweb.ui.numbers import place_words, quantity
 
@@ -25,6 +27,12 @@ class Notification:
     analysis: Analysis
     told: Announcement
     """What people were told before."""
+    incident: Incident | None = None
+
+    @property
+    def bus(self) -> str:
+        """The station whose bus faulted, if this event stands for that."""
+        return self.incident.station if self.incident and self.incident.lead_id == self.event.pk else ""
 
     @property
     def previous(self) -> Mapping[str, Any] | None:
@@ -79,7 +87,7 @@ def verdicts_payload(event: Event) -> dict[str, Any]:
 
 
 def payload_for(notification: Notification) -> dict[str, Any]:
-    event = notification.event
+    event, incident = notification.event, notification.incident
     return {
         "revision": notification.told.revision + 1,
         "text": " ".join(_answer_paragraphs(notification)),
@@ -90,6 +98,8 @@ def payload_for(notification: Notification) -> dict[str, Any]:
             "where_to_go": notification.directions,
             "separate_faults": notification.faults,
         },
+        "incident": incident
+        and {"id": incident.pk, "url": _link(incident.get_absolute_url()), "bus": notification.bus or None},
         "merged": notification.told.merged,
         "previous": notification.previous or None,
     }
@@ -118,6 +128,8 @@ def _headline(notification: Notification) -> str:
     event = notification.event
     codes = {warning["code"] for warning in notification.analysis.result["warnings"]} | {event.disturbance}
     name = event.line.name + (", OPEN CONDUCTOR, may be live" if "open_conductor" in codes else "")
+    if notification.bus:
+        return f"{notification.bus}: {event.fault_type} BUS FAULT"
     if len(faults := notification.faults) > 1:
         places = " and ".join(f"{place_words(each['location'])} [{each['label']}]" for each in faults[:2])
         return f"{name}: SEPARATE FAULTS at {places}"
@@ -144,6 +156,8 @@ def _correction(notification: Notification) -> str:
 def _answer_paragraphs(notification: Notification) -> list[str]:
     """The answer's own place is the first shot's, and must not lead where another keeps the line out."""
     event, faults = notification.event, notification.faults
+    if notification.incident and notification.bus:
+        return [notification.incident.summary]
     if len(faults) < 2:
         return [answer_sentence(event)]
     return [f"{event.line.name}: {event.caution}", *map(_fault_words, faults)]
@@ -172,6 +186,9 @@ def _facts(notification: Notification) -> Iterator[tuple[str, str]]:
         yield "Fault current", quantity(event.fault_current_a, "A")
     if event.clearing_time_ms is not None:
         yield "Cleared in", f"{event.clearing_time_ms:.0f} ms"
+    if (incident := notification.incident) and incident.lead_id == event.pk and incident.other_ends:
+        ends = f"{incident.other_ends} other end{pluralize(incident.other_ends)}"
+        yield "Seen from", f"{ends}, {_link(incident.get_absolute_url())}"
     yield "Reclose", reclose_words(event)
     yield "Protection", _misoperations(event)
 

@@ -7,6 +7,7 @@ from django import template
 from django.utils import timezone
 from django.utils.timesince import timesince
 
+from faultweb.dispatch.incidents import led_by
 from faultweb.dispatch.patrol import Place, separate_faults
 from faultweb.dispatch.wording import came_late, reclose_words
 from faultweb.dispatch.workflow import Workflow
@@ -18,6 +19,7 @@ from locator.line import directions
 
 register = template.Library()
 register.filter("fault_words", wording.fault_words)
+register.filter("led_by", led_by)
 register.filter("came_late", came_late)
 register.filter("place_words", place_words)
 register.filter("reclose_words", reclose_words)
