@@ -12,10 +12,13 @@ from django.db import transaction
 from faultweb.events.intake import Delivery, take_in
 from faultweb.events.models import Record, RecordFile
 from faultweb.events.signals import example_loaded
+from faultweb.network.grid_import import import_grid
 from faultweb.network.services import create_line
+from locator.grid import Grid, GridImport
 from locator.line import Line, Section, read_line
 
 SPAN_M = 400.0
+EXAMPLE = " (example)"
 MADE_UP = "example, made-up towers"
 
 
@@ -25,10 +28,48 @@ def load_examples() -> list[str]:
     return [folder.name for folder in folders if _load(folder)]
 
 
+def load_grid_examples() -> list[str]:
+    """As `load_examples`, for faults that were recorded on several lines of a grid."""
+    folders = sorted(path.parent for path in Path(settings.FAULTWEB_EXAMPLES_DIR).glob("*/grid.json"))
+    return [folder.name for folder in folders if _load_grid(folder)]
+
+
+@transaction.atomic
+def _load_grid(folder: Path) -> bool:
+    files = _files_in(folder)
+    if _are_stored(files):
+        return False
+    grid = json.loads((folder / "grid.json").read_bytes())
+    for line in grid["lines"]:
+        line["name"] += EXAMPLE
+    for coupling in grid["couplings"]:
+        coupling["lines"] = [name + EXAMPLE for name in coupling["lines"]]
+    rows = {
+        step.row.name: step.row
+        for step in import_grid(GridImport(Grid.from_dict(grid))).listed_lines
+        if step.row
+    }
+    for line, ends in json.loads((folder / "records.json").read_bytes()).items():
+        for terminal, names in ends.items():
+            own = {name: data for name, data in files.items() if Path(name).with_suffix(".cfg").name in names}
+            take_in(own, Delivery(origin=Record.Origin.EXAMPLE, line=rows[line + EXAMPLE], terminal=terminal))
+    return True
+
+
+def _files_in(folder: Path) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in sorted(folder.iterdir()) if path.suffix != ".json"}
+
+
+def _are_stored(files: Mapping[str, bytes]) -> bool:
+    return RecordFile.objects.filter(
+        stored__in=[hashlib.sha256(data).hexdigest() for data in files.values()]
+    ).exists()
+
+
 @transaction.atomic
 def _load(folder: Path) -> bool:
-    files = {path.name: path.read_bytes() for path in sorted(folder.iterdir()) if path.suffix != ".json"}
-    if RecordFile.objects.filter(stored__in=[hashlib.sha256(data).hexdigest() for data in files.values()]):
+    files = _files_in(folder)
+    if _are_stored(files):
         return False
     line = read_line(folder / "line.json")
     markers = _made_up_markers(line, json.loads((folder / "made-up-route.json").read_bytes()))
