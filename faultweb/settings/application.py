@@ -168,6 +168,3 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
     },
 }
-
-# An incident waits this long after a record, in case more are on their way.
-FAULTWEB_INCIDENT_QUIET_S = 0

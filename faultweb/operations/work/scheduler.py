@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 
 SWEEPS = (
     Job("faultweb.events.tasks.sweep"),
+    Job("faultweb.incidents.tasks.sweep"),
     Job("faultweb.dispatch.tasks.sweep"),
     Job("faultweb.learning.tasks.sweep"),
     Job("faultweb.history.tasks.sweep"),
