@@ -5,6 +5,7 @@ order in which they came. It is stored only if no one else has changed a members
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import timedelta
 
 from django.db import transaction
@@ -12,11 +13,13 @@ from django.db.models import Q, QuerySet
 
 import locator
 from faultweb.events.lines import line_of
-from faultweb.events.models import Analysis, Event
+from faultweb.events.models import Analysis, Event, Placement
+from faultweb.events.pairing import by_hand
 from faultweb.incidents.models import Incident, Member
 from faultweb.incidents.services import current_turn, move, take_turn
 from faultweb.network.grid import StoredGrid, stored_grid
-from locator.grid_location import LineEvent, Signature, gather, lines_near, may_be_related
+from locator import InputError
+from locator.grid_location import LineEvent, Signature, gather, lines_near, may_be_related, mixed_events
 from locator.pairing import CLOCK_ERROR_S
 
 NEARBY = timedelta(seconds=CLOCK_ERROR_S)
@@ -38,11 +41,9 @@ def gather_next() -> bool:
     _describe(member)
     stored = stored_grid()
     related = _related(member, stored)
-    groups = (
-        gather(stored.grid, [_line_event(each, stored) for each in related.values()])
-        if len(related) > 1
-        else []
-    )
+    events = [_line_event(each, stored) for each in related.values()]
+    groups = gather(stored.grid, events) if len(events) > 1 else []
+    mixed = mixed_events(stored.grid, events) if len(groups) > 1 else {}
     with transaction.atomic():
         as_read = Q(event__revision=member.event.revision) & ~Q(event__state=Event.State.PENDING)
         if take_turn(turn) and Member.objects.filter(as_read, pk=member.pk).exists():
@@ -53,7 +54,18 @@ def gather_next() -> bool:
             _regroup([[related[pk] for pk in group] for group in groups])
             # Its records may have changed again since the check above, which takes no lock on the event.
             Member.objects.filter(pk=member.pk).exclude(as_read).update(is_gathered=False)
+    for pk, terminal in mixed.items():
+        _part(related[pk].event, terminal)
     return True
+
+
+def _part(event: Event, terminal: str) -> None:
+    """Take one end's records out into an event of their own, unless a person put them together."""
+    placements = event.placements.exclude(basis=Placement.Basis.HAND)
+    if records := list(placements.filter(terminal__name=terminal).values_list("record", flat=True)):
+        # The event may have changed since it was read. It is then gathered again anyway.
+        with suppress(InputError):
+            by_hand.split(event, records)
 
 
 def give_up_on_next() -> None:

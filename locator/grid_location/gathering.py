@@ -86,6 +86,28 @@ def gather(grid: Grid, events: Iterable[LineEvent]) -> list[list[int]]:
     return [sorted(each.id for each in group) for group in _with_later_shots(judge, groups)]
 
 
+def mixed_events(grid: Grid, events: Sequence[LineEvent]) -> dict[int, str]:
+    """Those that hold two disturbances' records, by id, each with a terminal whose records should leave.
+
+    Two faults outside a line can look alike from its ends, and only the rest of the grid tells them apart.
+    Events whose ends' clocks differ are gathered end by end, to see whether the ends stay together.
+    """
+    parts: list[tuple[LineEvent, str]] = []
+    for event in events:
+        own = event.signature
+        if event.fixed is None and len(set(own.timed_at)) > 1 and np.ptp(own.times_s) > SAME_INSTANT_S:
+            parts += [(event, terminal) for terminal in sorted(set(own.timed_at))]
+    whole = [each for each in events if all(each is not event for event, _ in parts)]
+    alone = [LineEvent(-1 - n, event.line, event.signature.at(end)) for n, (event, end) in enumerate(parts)]
+    homes: dict[int, list[str]] = {}
+    for group in gather(grid, [*whole, *alone]) if parts else ():
+        ours = {parts[-1 - number][0].id: parts[-1 - number][1] for number in group if number < 0}
+        # Two others must bear a disturbance out.
+        for number, terminal in ours.items() if len(group) > 2 else ():
+            homes.setdefault(number, []).append(terminal)
+    return {number: terminals[-1] for number, terminals in homes.items() if len(terminals) > 1}
+
+
 @dataclass(frozen=True, eq=False)
 class _Judge:
     grid: Grid

@@ -1,7 +1,7 @@
 """The little of a line's event that shows which disturbance it belongs to."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,8 @@ class Signature:
 
     times_s: tuple[float, ...]
     terminals: tuple[str, ...]
+    timed_at: tuple[str, ...] = ()
+    """The terminal of each of `times_s`, where that is known."""
     fault_type: str | None = None
     is_located: bool = False
     is_proven: bool = False
@@ -53,6 +55,7 @@ class Signature:
             times_s=tuple(starts_s[each.fingerprint] + (each.inception_s or 0) for each in timed)
             or (trigger_s,),
             terminals=terminals,
+            timed_at=tuple(each.terminal for each in timed),
             fault_type=result.fault_type,
             is_located=is_located,
             is_proven=bool(
@@ -62,6 +65,24 @@ class Signature:
             duration_s=result.clearing_time_ms and result.clearing_time_ms / 1e3,
             frequency_hz=timed[0].frequency_hz if timed and angles else None,
             point_on_wave_rad=angles[0] if angles else None,
+            changes=changes,
+        )
+
+    def at(self, terminal: str) -> Self:
+        """As that end alone saw it. The angle at inception is known only at the first."""
+        changes = {name: change for name, change in (self.changes or {}).items() if name == terminal}
+        is_first = terminal == next(iter(self.changes or ()), None)
+        return replace(
+            self,
+            times_s=tuple(
+                at for at, name in zip(self.times_s, self.timed_at, strict=True) if name == terminal
+            ),
+            terminals=(terminal,),
+            timed_at=(),
+            is_located=False,
+            is_proven=False,
+            duration_s=None,
+            point_on_wave_rad=self.point_on_wave_rad if is_first else None,
             changes=changes,
         )
 

@@ -70,7 +70,7 @@ def test_two_faults_in_one_second_stay_two_in_any_order(made, run_tasks, order):
     further = [
         ("Larch-Maple", "Maple"),
         ("Cherry-Maple", "Cherry"),
-        ("Ash-Beech", "Beech"),
+        ("Beech-Cherry", "Beech"),
         (LINE, "Elder"),
     ]
     uploads = fault(made, OWN[:1] + NEIGHBOURS) + fault(
