@@ -24,6 +24,7 @@ def start_furnished(site):
     site.settle()
     furnish(site.call)
     site.settle()
+    wait_for(lambda: not site.sql("SELECT id FROM incidents_incident WHERE state = 'pending'"), "incidents")
     unsent = "SELECT id FROM dispatch_delivery WHERE outcome = 'waiting'"
     wait_for(lambda: not site.sql(unsent), "the mail to be printed")
     return token

@@ -34,6 +34,7 @@ POLICY = (
         VIEWER,
         DISPATCHER,
     ),
+    (r"/incidents/N/(merge|split)/", DISPATCHER, DISPATCHER),
     # and brings records in and sorts them, but makes no line from them.
     (r"/inbox/make-line/", ENGINEER, ENGINEER),
     (r"/upload/.*|/phasors/|/inbox/N/(answer|assign|dismiss|read-again)/", DISPATCHER, DISPATCHER),
