@@ -1,10 +1,13 @@
-from datetime import datetime
+from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
 from django import forms
 from django.core.validators import MaxValueValidator
+from django.forms.utils import from_current_timezone
 from django.utils import timezone
+from django.utils.dateparse import parse_datetime
 
 from locator import Clock, InputError
 
@@ -34,6 +37,10 @@ class MomentField(forms.DateTimeField):
                 value
             )
         except InputError as error:
+            # ISO 8601 also has week dates, and times with no separators.
+            with suppress(ValueError, OverflowError):
+                if moment := parse_datetime(value.strip()):
+                    return from_current_timezone(moment).astimezone(UTC)
             raise forms.ValidationError("%(cause)s", params={"cause": str(error)}) from None
 
 
