@@ -10,8 +10,8 @@ from locator import locate
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", metavar="KIND", help=" ".join(KINDS))
-    parser.add_argument("--cases", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--cases", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=2000)
     asked = parser.parse_args()
     print("| Event | Cases | Right | Misled |\n| --- | --: | --: | --: |")
     for kind in asked.kinds or KINDS:

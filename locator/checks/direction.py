@@ -17,6 +17,10 @@ BEHIND_ABOVE = 0.6
 # An untransposed neighbour induces up to this share of its zero-sequence voltage in the other sequences.
 CROSS_COUPLING = 0.08
 LEAST_LOAD_A = 50.0
+WEAK_SYSTEM_OHM = 200.0
+
+# Machines and lines have a Z2 like their Z1. So many times as much is an inverter's.
+INVERTER_Z2 = 5.0
 
 
 def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
@@ -27,9 +31,16 @@ def inflow_a(line: Line, ends: dict[str, Measurement]) -> tuple[Complex, float]:
     if not prefault and any(end.recording.span.gradual for end in ends.values()):
         # The load may dwarf such a fault, but it has no zero or negative sequence.
         compared = to_sequence(compared)[:, [ZERO, NEGATIVE]]
-    return inflow, float(
-        np.linalg.norm(compared.sum(axis=0)) / (np.linalg.norm(compared, axis=1).sum() + 1e-9)
-    )
+    # A fault on the next circuit can dip both buses alike, and change the current by no more than the errors.
+    least_a = max(_least_for_dip_a(end) for end in ends.values()) if prefault else 0.0
+    through_a = max(np.linalg.norm(compared, axis=1).sum(), least_a)
+    return inflow, float(np.linalg.norm(compared.sum(axis=0)) / (through_a + 1e-9))
+
+
+def _least_for_dip_a(end: Measurement) -> float:
+    """What the change of voltage would draw from a very weak system. Zero sequence may cost no current."""
+    change_v = end.change[VOLTAGES]
+    return float(np.linalg.norm(change_v - change_v.mean()) / WEAK_SYSTEM_OHM)
 
 
 def passes_through(line: Line, ends: dict[str, Measurement]) -> bool:
@@ -79,6 +90,10 @@ def backward_ohm(end: Measurement) -> float:
         forward = (voltages[POSITIVE] * currents[POSITIVE].conjugate() * np.exp(-1j)).real >= 0
         return np.inf if forward or abs(voltages[POSITIVE]) < 1e3 else -np.inf
     used = [NEGATIVE] if end.prefault is None else [POSITIVE, NEGATIVE]
+    unbalance_v, unbalance_a = (abs(x[NEGATIVE]) / (abs(x[POSITIVE]) + 1e-9) for x in (voltages, currents))
+    if end.prefault is not None and unbalance_v > max(INVERTER_Z2 * unbalance_a, 0.3):
+        # Inverters give no negative sequence, and a positive one at any angle. Their transformer is honest.
+        used = [ZERO] if abs(currents[ZERO]) > 0.2 * abs(currents[POSITIVE]) else []
     impedance = -np.vdot(currents[used], voltages[used]) / (
         np.vdot(currents[used], currents[used]).real + 1e-9
     )

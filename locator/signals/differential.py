@@ -25,7 +25,8 @@ def differential_a(clocks: list[Clock], until_s: float) -> tuple[Real, Real] | N
 
         share = rms(sum of di) / sum of rms(di)
 
-    with di each end's three currents less their prefault sine. The sum is (3, points), `POINTS_PER_CYCLE` to
+    with di each end's current less its prefault sine, in the phase that keeps most.
+    The sum is (3, points), `POINTS_PER_CYCLE` to
     the cycle from the clocks' origin, and there is a share for the cycle that starts at each point. With no
     prefault, the residual currents are compared. None where the ends can't be compared.
     """
@@ -46,7 +47,8 @@ def differential_a(clocks: list[Clock], until_s: float) -> tuple[Real, Real] | N
             changes_a.append(currents_a.sum(axis=0, keepdims=True))
     total_a, through_a = np.sum(changes_a, axis=0), sum(map(_rms_each_cycle, changes_a))
     # Where the change passes through a lull, the errors of the rest must not count for more.
-    return total_a, _rms_each_cycle(total_a) / np.maximum(through_a, 0.3 * np.max(through_a) + 1e-9)
+    shares = _rms_each_cycle(total_a) / np.maximum(through_a, 0.4 * np.max(through_a) + 1e-9)
+    return total_a, shares.max(axis=0)
 
 
 def faulted_stage(total_a: Real, shares: Real, cycle_s: float) -> Span | None:
@@ -61,15 +63,20 @@ def faulted_stage(total_a: Real, shares: Real, cycle_s: float) -> Span | None:
     first, last = faulted[0] + 3 * POINTS_PER_CYCLE // 4, faulted[-1] + POINTS_PER_CYCLE
     if last - first < POINTS_PER_CYCLE:
         return None
-    angle = 2 * np.pi * np.arange(POINTS_PER_CYCLE) / POINTS_PER_CYCLE
-    basis = np.stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), angle], axis=1)
-    cycle_a = total_a[:, first : first + POINTS_PER_CYCLE].T
-    left_a = cycle_a - basis @ np.linalg.lstsq(basis, cycle_a)[0]
-    if np.linalg.norm(left_a) > DISTORTED_ABOVE * np.linalg.norm(cycle_a - cycle_a.mean(axis=0)):
+    # The next circuit's breakers may open in any one of its cycles.
+    starts = faulted[faulted >= first][:: POINTS_PER_CYCLE // 4]
+    if not any(_is_sine(total_a[:, start : start + POINTS_PER_CYCLE].T) for start in starts):
         return None
     return float(first * cycle_s / POINTS_PER_CYCLE), float(last * cycle_s / POINTS_PER_CYCLE)
 
 
+def _is_sine(cycle_a: Real) -> bool:
+    angle = 2 * np.pi * np.arange(POINTS_PER_CYCLE) / POINTS_PER_CYCLE
+    basis = np.stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), angle], axis=1)
+    left_a = cycle_a - basis @ np.linalg.lstsq(basis, cycle_a)[0]
+    return bool(np.linalg.norm(left_a) <= DISTORTED_ABOVE * np.linalg.norm(cycle_a - cycle_a.mean(axis=0)))
+
+
 def _rms_each_cycle(currents_a: Real) -> Real:
     mean = np.full(POINTS_PER_CYCLE, 1 / POINTS_PER_CYCLE)
-    return np.sqrt(np.convolve((currents_a**2).sum(axis=0), mean, "valid"))
+    return np.sqrt([np.convolve(phase_a**2, mean, "valid") for phase_a in currents_a])

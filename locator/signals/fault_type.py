@@ -60,7 +60,24 @@ def type_at_terminal(before: Complex | None, during: Complex, impedance_ohm: com
     scale_ohm = impedance_ohm or 1j * voltage_v / TYPICAL_FAULT_A
     as_current = change[VOLTAGES] / scale_ohm
     sign = 1 if np.vdot(change[CURRENTS], as_current).real > 0 else -1
-    return classify(change[CURRENTS] + sign * as_current)
+    return _checked_for_one_phase(classify(change[CURRENTS] + sign * as_current), change[CURRENTS])
+
+
+def _odd_phase(currents_a: Complex) -> tuple[str, float]:
+    """The one faulted phase, or the one sound phase, from which I0 and I2 are seen in phase; and how far off
+    they are, in thirds of a turn."""
+    zero, _, negative = to_sequence(currents_a)
+    turns = float(np.angle(negative * np.conj(zero), deg=True)) / 120
+    return "ACB"[round(turns) % 3], abs(turns - round(turns))
+
+
+def _checked_for_one_phase(guess: str, currents_a: Complex) -> str:
+    """Load or an inverter upsets I1, and can make one phase look like two. Neither touches I0 and I2."""
+    odd_phase, off = _odd_phase(currents_a)
+    zero, _, negative = np.abs(to_sequence(currents_a))
+    comparable = min(zero, negative) > 0.1 * max(zero, negative)
+    single = len(guess) == 3 and "G" in guess and odd_phase in guess and off < 0.2 and comparable
+    return odd_phase + "G" if single else guess
 
 
 def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> str:
@@ -68,21 +85,16 @@ def _type_without_prefault(during: Complex, impedance_ohm: complex | None) -> st
     soundest = int(np.argmax(np.abs(during[VOLTAGES])))
     before = np.zeros_like(during)
     before[VOLTAGES] = during[soundest] * np.exp(-2j * np.pi / 3 * (np.arange(3) - soundest))
-    guess = type_at_terminal(before, during, impedance_ohm)
-    # Load can make one phase look like two. It has no zero or negative sequence, and those two are in phase
-    # as seen from the one faulted phase, or from the one sound phase.
     zero, positive, negative = to_sequence(during[CURRENTS])
-    turns = float(np.angle(negative * np.conj(zero), deg=True)) / 120
-    odd_phase = "ACB"[round(turns) % 3]
-    single = len(guess) == 3 and "G" in guess and odd_phase in guess and abs(turns - round(turns)) < 0.2
-    # Load can also hide a fault as slight as a tree's, which alone draws I0 in phase with a healthy voltage.
+    odd_phase, _ = _odd_phase(during[CURRENTS])
+    # Load can hide a fault as slight as a tree's, which alone draws I0 in phase with a healthy voltage.
     voltages_v = np.abs(during[VOLTAGES])
     slight = (
         voltages_v.min() > 0.85 * voltages_v.max()
         and min(abs(zero), abs(negative)) > max(0.03 * abs(positive), 0.25 * abs(zero), 0.25 * abs(negative))
         and abs(np.angle(zero * np.conj(during["ABC".index(odd_phase)]), deg=True)) < 50
     )
-    return odd_phase + "G" if single or slight else guess
+    return odd_phase + "G" if slight else type_at_terminal(before, during, impedance_ohm)
 
 
 def faulted_phases(fault_type: str) -> list[int]:

@@ -143,7 +143,10 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
     onset = min(_onset(trace, change, inception), dip)
     sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
     span = shot_ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
-    if dip < inception and _dip_ends(trace, dip, inception):
+    brief = (
+        span.tripped or span.clearing_s is None or span.clearing_s < span.inception_s + 1.5 * trace.cycle_s
+    )
+    if dip < inception and brief and _dip_ends(trace, dip, inception):
         # The fault was elsewhere, and the current rose only as it was cleared.
         ended_s = span.clearing_s if span.tripped else span.inception_s + trace.cycle_s / 2
         return ShotSpan(span.onset_s, trace.time_at(dip), span.inception_s, ended_s, span.tripped)
@@ -201,10 +204,10 @@ def _earlier_dip(trace: Trace, inception: int) -> int:
     onset = _rise(trace, change, seen - cycle // 2, seen + cycle // 2)
     before, after = (trace.samples[:6, max(at - cycle, 0) : at].std(axis=1) for at in (onset, inception))
     dipped = (after[VOLTAGES] < (1 - LEAST_DIP) * before[VOLTAGES]).any()
-    # A blown fuse leaves the currents alone, and an open pole leaves one of them nothing.
+    # A blown fuse takes half the voltage and leaves the currents alone. An open pole leaves one nothing.
     moved_a = trace.superimposed[CURRENTS].max(axis=0)
     least_a = 0.1 * before[CURRENTS].max() + NOISE_MARGIN * _noise(trace, moved_a, onset)
-    felt = moved_a[onset : onset + cycle].max() > least_a
+    felt = moved_a[onset : onset + cycle].max() > least_a or (after > 0.55 * before)[VOLTAGES].all()
     return onset if dipped and felt and (after[CURRENTS] > 0.1 * before[CURRENTS]).all() else inception
 
 

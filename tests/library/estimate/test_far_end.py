@@ -134,7 +134,7 @@ def fed_by_an_inverter_at_r(distance, inverter_a):
     }
 
 
-@pytest.mark.parametrize("angle_deg", [-90, 100])
+@pytest.mark.parametrize("angle_deg", [-90, 0, 100])
 def test_one_end_of_a_line_that_inverters_feed_is_not_misled(angle_deg):
     records = records_of(fed_by_an_inverter_at_r(40, 600 * np.exp(1j * np.radians(angle_deg))))
     line = line_of([section("S", "R", b1=0, b0=0)])

@@ -29,6 +29,22 @@ def test_each_kind_stepped_in_time(kind, seed):
     assert locator.Result.from_dict(stored).disturbance == result.disturbance
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        ("next_circuit", 22),
+        ("next_circuit", 1028),
+        ("from_next_circuit", 1000),
+        ("from_next_circuit", 1005),
+        ("tree", 17),
+    ],
+)
+def test_scenes_that_once_misled(kind, seed):
+    line, records, truth = made(kind, seed)
+    assert judge(line, truth, locator.locate(line, records)) == "right"
+
+
 def test_the_judge_can_fail():
     result = locator.locate(LINE, records_of(STATES))
     verdicts = [judge(LINE, truth, result) for truth in (Truth("located", 40), Truth("located", 60))]
