@@ -13,6 +13,7 @@ from faultweb.events.headline import as_of, tower_words
 from faultweb.events.lines import line_of
 from faultweb.events.models import Event
 from faultweb.events.wording import answer_sentence, distance_words, fault_words, margin_words
+from faultweb.incidents.models import Incident, Member
 from faultweb.protection.sequence import protection_context, verdicts_around
 from faultweb.ui.notices import INFORMATIVE
 from faultweb.ui.numbers import decimals_for, fixed, place_words, quantity, significant
@@ -47,6 +48,7 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     return {
         "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
+        **(_incident(event) if is_current else {}),
         # Verdicts follow the present answer, and would not fit an older one.
         **(protection_context(verdicts_around(event)) if is_current else {}),
         "diagram_line": route,
@@ -60,6 +62,15 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
         "alternatives": [(place, ruled_place(evidence, place)) for place in result.alternatives],
         "shots": _shots(evidence, route),
     }
+
+
+def _incident(event: Event) -> dict[str, Any]:
+    """`incident_knows_more` where the grid has put the fault on another line, or on a bus."""
+    member = Member.objects.filter(event=event).select_related("incident").defer("incident__result").first()
+    if member is None:
+        return {}
+    knows_more = member.is_witness or member.incident.status == Incident.Status.BUS
+    return {"incident": member.incident, "incident_knows_more": knows_more}
 
 
 def _stressed_sentence(event: Event) -> str:
@@ -137,7 +148,7 @@ def _shots(evidence: Evidence, route: Line) -> list[ShotRow]:
         ShotRow(
             shot,
             outcome_words(evidence, shot),
-            tower_words(route, shot.location and shot.location.to_dict()),
+            tower_words(route, shot.location.to_dict() if shot.location else None),
             last if shot is result.shots[-1] else "",
         )
         for shot in result.shots

@@ -123,7 +123,7 @@ class SequenceView(APIView):
         return Response(SequenceSerializer({"steps": sequence_of(verdicts_around(standing_event(pk)))}).data)
 
 
-@extend_schema_field(Zone)
+@extend_schema_field(Zone)  # type: ignore[arg-type]
 class ZoneField(serializers.Field):
     def to_internal_value(self, data: Any) -> Zone:
         try:

@@ -15,8 +15,8 @@ CLOCK_ERROR_SHOWN_S = 0.005
 
 
 def verdicts_around(event: Event) -> list[Verdict]:
-    """The event's own ends, then the others of its incident."""
-    incidents = Verdict.objects.filter(event=event, incident_number__isnull=False).values("incident_number")
+    """The event's own ends, then the others of its incident. A faulted line may have no recorded end."""
+    incidents = Event.objects.filter(pk=event.pk).values("membership__incident")
     rows = _in_order(Verdict.objects.filter(Q(event=event) | Q(incident_number__in=incidents)))
     return sorted(rows, key=lambda row: row.event_id != event.pk)
 

@@ -16,6 +16,7 @@ from faultweb.event_page.tables.comparison import earlier_analysis, on_same_rule
 from faultweb.event_page.views.common import of_event, page_context, required
 from faultweb.events.models import Event
 from faultweb.events.services import standing_event
+from faultweb.incidents.models import Member
 
 ANALYSES_LISTED = 50
 
@@ -30,7 +31,7 @@ def render_event(
     request: HttpRequest, event: Event, evidence: Evidence | None, refused: Rerun | None = None
 ) -> HttpResponse:
     context = page_context(event, evidence) | answer_context(event, evidence)
-    tabs = _tabs(event, evidence) if evidence else {}
+    tabs = _tabs(evidence, is_judged="verdicts" in context) if evidence else {}
     context |= {"stamp": _stamp(event), "refused": refused is not None}
     if evidence:
         context |= overview(evidence) | _since_earlier(evidence)
@@ -43,10 +44,9 @@ def render_event(
     return render(request, "event_page/event.html", context, status=400 if refused else 200)
 
 
-def _tabs(event: Event, evidence: Evidence) -> dict[str, str]:
+def _tabs(evidence: Evidence, *, is_judged: bool) -> dict[str, str]:
     """Each tab that has something to show, by its id, in the order in which an engineer reads them."""
     result, panels = evidence.result, {panel.name: panel.title for panel in panels_for(evidence)}
-    is_judged = evidence.analysis.pk == event.current_analysis_id and evidence.analysis.records
     tabs = {
         "waveforms": panels.get("waveforms"),
         "travelling-waves": result.wave and "Travelling waves",
@@ -75,7 +75,8 @@ def _since_earlier(evidence: Evidence) -> dict[str, Any]:
 def _stamp(event: Event) -> str:
     """Differs whenever the page would show another answer or another state."""
     verdicts = event.verdicts.values_list("verdict", "reason", "reviewed_at", "incident_number")
-    judged = zlib.crc32(repr(list(verdicts)).encode())
+    incident = Member.objects.filter(event=event).values_list("incident", "is_witness", "incident__summary")
+    judged = zlib.crc32(repr([*verdicts, *incident]).encode())
     return f"{event.pk}.{event.state}.{event.current_analysis_id}.{event.revision}.{judged}"
 
 

@@ -44,7 +44,7 @@ def test_a_page_is_told_when_it_is_out_of_date(client_as, run_tasks):
 
 
 def test_a_failed_analysis_shows_why_and_runs_again(client_as, run_tasks, monkeypatch):
-    def refuse(*arguments):
+    def refuse(*arguments, **_options):
         raise locator.InputError("the record ends too soon")
 
     with monkeypatch.context() as patch:
