@@ -88,13 +88,14 @@ def installation(database, checkout=ROOT):
             redis = stack.enter_context(Redis(["--appendonly", "yes"]))
             environment = {"DATABASE_URL": postgres.new_database(), "CELERY_BROKER_URL": redis.url}
             services = [postgres.process, redis.process]
+        environment["FAULTWEB_OLD_AFTER_DAYS"] = "100000"  # The simulated faults are to count as news.
         site = stack.enter_context(
             Site(folder, (sys.executable, Path(checkout).resolve() / "manage.py"), **environment)
         )
         site.services = services
-        site.title = "PostgreSQL and Redis" if environment else "SQLite, embedded"
+        site.title = "PostgreSQL and Redis" if services else "SQLite, embedded"
         site.make_token()
-        if environment:
+        if services:
             site.start("scheduler")
             site.worker = site.start("worker", "--concurrency", 2, "--no-scheduler")
         site.serve()

@@ -13,6 +13,7 @@ from django.utils import timezone
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import Token, User, rank
 from faultweb.accounts.roles import Role, refusal, roles_up_to
+from faultweb.prepared import prepared
 
 # Noting every use would turn each read of the API into a write.
 LAST_USED_RESOLUTION = timedelta(minutes=10)
@@ -99,10 +100,14 @@ def revoke_token(token: Token, *, by: User | None = None) -> None:
     token.delete()
 
 
+@prepared
+def _usable(digest: str) -> QuerySet[Token]:
+    return Token.objects.select_related("user").filter(user__is_active=True, digest=digest)
+
+
 def find_token(secret: str) -> Token | None:
     """It may have expired, and then its use is not noted."""
-    usable = Token.objects.select_related("user").filter(user__is_active=True)
-    token = usable.filter(digest=_digest(secret)).first()
+    token = next(iter(_usable(_digest(secret))), None)
     now = timezone.now()
     if token is None or token.has_expired:
         return token

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from django.db.models import prefetch_related_objects
+from django.db.models import QuerySet
 
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Placement, Record
 from faultweb.events.signals import learnt_wanted
+from faultweb.prepared import prepared
 from locator import Learnt, Overrides
 from locator.line import Line
 from locator.records import Record as LocatorRecord
@@ -53,7 +54,6 @@ class LocatorInputs:
     def loaded(self) -> dict[int, LocatorRecord]:
         """Every record with its setup applied, by the id of its row."""
         rows = self.rows or Record.objects.in_bulk([entry["record"] for entry in self.entries])
-        prefetch_related_objects(list(rows.values()), "files")
         return {
             entry["record"]: with_setup(rows[entry["record"]].load(), self._setup(entry))
             for entry in self.entries
@@ -88,14 +88,19 @@ def with_setup(record: LocatorRecord, setup: RecorderSetup) -> LocatorRecord:
     return record.with_setup(setup)
 
 
+@prepared
+def _placements_of(event: int) -> QuerySet[Placement]:
+    """Ordered by content, so that the answer does not depend on which file came first."""
+    present = Placement.objects.filter(event=event, terminal__removed_at=None)
+    return present.select_related("record", "terminal", "recorder_input__recorder").order_by(
+        "shot", "terminal__position", "record__name", "record__fingerprint"
+    )
+
+
 def inputs_of_event(event: Event, trial: Mapping[str, Any] | None = None) -> LocatorInputs:
     """`trial` may hold a `line_document`, and `setups` by recorder input, in place of the stored ones."""
     trial = trial or {}
-    present = event.placements.filter(terminal__removed_at=None)
-    # Ordered by content, so that the answer does not depend on which file came first.
-    every = present.select_related("record", "terminal", "recorder_input__recorder").order_by(
-        "shot", "terminal__position", "record__name", "record__fingerprint"
-    )
+    every = _placements_of(event.pk)
     placements = [placement for placement in every if not placement.record.is_reading]
     readings = [placement for placement in every if placement.record.is_reading]
     setups = {

@@ -10,10 +10,12 @@ from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import models
+from django.db.models import QuerySet
 from django.urls import reverse
 
 import locator.records
 from faultweb.network.models import Recorder
+from faultweb.prepared import prepared
 from locator import InputError
 from locator.records import RELAY_READING, TYPED_PHASORS
 
@@ -116,7 +118,7 @@ class Record(models.Model):
 
     def contents(self) -> dict[str, bytes]:
         """The files as they came, by name."""
-        return {file.name: StoredFile(sha256=file.stored_id).read() for file in self.files.all()}
+        return {name: StoredFile(sha256=sha256).read() for name, sha256 in _files_of(self.pk)}
 
     def load(self) -> locator.records.Record:
         """Read the samples from storage. No recorder's setup is applied."""
@@ -142,3 +144,8 @@ class RecordFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+@prepared
+def _files_of(record: int) -> QuerySet[RecordFile, tuple[str, str]]:
+    return RecordFile.objects.filter(record=record).values_list("name", "stored_id")

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from faultweb.events.clocks import is_old
-from faultweb.events.lines import parsed
 from faultweb.events.models import Event, Placement, Record
 from faultweb.events.pairing.locks import current_version, lock_if_unchanged, lock_lines
 from faultweb.events.pairing.neighbourhood import Neighbourhood, neighbourhood_of
@@ -15,6 +15,8 @@ from faultweb.events.pairing.questions import update_questions
 from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.events.services import announce_request, records_changed, request_columns
 from faultweb.events.signals import events_merged
+from faultweb.network.models import Terminal
+from faultweb.prepared import prepared
 from locator.pairing import ShotGroup, group, is_plain_match
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
@@ -106,12 +108,17 @@ class Pairing:
 
     def _columns(self, rows: list[Placement]) -> dict[str, Any]:
         recorded = {row.terminal_id for row in rows if not row.recorder_input.is_parallel}
-        lacks_an_end = len(recorded) < len(parsed(self.placement.line).model.terminals)
+        lacks_an_end = not recorded.issuperset(_terminals_of(self.placement.line_id))
         # An archive's long wait for its other files must not hold up a live fault.
         is_mixed = not is_history(rows) and is_history([self.placement])
         return {"occurred_at": event_time(rows)} | request_columns(
             lacks_an_end=lacks_an_end, hold_s=0 if is_mixed else self._hold_s, in_rush=self._in_rush
         )
+
+
+@prepared
+def _terminals_of(line: int) -> QuerySet[Terminal, int]:
+    return Terminal.objects.filter(line=line).values_list("pk", flat=True)
 
 
 def is_history(placements: Iterable[Placement]) -> bool:
