@@ -18,6 +18,7 @@ Row = TypeVar("Row")
 LONGEST_LIST = 12
 _FIELDS: dict[type, "models.Field[Any, Any]"] = {
     int: models.BigIntegerField(),
+    float: models.FloatField(),
     str: models.TextField(),
     datetime: models.DateTimeField(),
 }
@@ -35,8 +36,8 @@ class _Slot(models.Expression):
 def prepared(build: Callable[P, "models.QuerySet[Any, Row]"]) -> Callable[P, list[Row]]:
     """Turns a function that gives a queryset into one that gives its rows.
 
-    Its arguments are ids, text, times, or collections of these. It is called with slots in their place, so it
-    may only hand them to plain lookups such as `exact`, `gte` and `in`: across a relation, write
+    Its arguments are numbers, text, times, or collections of these. It is called with slots in their place,
+    so it may only hand them to plain lookups such as `exact`, `gte` and `in`: across a relation, write
     `event__id__in`. The query must depend on nothing else that changes. With any other argument, such as None
     or a long list, the query is built as usual.
     """

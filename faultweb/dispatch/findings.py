@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
@@ -17,6 +18,7 @@ from faultweb.dispatch.workflow import lock
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line
+from faultweb.prepared import prepared
 from locator import InputError, excerpt
 from locator.line import NEAR_M, Point, Tower, carry_markers, find_stretch
 from locator.line import Line as LocatorLine
@@ -107,9 +109,14 @@ def _answer_now(event: Event, finding: Finding) -> dict[str, Any] | None:
     return result["location"] if result else None
 
 
+@prepared
+def _unanswered(event: int) -> QuerySet[Finding]:
+    return Finding.objects.filter(event=event, answer__isnull=True)
+
+
 def note_first_answer(event: Event, analysis: Analysis) -> None:
     """For a finding that was recorded before the event had any answer."""
-    finding = Finding.objects.filter(event=event, answer__isnull=True).first()
+    finding = next(iter(_unanswered(event.pk)), None)
     if finding and analysis.result["location"]:
         finding.answer = analysis.result["location"]
         finding.save(update_fields=["answer"])

@@ -9,7 +9,7 @@ from django.dispatch import receiver
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed, events_merged
 from faultweb.incidents.models import Incident, Member
-from faultweb.incidents.services import enrol, request_analysis, retire, wake_worker
+from faultweb.incidents.services import enrol, membership, request_analysis, retire, wake_worker
 from faultweb.network.models import Line, Terminal
 from faultweb.network.signals import grid_changed, line_changed, line_created
 
@@ -18,7 +18,7 @@ from faultweb.network.signals import grid_changed, line_changed, line_created
 def on_event_changed(event: Event, **_: Any) -> None:
     if event.state == Event.State.PENDING:
         enrol(event)
-    elif Member.objects.filter(event=event, is_gathered=False).exists():
+    elif any(not member.is_gathered for member in membership(event.pk)):
         wake_worker(bulk=event.bulk)
 
 

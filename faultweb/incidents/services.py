@@ -15,6 +15,7 @@ from faultweb.accounts.models import User
 from faultweb.events.models import Event
 from faultweb.incidents.models import GatheringTurn, Incident, Member
 from faultweb.network.models import Coupling, Line, Link, Terminal
+from faultweb.prepared import prepared
 from faultweb.queue import Priority, enqueue
 from locator import InputError
 
@@ -55,11 +56,21 @@ def lines_in_a_grid() -> QuerySet[Line]:
     return Line.objects.active().filter(Exists(joined) | Exists(coupled))
 
 
+@prepared
+def _if_in_a_grid(line: int) -> QuerySet[Line, int]:
+    return lines_in_a_grid().filter(pk=line).values_list("pk", flat=True)
+
+
+@prepared
+def membership(event: int) -> QuerySet[Member]:
+    return Member.objects.filter(event=event)
+
+
 def enrol(event: Event) -> None:
     """Have an event that has changed placed again. One that is new starts in an incident of its own."""
-    if Member.objects.filter(event=event).update(is_gathered=False):
+    if membership(event.pk) and Member.objects.filter(event=event).update(is_gathered=False):
         request_analysis(Incident.objects.filter(members=event.pk), bulk=event.bulk)
-    elif lines_in_a_grid().filter(pk=event.line_id).exists():
+    elif _if_in_a_grid(event.line_id):
         incident = Incident.objects.create(occurred_at=event.occurred_at, bulk=event.bulk, lead=event)
         Member.objects.create(event=event, incident=incident, occurred_at=event.occurred_at)
 

@@ -11,6 +11,7 @@ from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line, Terminal
+from faultweb.prepared import prepared
 from faultweb.protection.models import TimeLimits, Verdict
 from faultweb.protection.signals import verdicts_changed
 from locator import InputError
@@ -32,16 +33,31 @@ _JUDGED = [f.name for f in Verdict._meta.fields if f.name not in ("id", "event",
 
 def limits_for(line: Line) -> Limits:
     """The line's own, else its voltage class's, else the defaults."""
-    rows = TimeLimits.objects.filter(Q(line=line) | Q(from_kv__lte=line.voltage_kv))
-    row = rows.order_by(F("from_kv").desc(nulls_first=True)).first()
+    row = next(iter(_limits_at(line.pk, float(line.voltage_kv))), None)
     return Limits(row.trip_ms, row.breaker_ms) if row else Limits()
+
+
+@prepared
+def _limits_at(line: int, voltage_kv: float) -> QuerySet[TimeLimits]:
+    rows = TimeLimits.objects.filter(Q(line=line) | Q(from_kv__lte=voltage_kv))
+    return rows.order_by(F("from_kv").desc(nulls_first=True))[:1]
+
+
+@prepared
+def _terminals_of(line: int) -> QuerySet[Terminal]:
+    return Terminal.objects.filter(line=line)
+
+
+@prepared
+def _verdicts_of(event: int) -> QuerySet[Verdict]:
+    return Verdict.objects.filter(event=event).order_by()
 
 
 def judge_event(event: Event, analysis: Analysis) -> None:
     """An end that an incident has placed keeps that word on where the fault was, until it gives another."""
     operations = analysis.evidence.get("operations", ())
-    terminals = {each.name: each for each in Terminal.objects.filter(line_id=event.line_id)}
-    known = {row.terminal_id: row for row in Verdict.objects.filter(event=event).order_by()}
+    terminals = {each.name: each for each in _terminals_of(event.line_id)}
+    known = {row.terminal_id: row for row in _verdicts_of(event.pk)}
     rows, limits = [], limits_for(event.line) if operations else Limits()
     for operation in operations:
         if terminal := terminals.get(operation["terminal"]):

@@ -10,6 +10,7 @@ from django.core.management import call_command
 
 from faultweb.dispatch.models import Delivery, Subscription, Webhook
 from faultweb.events.analysis import claims
+from faultweb.events.examples import load_examples
 from faultweb.events.intake import inbox
 from faultweb.events.models import Analysis, Event, InboxItem, Placement, Record
 from faultweb.events.pairing import by_hand
@@ -176,6 +177,12 @@ def test_a_load_that_lost_its_worker_is_taken_up_and_a_deadly_file_given_up(line
     tasks.sweep()
     run_tasks()
     assert "the worker stopped" in load.entries.first().cause and Placement.objects.count() == 1
+
+
+def test_the_examples_show_a_load():
+    load_examples()
+    progress = Progress.of(Load.objects.get())
+    assert progress.events == Event.objects.filter(is_history=True).count() > 0 == progress.waiting
 
 
 @pytest.mark.django_db(transaction=True)
