@@ -14,6 +14,7 @@ APPS = (
     "studies",
     "learning",
     "history",
+    "fleet",
     "operations",
 )
 

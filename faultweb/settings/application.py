@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "faultweb.studies",
     "faultweb.learning",
     "faultweb.history",
+    "faultweb.fleet",
     "faultweb.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",

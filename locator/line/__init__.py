@@ -30,7 +30,7 @@ from locator.line.parts import (
     Terminal,
     Tower,
 )
-from locator.line.patrol import NEAR_M, position_of
+from locator.line.patrol import NEAR_M, position_at, position_of
 from locator.line.plausibility import is_cable, unlikely_constants
 from locator.line.rearranging import reversed_sections, split_section
 from locator.line.relay_settings import (
@@ -96,6 +96,7 @@ __all__ = [
     "measured_kv",
     "mentions",
     "metres_per_degree",
+    "position_at",
     "position_of",
     "read_line",
     "remeasured",

@@ -77,16 +77,22 @@
     return control;
   }
 
+  function addTiles(map, { tiles, attribution }) {
+    if (tiles) L.tileLayer(tiles, { referrerPolicy: "origin" }).addTo(map);
+    if (tiles && attribution) L.control.attribution({ prefix: textElement(attribution).outerHTML }).addTo(map);
+  }
+
+  window.MapTools = { textElement, thin, addTiles };
+
   function drawMap(element) {
-    const { features, tiles, attribution, unit } = element.dataset;
+    const { features, unit } = element.dataset;
     const map = L.map(element, { maxZoom: 18, zoomSnap: 0.25, scrollWheelZoom: false, attributionControl: false });
     const drawn = drawFeatures(JSON.parse(features));
     const near = drawn.getLayers().filter((layer) => ["interval", "fault", "patrol"].includes(kindOf(layer.feature)));
     const frame = (group) => () => map.fitBounds(group.getBounds(), { padding: [45, 45], maxZoom: 16, animate: false });
     const views = { ...(near.length ? { Fault: frame(L.featureGroup(near)) } : {}), "Whole line": frame(drawn) };
     Object.values(views)[0]();
-    if (tiles) L.tileLayer(tiles, { referrerPolicy: "origin" }).addTo(map);
-    if (tiles && attribution) L.control.attribution({ prefix: textElement(attribution).outerHTML }).addTo(map);
+    addTiles(map, element.dataset);
     L.control.scale({ metric: unit === "km", imperial: unit === "mi" }).addTo(map);
     viewButtons(views).addTo(map);
     drawn.addTo(map);

@@ -25,6 +25,7 @@ SWEEPS = (
     Job("faultweb.dispatch.tasks.sweep"),
     Job("faultweb.learning.tasks.sweep"),
     Job("faultweb.history.tasks.sweep"),
+    Job("faultweb.fleet.tasks.sweep"),
 )
 PRUNING = Job("faultweb.dispatch.tasks.prune")
 # Hourly, and first a minute after the start, when any backlog has had its turn.

@@ -1,0 +1,20 @@
+"""Counting in the background, behind any new fault."""
+
+from celery import shared_task
+
+from faultweb.fleet import counting
+from faultweb.queue import Priority, enqueue
+
+TURN_S = 0.2
+
+
+@shared_task
+def count() -> None:
+    if not counting.catch_up(TURN_S):
+        enqueue(count, priority=Priority.BULK)
+
+
+@shared_task
+def sweep() -> None:
+    if counting.is_behind():
+        enqueue(count, priority=Priority.BULK)
