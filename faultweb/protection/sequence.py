@@ -33,7 +33,7 @@ def _in_order(verdicts: QuerySet[Verdict]) -> list[Verdict]:
 
 def sequence_of(rows: Sequence[Verdict]) -> list[Entry]:
     operations = defaultdict(list)
-    for row in rows:
+    for row in sorted(rows, key=lambda row: row.pk):
         operations[row.terminal.line.name].append(
             Operation.from_dict(row.operation | {"terminal": row.terminal.name})
         )
