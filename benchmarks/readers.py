@@ -3,19 +3,23 @@
 Times are the processor's. Every channel is decoded, though locating a fault needs only six. The records are
 made up, with 12 analog and 32 digital channels. Give folders to time the real records in them as well.
 
-On a virtual machine, huge pages can make only the large arrays slow to touch: set NUMPY_MADVISE_HUGEPAGE=0.
+The allocator reuses a small record's memory, and asks the system afresh for a large one's, which on a virtual
+machine can cost more than the reading. So growth is also timed in a process where glibc keeps all its memory.
 """
 
 import argparse
-import statistics
+import multiprocessing
+import os
 import tempfile
 import time
+import timeit
 import tracemalloc
 import warnings
 import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import comtrade
 import numpy as np
@@ -26,9 +30,9 @@ from locator.records.comtrade.binary_data import row_type
 ANALOG, DIGITAL = 12, 32
 SAMPLES = 100_000
 PERIOD = 4_000
+REAL_RUNS = 7
 TIMES_FASTER = {"BINARY": 10, "BINARY32": 10, "FLOAT32": 10, "ASCII": 4, "ASCII aligned": 4}
-# Tenfold, with room for a processor's cache, which holds the small record and not the large.
-LARGEST_GROWTH = 13
+LARGEST_GROWTH = 11
 LARGEST_MEMORY_RATIO = 3
 
 
@@ -65,13 +69,20 @@ def decode_all(path: Path) -> list[np.ndarray]:
 
 
 def seconds(work: Callable[[], object], runs: int = 3) -> float:
-    """The median run. Results are kept, or a small one would reuse warm memory and a large one would not."""
-    times, kept = [], []
-    for _ in range(runs):
-        start = time.process_time()
-        kept.append(work())
-        times.append(time.process_time() - start)
-    return statistics.median(times)
+    """The fastest run, which others on the machine disturbed least."""
+    return min(timeit.repeat(work, timer=time.process_time, repeat=runs, number=1))
+
+
+def _growth(small: Path, large: Path) -> float:
+    return seconds(partial(decode_all, large)) / seconds(partial(decode_all, small))
+
+
+def growth_in_kept_memory(small: Path, large: Path) -> float:
+    with (
+        mock.patch.dict(os.environ, MALLOC_MMAP_MAX_="0", MALLOC_TRIM_THRESHOLD_=str(2**40)),
+        multiprocessing.get_context("spawn").Pool(1) as pool,
+    ):
+        return pool.apply(_growth, (small, large))
 
 
 def memory(path: Path) -> tuple[int, int]:
@@ -83,28 +94,27 @@ def memory(path: Path) -> tuple[int, int]:
     return peak, decoded
 
 
-def theirs_s(path: Path) -> float:
-    return seconds(partial(comtrade.load, str(path), encoding="latin-1"), runs=1)
+def theirs_s(path: Path, runs: int = 1) -> float:
+    return seconds(partial(comtrade.load, str(path), encoding="latin-1"), runs)
 
 
 def made_up_records(folder: Path) -> bool:
     print(f"{SAMPLES:,} samples, and ten times as many")
-    print(
-        f"{'':14}{'ours ms':>9}{'theirs ms':>11}{'faster':>8}{'time x':>8}{'memory x':>10}{'peak/arrays':>13}"
-    )
+    headings = f"{'ours ms':>9}{'theirs ms':>11}{'faster':>8}{'time x':>8}{'memory x':>10}{'peak/arrays':>13}"
+    print(f"{'':14}{headings}{'time x, plain':>15}")
     all_met = True
     for kind, target in TIMES_FASTER.items():
         small, large = (write_record(folder, kind, samples) for samples in (SAMPLES, 10 * SAMPLES))
         ours, theirs = seconds(partial(decode_all, small)), theirs_s(small)
         (small_peak, small_size), (large_peak, large_size) = memory(small), memory(large)
-        growth = seconds(partial(decode_all, large)) / ours, large_peak / small_peak
+        growth = growth_in_kept_memory(small, large), large_peak / small_peak
         peak_ratio = max(small_peak / small_size, large_peak / large_size)
         met = theirs / ours >= target and max(growth) <= LARGEST_GROWTH and peak_ratio < LARGEST_MEMORY_RATIO
         all_met &= met
         figures = (
             f"{ours * 1e3:9.1f}{theirs * 1e3:11.1f}{theirs / ours:8.1f}{growth[0]:8.1f}{growth[1]:10.1f}"
         )
-        print(f"{kind:14}{figures}{peak_ratio:13.2f}{'' if met else '  MISSED'}")
+        print(f"{kind:14}{figures}{peak_ratio:13.2f}{_growth(small, large):15.1f}{'' if met else '  MISSED'}")
     return all_met
 
 
@@ -116,7 +126,7 @@ def real_records(folders: list[Path], scratch: Path) -> None:
     times: dict[str, list[tuple[float, float]]] = {"ASCII": [], "binary": []}
     for path in paths:
         try:
-            pair = seconds(partial(decode_all, path)), theirs_s(path)
+            pair = seconds(partial(decode_all, path), REAL_RUNS), theirs_s(path, REAL_RUNS)
         except Exception as error:
             print(f"left out {path.name}: {error}")
         else:

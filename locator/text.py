@@ -16,6 +16,7 @@ _BYTE_ORDER_MARKS = (
 )
 _SAMPLE_BYTES = 65536
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
+_UNCOMMON_LEADS = bytes(lead for lead in range(256) if not 0xA1 <= lead <= 0xD7)
 _LINE_END = re.compile(r"\r*\n|\r")
 _CYRILLIC_WORD = re.compile("[\u0400-\u04ff]{3,}")
 
@@ -58,13 +59,12 @@ def text_encoding(data: bytes) -> str:
 
 def _is_mostly_utf8(data: bytes) -> bool:
     """One stray byte, or a cut in the middle of a character, must not garble all the other text."""
-    runs = [match[0].decode(errors="replace") for match in islice(_HIGH_RUN.finditer(data), 1000)]
+    matches, runs, unsound = islice(_HIGH_RUN.finditer(data), 1000), [], 0
+    while unsound < 2 and (match := next(matches, None)):
+        runs.append(match[0].decode(errors="replace"))
+        unsound += "\ufffd" in runs[-1]
     characters = "".join(runs)
-    sound = sum("\ufffd" not in run for run in runs)
-    return (
-        sound >= max(len(runs) - 1, 0.9 * len(runs) - 1, 1)
-        and characters.count("\ufffd") <= len(characters) / 2
-    )
+    return unsound < min(2, len(runs)) and characters.count("\ufffd") <= len(characters) / 2
 
 
 def _legacy_encoding(sample: bytes) -> str:
@@ -87,16 +87,20 @@ def _is_chinese(runs: list[bytes]) -> bool:
         return False
     joined = b"".join(even)
     # Lead bytes of the 3,755 common characters; lower-case Russian lies above them.
-    common = sum(0xA1 <= lead <= 0xD7 for lead in joined[::2])
+    common = len(joined[::2].translate(None, _UNCOMMON_LEADS))
     trails = joined[1::2]
-    unlike_russian = any(trail < 0xC0 for trail in joined) or len(set(runs)) >= 4
+    unlike_russian = min(joined, default=0xFF) < 0xC0 or len(set(runs)) >= 4
     return common >= 0.8 * len(trails) and unlike_russian
 
 
 def _is_korean(runs: list[bytes]) -> bool:
     """Hangul fills only the first 25 of the 40 rows that common Chinese characters spread over."""
-    pairs = {run[at : at + 2] for run in runs for at in range(0, len(run), 2)}
-    return len(pairs) >= 8 and all(0xB0 <= pair[0] <= 0xC8 for pair in pairs)
+    joined = b"".join(run + b"\0" * (len(run) % 2) for run in set(runs))
+    leads = joined[::2]
+    return (
+        0xB0 <= min(leads, default=0) <= max(leads) <= 0xC8
+        and len(set(zip(leads, joined[1::2], strict=True))) >= 8
+    )
 
 
 def _cyrillic_letters(sample: bytes, encoding: str) -> int:

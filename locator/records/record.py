@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -63,6 +63,10 @@ class AnalogChannel:
     ratio: float = 1.0
     secondary: bool = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A record can be sent to another process, though a decoder can't."""
+        return AnalogChannel, tuple(getattr(self, each.name) for each in fields(self))
+
 
 @dataclass(frozen=True, eq=False)
 class DigitalChannel:
@@ -72,7 +76,6 @@ class DigitalChannel:
     values: Deferred[Bits] = Deferred()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A record can be sent to another process, though a decoder can't."""
         return DigitalChannel, (self.name, self.values)
 
 

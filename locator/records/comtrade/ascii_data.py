@@ -13,8 +13,14 @@ from numpy.typing import NDArray
 from locator.errors import InputError, excerpt
 from locator.records import limits
 from locator.records.comtrade.config import AnalogSpec, Config
-from locator.records.comtrade.fixed_width import aligned_integers
-from locator.records.comtrade.samples import NO_STAMP, Samples, packed_digitals, rows_to_keep
+from locator.records.comtrade.fixed_width import aligned_integers, without_trailing_bits
+from locator.records.comtrade.samples import (
+    NO_STAMP,
+    Samples,
+    gains_and_offsets,
+    packed_digitals,
+    rows_to_keep,
+)
 from locator.records.record import Floats
 from locator.text import finite_number, narrow
 
@@ -74,7 +80,7 @@ def _spare_fields(data: bytes, config: Config) -> int:
 
 def _blocks(data: bytes, end: int) -> Iterator[bytes]:
     # A small file goes in small blocks too, or the block's working copies would outweigh the record.
-    size = min(max(end // 20, 1 << 14), BLOCK_BYTES)
+    size = min(max(end // 20, 1 << 17), BLOCK_BYTES)
     start = 0
     while start < end:
         stop = data.find(b"\n", start + size, end) + 1 or end
@@ -99,30 +105,44 @@ class _Table:
 
     def add(self, block: bytes) -> None:
         columns: NDArray[Any] | None = aligned_integers(block, self.width)
+        bits = None
         if columns is not None:
             self.lines += columns.shape[1]
+        elif split := self._numbers_and_bits(block):
+            columns, bits = split
+            self.lines += columns.shape[1]
         else:
-            rows = self._clean_rows(block)
+            rows = self._clean_rows(block, self.width)
             columns = (self._damaged_rows(block) if rows is None else rows).T
             self.lines += block.count(b"\n")
         span = slice(self.count, self.count + columns.shape[1])
         self.counters[:, span] = columns[:2]
         self.analog[:, span] = columns[2 : self.numeric]
-        self.octets[span] = np.packbits(columns[self.bits] > 0, axis=0, bitorder="little").T
+        bits = columns[self.bits].T > 0 if bits is None else bits[:, : len(self.config.digital)]
+        self.octets[span] = np.packbits(bits, axis=1, bitorder="little")
         self.count += columns.shape[1]
 
-    def _clean_rows(self, block: bytes) -> NDArray[Any] | None:
+    def _numbers_and_bits(self, block: bytes) -> tuple[NDArray[Any], NDArray[np.bool_]] | None:
+        """The digitals are most of a row, and need no parsing where each is one character."""
+        if not (split := without_trailing_bits(block, self.width - self.numeric)):
+            return None
+        rows = self._clean_rows(split[0], self.numeric)
+        return (rows.T, split[1]) if rows is not None and len(rows) == len(split[1]) else None
+
+    def _clean_rows(self, block: bytes, width: int) -> NDArray[Any] | None:
         """The rows by numpy's parser, which empty fields and a comma at each line's end would stop."""
-        if block.count(b",", 0, block.find(b"\n")) == self.width:
+        if block.count(b",", 0, block.find(b"\n")) == width:
             block = block.replace(b",\r\n", b"\n").replace(b",\n", b"\n")
         if _NO_STAMP_ROW.match(block):
-            rows = self._parse(block.replace(b",,", b",%d," % NO_STAMP))
+            rows = self._parse(block.replace(b",,", b",%d," % NO_STAMP), width)
             if rows is not None and not (rows[:, 2:] == NO_STAMP).any():
                 return rows
-        rows = self._parse(block)
-        return self._parse(block.replace(b",,", b",nan,").replace(b",,", b",nan,")) if rows is None else rows
+        rows = self._parse(block, width)
+        if rows is None:
+            return self._parse(block.replace(b",,", b",nan,").replace(b",,", b",nan,"), width)
+        return rows
 
-    def _parse(self, block: bytes) -> NDArray[Any] | None:
+    def _parse(self, block: bytes, width: int) -> NDArray[Any] | None:
         if block.isspace():
             return None
         dtype = np.float64 if b"." in block or b"n" in block or b"e" in block or b"E" in block else np.int64
@@ -132,7 +152,7 @@ class _Table:
             )
         except ValueError:
             return None
-        return rows if rows.shape[1] == self.width else None
+        return rows if rows.shape[1] == width else None
 
     def _damaged_rows(self, block: bytes) -> Floats:
         rows = []
@@ -167,22 +187,29 @@ class _Table:
             warnings.append(f"Some data were left out: {self.damage[0]}{others}.")
         analog = self.analog[:, :count]
         if count:
-            for values, spec in zip(analog, self.config.analog, strict=True):
-                _scale_in_place(values, spec)
+            _scale_in_place(analog, self.config.analog)
         digital = packed_digitals(self.octets[:count], len(self.config.digital))
         return Samples(self.counters[0, :count], self.counters[1, :count], list(analog), digital, warnings)
 
 
-def _scale_in_place(values: Floats, spec: AnalogSpec) -> None:
-    if not -limits.LARGEST_VALUE < values.min() <= values.max() < MISSING_MARKS[0]:
-        values[~(np.abs(values) < limits.LARGEST_VALUE)] = np.nan
-        for mark in reversed(MISSING_MARKS):
-            # In a channel that really ranges past the mark, the mark is a value like any other.
-            if not (np.abs(values) > mark).any() and not (spec.largest > mark and _near(values, mark)):
-                values[values == mark] = np.nan
-    values *= spec.gain * spec.to_primary
-    if spec.offset:
-        values += spec.offset * spec.to_primary
+def _scale_in_place(analog: Floats, specs: list[AnalogSpec]) -> None:
+    if not specs:
+        return
+    plain = (analog.min(axis=1) > -limits.LARGEST_VALUE) & (analog.max(axis=1) < MISSING_MARKS[0])
+    for index in np.flatnonzero(~plain):
+        _mark_missing(analog[index], specs[index])
+    gains, offsets = gains_and_offsets(specs)
+    analog *= gains
+    if offsets.any():
+        analog += offsets
+
+
+def _mark_missing(values: Floats, spec: AnalogSpec) -> None:
+    values[~(np.abs(values) < limits.LARGEST_VALUE)] = np.nan
+    for mark in reversed(MISSING_MARKS):
+        # In a channel that really ranges past the mark, the mark is a value like any other.
+        if not (np.abs(values) > mark).any() and not (spec.largest > mark and _near(values, mark)):
+            values[values == mark] = np.nan
 
 
 def _near(values: Floats, mark: int) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,18 @@ from numpy.typing import NDArray
 from locator.errors import InputError
 from locator.records import limits
 from locator.records.comtrade.config import AnalogSpec, Config
-from locator.records.comtrade.samples import Samples, packed_digitals, rows_to_keep
+from locator.records.comtrade.samples import Samples, gains_and_offsets, packed_digitals, rows_to_keep
 from locator.records.record import Floats
 
 VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 END_OF_FILE = 0x1A
 # Transfers by XMODEM and YMODEM fill the last block, of up to this size.
 PADDING_BYTES = 1024
+NEIGHBOURS = 12
+VALUES_AT_A_TIME = 1 << 16
 
 
+@lru_cache(maxsize=64)
 def row_type(data_type: str, analog: int, digital: int) -> np.dtype[np.void]:
     return np.dtype(
         [
@@ -36,11 +40,10 @@ def read_binary(data: bytes, config: Config) -> Samples:
     count, more = rows_to_keep(rows["number"], config.declared_samples)
     limits.check_shape(count, len(config.analog), len(config.digital))
     rows = rows[:count]
-    stored = rows["analog"]
     return Samples(
         numbers=rows["number"],
         stamps=rows["stamp"],
-        analog=[partial(_scaled, stored[:, index], spec) for index, spec in enumerate(config.analog)],
+        analog=_decoders(rows["analog"], config.analog),
         digital=packed_digitals(rows["digital"], len(config.digital)),
         warnings=warnings + more,
     )
@@ -81,18 +84,37 @@ def _view(data: bytes, config: Config, data_type: str, spare_digitals: int = 0) 
 
 
 def _counts_up(rows: NDArray[np.void]) -> bool:
-    steps = np.diff(rows["number"][:64].astype(np.int64))
-    return bool(np.count_nonzero(steps == 1) > len(steps) / 2)
+    numbers = rows["number"][:64]
+    return bool(np.count_nonzero(numbers[1:] - numbers[:-1] == 1) > (len(numbers) - 1) / 2 >= 0)
 
 
-def _scaled(column: NDArray[Any], spec: AnalogSpec) -> Floats:
-    stored = np.ascontiguousarray(column)
+def _decoders(stored: NDArray[Any], specs: list[AnalogSpec]) -> list[Floats | Callable[[], Floats]]:
+    """Neighbouring channels are decoded together, in one pass over the rows, when one is asked for."""
+    together = max(NEIGHBOURS, VALUES_AT_A_TIME // max(len(stored), 1))
+    groups: dict[int, Floats] = {}
+
+    def channel(index: int) -> Floats:
+        first = index - index % together
+        if first not in groups:
+            groups[first] = _scaled(stored[:, first : first + together], specs[first : first + together])
+        return groups[first][index - first]
+
+    return [partial(channel, index) for index in range(len(specs))]
+
+
+def _scaled(stored: NDArray[Any], specs: list[AnalogSpec]) -> Floats:
+    """A row for each channel. It goes a block at a time, so that each stays in the processor's cache."""
+    gains, offsets = gains_and_offsets(specs)
+    values = np.empty(stored.shape[::-1])
+    step = max(VALUES_AT_A_TIME // len(specs), 1)
     with np.errstate(invalid="ignore"):
-        values: Floats = np.multiply(stored, spec.gain * spec.to_primary, dtype=np.float64)
-        if stored.dtype.kind == "f":
-            values[~(np.abs(stored) < np.finfo(np.float32).max)] = np.nan
-        elif stored.min() == (missing := -(2 ** (8 * stored.itemsize - 1))):
-            values[stored == missing] = np.nan
-    if spec.offset:
-        values += spec.offset * spec.to_primary
+        for start in range(0, len(stored), step):
+            block, into = stored[start : start + step].T.copy(), values[:, start : start + step]
+            np.multiply(block, gains, out=into)
+            if block.dtype.kind == "f":
+                into[~(np.abs(block) < np.finfo(np.float32).max)] = np.nan
+            elif block.min() == (missing := -(2 ** (8 * block.itemsize - 1))):
+                into[block == missing] = np.nan
+            if offsets.any():
+                into += offsets
     return values

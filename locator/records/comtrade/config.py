@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from locator.errors import InputError, excerpt
 from locator.records import limits
@@ -95,7 +96,7 @@ class _Lines:
         return self._lines[self._next - 1][1]
 
     def fields(self, what: str) -> list[str]:
-        return [part.strip() for part in self.take(what).split(",")]
+        return list(map(str.strip, self.take(what).split(",")))
 
     def number(self, text: str, what: str, default: float | None = None) -> float:
         value = finite_number(text) if text else default
@@ -180,30 +181,38 @@ def _read_analog(lines: _Lines, config: Config, number: int) -> AnalogSpec:
         raise lines.error(f"{what} has {len(fields)} fields, and needs at least 7")
     fields += [""] * (13 - len(fields))
     name = printable(fields[1])
-    primary, secondary = finite_number(fields[10]) or 0.0, finite_number(fields[11]) or 0.0
+    skew_us, largest, primary, secondary = _limits(*fields[7:12])
     ratio = primary / secondary if primary and secondary else 1.0
     is_secondary = fields[12][:1].upper() == "S"
     if is_secondary and not (primary and secondary):
         config.warnings.append(f"Channel {name} is in secondary values and has no usable ratio.")
-    skew_us = finite_number(fields[7]) or 0.0
     if abs(skew_us) > LARGEST_SKEW_US:
         config.warnings.append(f"Channel {name} has a skew of over a second, which was left out.")
         skew_us = 0.0
     spec = AnalogSpec(
         name=name,
-        phase=printable(fields[2]),
-        circuit=printable(fields[3]),
-        unit=printable(fields[4], 32),
+        phase=_label(fields[2]),
+        circuit=_label(fields[3]),
+        unit=_label(fields[4], 32),
         gain=lines.number(fields[5], f"the multiplier of {what}", 1.0),
         offset=lines.number(fields[6], f"the offset of {what}", 0.0),
         skew_us=skew_us,
-        largest=finite_number(fields[9]) or 0.0,
+        largest=largest,
         ratio=ratio,
         is_secondary=is_secondary,
     )
     if not max(abs(spec.gain), abs(spec.offset), 1) * max(abs(spec.ratio), 1) < limits.LARGEST_VALUE:
         raise lines.error(f"the scale of {what} is impossibly large")
     return spec
+
+
+# Most channels repeat these fields of the one before.
+_label = lru_cache(maxsize=32)(printable)
+
+
+@lru_cache(maxsize=32)
+def _limits(skew: str, least: str, *largest_and_ratio: str) -> tuple[float, ...]:
+    return tuple(finite_number(text) or 0.0 for text in (skew, *largest_and_ratio))
 
 
 def _without_spare_blank(fields: list[str], expected: int) -> list[str] | None:

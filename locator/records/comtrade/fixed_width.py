@@ -1,12 +1,14 @@
-"""Whole numbers in aligned columns, as most recorders write them, decoded without parsing each one."""
+"""Numbers in aligned columns, and digitals of one character, decoded without parsing each one."""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 WIDEST_FIELD = 18
 FEWEST_ROWS = 64
+FEWEST_BITS = 7
 
 
 def aligned_integers(block: bytes, fields: int) -> NDArray[np.int64] | None:
@@ -49,3 +51,22 @@ def _decode(characters: NDArray[np.uint8]) -> NDArray[np.signedinteger] | None:
         values += place
     values *= 1 - 2 * is_minus.any(axis=0).view(np.int8)
     return values
+
+
+def without_trailing_bits(block: bytes, count: int) -> tuple[bytes, NDArray[np.bool_]] | None:
+    """The lines less their last `count` fields, and those as rows. None unless each is a lone 0 or 1."""
+    if count < FEWEST_BITS or not block.endswith(b"\n"):
+        return None
+    text = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(text == ord("\n"))
+    starts = np.append(0, ends[:-1] + 1)
+    cuts = ends - (text[ends - 1] == ord("\r")) - 2 * count
+    if len(ends) < FEWEST_ROWS or (cuts <= starts).any():
+        return None
+    # Each field with its comma is one 16-bit word, and those of ",0" and ",1" differ in one bit.
+    words = sliding_window_view(text, 2 * count)[cuts].view("<u2")
+    one = int.from_bytes(b",1", "little")
+    if ((words | 0x100) != one).any():
+        return None
+    heads = [block[start:cut] for start, cut in zip(starts.tolist(), cuts.tolist(), strict=True)]
+    return b"\n".join(heads) + b"\n", words == one

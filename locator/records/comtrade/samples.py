@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from locator.records.comtrade.config import AnalogSpec
 from locator.records.record import Bits, Floats
 
 NO_STAMP = 0xFFFFFFFF
+BITS_AT_A_TIME = 1 << 18
 
 _SHIFTS = np.arange(8, dtype=np.uint8)[:, None]
 
@@ -28,17 +30,23 @@ class Samples:
     warnings: list[str] = field(default_factory=list)
 
 
+def gains_and_offsets(specs: list[AnalogSpec]) -> Floats:
+    """What turns stored numbers into primary values: two columns, each with a row for each channel."""
+    return np.array([(s.gain * s.to_primary, s.offset * s.to_primary) for s in specs]).T[:, :, None]
+
+
 def packed_digitals(octets: NDArray[np.uint8], count: int) -> list[Callable[[], Bits]]:
     """A decoder for each channel of rows packed eight to a byte, lowest bit first."""
-
-    @cache
-    def eight_channels(octet: int) -> Bits:
-        bits = np.ascontiguousarray(octets[:, octet]) >> _SHIFTS
-        bits &= 1
-        return bits.view(np.int8)
+    together = max(BITS_AT_A_TIME // 8 // max(len(octets), 1), 4)
+    groups: dict[int, Bits] = {}
 
     def channel(index: int) -> Bits:
-        return eight_channels(index >> 3)[index & 7]
+        group, row = divmod(index, 8 * together)
+        if group not in groups:
+            bits = octets[:, group * together : (group + 1) * together].T.copy()[:, None] >> _SHIFTS
+            bits &= 1
+            groups[group] = bits.reshape(-1, len(octets)).view(np.int8)
+        return groups[group][row]
 
     return [partial(channel, index) for index in range(count)]
 

@@ -225,3 +225,17 @@ def test_damage_in_aligned_columns_is_never_read_as_a_number(damage):
     record = read_one(comtrade(config(digital=0, rates="1\n1000,100"), "".join(rows).encode()))
     assert_array_equal(record.analog[0].values[69:72], [2, np.nan, 2])
     assert "line 71" in record.warnings[0]
+
+
+@settings(max_examples=15, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32), st.sampled_from([7, 16, 45]), st.sampled_from(["\r\n", "\n"]), st.booleans())
+def test_long_rows_of_digitals_are_read_whether_or_not_one_is_padded(seed, count, ending, padded):
+    random = np.random.default_rng(seed)
+    stored, bits = random.integers(-9999, 9999, (200, 2)), random.integers(0, 2, (200, count))
+    rows = [",".join(map(str, (n + 1, n * 1000, *stored[n], *bits[n]))) for n in range(200)]
+    rows[150] = ", ".join(rows[150].rsplit(",", 1)) if padded else rows[150]
+    cfg = config(digital=count).replace("1000,4", "1000,200")
+    record = read_one(comtrade(cfg, (ending.join(rows) + ending).encode()))
+    assert np.array_equal([channel.values for channel in record.digital], bits.T)
+    assert_allclose(values_of(record), stored.T * [[0.5], [0.01]] + [[1], [0]])
+    assert record.warnings == []
