@@ -9,7 +9,7 @@ from faultweb.api.filters import LARGEST_ID
 from locator import InputError, Problem
 
 LONGEST_MS = 1e12
-SUBJECTS = ("record", "event")
+SUBJECTS = ("record", "event", "incident")
 Choices = dict[str, Any]
 
 
@@ -26,8 +26,9 @@ def _milliseconds(help_text: str) -> serializers.FloatField:
 
 
 class SubjectSerializer(serializers.Serializer):
-    record = _id("Give this, or an event.")
+    record = _id("Give this, or an event, or an incident.")
     event = _id("Its records are aligned, and zero is the fault's inception.")
+    incident = _id("The records of all its events.")
     analysis = _id("Of the event. By default, its current one.")
 
 
@@ -54,5 +55,5 @@ def read_choices(query: Mapping[str, Any]) -> Choices:
         raise InputError.many(Problem(name, str(causes[0])) for name, causes in serializer.errors.items())
     choices = dict(serializer.validated_data)
     if sum(name in choices for name in SUBJECTS) != 1:
-        raise InputError("name one record or event to show")
+        raise InputError("name one record, event or incident to show")
     return choices

@@ -39,7 +39,10 @@ def arrows(spectra: list[CursorSpectrum]) -> list[Arrow]:
     """The largest voltage reaches the ring, and the largest current most of the way."""
     found = []
     for spectrum in spectra:
-        largest, is_current = max(each.rms or 0 for each in spectrum.phases), spectrum.unit == "A"
+        largest, is_current = (
+            max(each.rms or 0 for each in spectrum.phases),
+            spectrum.phases[0].name[0] == "I",
+        )
         for each in (each for each in spectrum.phases if each.rms):
             length = RADIUS * (0.8 if is_current else 1) * (each.rms or 0) / largest
             x, y = math.cos(math.radians(each.angle_deg or 0)), -math.sin(math.radians(each.angle_deg or 0))
@@ -53,7 +56,7 @@ def harmonics(spectrum: CursorSpectrum) -> Harmonics | None:
     if not spectrum.harmonics:
         return None
     sizes = [each.rms or 0 for each in spectrum.phases]
-    own = spectrum.harmonics[sizes.index(max(sizes) if spectrum.unit == "A" else min(sizes))]
+    own = spectrum.harmonics[sizes.index(max(sizes) if spectrum.phases[0].name[0] == "I" else min(sizes))]
     shares = [(order, percent or 0) for order, percent in enumerate(own.percent) if order != 1]
     tallest, width = max(1.0, *(percent for _, percent in shares)), BARS_WIDTH / len(shares)
     bars = [

@@ -13,7 +13,7 @@ from faultweb.viewer.view import Shown, View
 from locator.records import Floats
 
 # In pixels. The cursors, the windows' handles and the values beside the plot are laid out by them.
-LANE, TITLE, HANDLES, DIGITAL = 104, 18, 18, 18
+LANE, LANES_AT_LEAST, TITLE, HANDLES, DIGITAL = 104, 320, 18, 18, 18
 MARGIN = {"l": 56, "r": 8, "t": 22, "b": 28, "autoexpand": False}
 CONFIG = {"doubleClick": False, "displayModeBar": False}
 # This much more than the window is sent on each side, so that a pan has something to show at once.
@@ -24,6 +24,11 @@ OTHER_COLOURS = [*map(common.end_colour, range(3)), common.PHASE_COLOURS["N"]]
 
 def colour_of(phase: str, number: int) -> str:
     return common.PHASE_COLOURS.get(phase) or OTHER_COLOURS[number % len(OTHER_COLOURS)]
+
+
+def lane_px(view: View) -> int:
+    """With its title. A few lanes share more room."""
+    return max(LANE, LANES_AT_LEAST // max(len(view.lanes), 1))
 
 
 def gaps_above(view: View) -> list[int]:
@@ -44,13 +49,13 @@ def viewer_figure(view: View) -> Figure:
     sent_s = start_s - SPARE * (end_s - start_s), end_s + SPARE * (end_s - start_s)
     gaps = gaps_above(view)
     digitals_px = TITLE + DIGITAL * len(view.digitals) if view.digitals else 0
-    whole_px = max(sum(gaps) + (LANE - TITLE) * len(gaps) + digitals_px, TITLE)
+    whole_px = max(sum(gaps) + (lane_px(view) - TITLE) * len(gaps) + digitals_px, TITLE)
     layout: dict[str, Any] = {"annotations": [], "shapes": [_zero_line(view)]}
     data: list[Trace] = []
     extents_px: dict[str, list[int]] = {}
     bottom_px = 0
     for number, (shown, gap_px) in enumerate(zip(view.lanes, gaps, strict=True), 1):
-        top_px, bottom_px = bottom_px + gap_px, bottom_px + gap_px + LANE - TITLE
+        top_px, bottom_px = bottom_px + gap_px, bottom_px + gap_px + lane_px(view) - TITLE
         domain = [1 - bottom_px / whole_px, 1 - top_px / whole_px]
         data += _lane(shown, number, domain, view.window_s, sent_s, layout)
         if shown.source and _has_windows(view, shown.source):

@@ -13,6 +13,8 @@ from faultweb.event_page.tables import waveforms
 from faultweb.events.inputs import inputs_of_analysis, inputs_of_event, with_setup
 from faultweb.events.models import Analysis, Event, Record
 from faultweb.events.services import standing_event
+from faultweb.incidents.models import Incident
+from faultweb.incidents.services import standing_incident
 from faultweb.viewer.choices import Choices
 from locator import InputError, RecordWindows
 from locator.viewer import Lane, Placed, Track, align, line_lanes, windows_of
@@ -72,6 +74,14 @@ def scene_for(choices: Choices) -> Scene:
     """Raises Http404, or InputError where a record can't be read."""
     if "record" in choices:
         return _record_scene(find_record(choices["record"]))
+    if "incident" in choices:
+        incident = standing_incident(choices["incident"])
+        events = list(
+            incident.events.exclude(placements=None).select_related("line").order_by("line__name", "pk")
+        )
+        events.sort(key=lambda event: event.pk != incident.lead_id)
+        stamps = tuple(_stamp(event, event.current_analysis_id) for event in events)
+        return _cached((incident.pk, stamps), lambda: _incident_scene(incident, events))
     event = standing_event(choices["event"])
     analysis_id = choices.get("analysis", event.current_analysis_id)
     if analysis_id and not event.analyses.filter(pk=analysis_id).exists():
@@ -109,7 +119,7 @@ def _record_scene(row: Record) -> Scene:
     def build() -> Scene:
         samples = with_setup(samples_of(row), setup) if setup else samples_of(row)
         track = Track(row.name, samples, voltage_kv=placement.line.voltage_kv if placement else None)
-        start_s, end_s = focus_s = around_fault_s(row, samples)
+        start_s, end_s = focus_s = track.span_s if row.is_wave else around_fault_s(row, samples)
         cursors_s = start_s + 0.3 * (end_s - start_s), start_s + 0.57 * (end_s - start_s)
         sources = [Source(str(row.pk), row.pk, track)]
         return Scene(
@@ -128,8 +138,18 @@ def _event_scene(event: Event, analysis_id: int | None) -> Scene:
     )
 
 
+def _incident_scene(incident: Incident, events: list[Event]) -> Scene:
+    """Each line's records are aligned among themselves, and the lines by the inception that they all saw."""
+    parts = [_event_parts(event, event.current_analysis, event.line.name) for event in events]
+    sources = [source for own, _ in parts for source in own]
+    lanes = {key: lane for _, own in parts for key, lane in own.items()}
+    return _aligned_scene(
+        str(incident), incident.get_absolute_url(), sources, lanes, {"incident": incident.pk}
+    )
+
+
 def _event_parts(
-    event: Event, analysis: Analysis | None, prefix: str = ""
+    event: Event, analysis: Analysis | None, line_name: str = ""
 ) -> tuple[list[Source], dict[str, tuple[str, Lane]]]:
     inputs = inputs_of_analysis(analysis) if analysis else inputs_of_event(event)
     line, result = inputs.line, Evidence.of(analysis).result if analysis else None
@@ -148,7 +168,7 @@ def _event_parts(
     sources = []
     for entry, each, (origin_s, basis) in zip(entries, placed, align(placed, result), strict=True):
         kind = "waves" if is_wave_record(each.record) else "next circuit" if entry["is_parallel"] else ""
-        label = each.terminal + f", {prefix}" * bool(prefix) + (f" ({kind})" if kind else "")
+        label = each.terminal + f" on {line_name}" * bool(line_name) + (f" ({kind})" if kind else "")
         track = Track(label, each.record, origin_s, line.voltage_kv)
         windows = windows_of(each, result) if result and not kind else None
         key = f"{entry['record']}-{entry['feed']}"
@@ -158,7 +178,7 @@ def _event_parts(
     first = next(iter(result.data.ends), None) if result and result.data else None
     main = next((s for s in sources if s.terminal == first and s.windows and s.windows.main), None)
     lanes = line_lanes(result, main.track) if result and main else {}
-    return sources, {f"e{event.pk}.{key}": (prefix, lane) for key, lane in lanes.items()}
+    return sources, {f"e{event.pk}.{key}": (line_name, lane) for key, lane in lanes.items()}
 
 
 def _aligned_scene(

@@ -1,5 +1,6 @@
 """One view of a scene: the lanes and digitals that are shown, the stretch of time, and the cursors."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from faultweb.viewer.choices import Choices
 from faultweb.viewer.scenes import Scene, Source, Span, scene_for
 from locator import InputError, excerpt
 from locator.protection import function_of
-from locator.viewer import Curve, Lane, Switching
+from locator.viewer import Curve, Lane, Switching, Track
 
 MOST_SHOWN = 120
 SHORTEST_S = 1e-8
@@ -44,6 +45,16 @@ def options_of(source: Source) -> Iterator[Option]:
         for number, each in enumerate(track.digitals)
     )
     yield from sorted(digitals, key=lambda option: option.kind)
+
+
+def _telling_digitals(track: Track) -> list[int]:
+    """Those that change: the first trip, pickup, breaker and so on, then each second one, then the rest."""
+    changes = ((each.first_change_s, number) for number, each in enumerate(track.digitals))
+    seen, ranked = Counter[str | None](), []
+    for _, number in sorted((at_s, number) for at_s, number in changes if at_s is not None):
+        seen[function := function_of(track.digitals[number].channel.name)] += 1
+        ranked.append((function is None, seen[function], number))
+    return [number for *_, number in sorted(ranked)]
 
 
 @dataclass(frozen=True)
@@ -91,13 +102,7 @@ class View:
             track = source.track
             names = [name for name in "IV" if name in track.lanes][: 2 if len(sources) <= 4 else 1]
             names = names or [f"a{number}" for number in range(len(track.channels[:USUAL_CHANNELS]))]
-            # What the protection did comes before the rest, and then whatever changed first.
-            changing = sorted(
-                (function_of(each.channel.name) is None, each.first_change_s, number)
-                for number, each in enumerate(track.digitals)
-                if each.first_change_s is not None
-            )
-            names += [f"d{number}" for *_, number in changing[: max(USUAL_DIGITALS // len(sources), 3)]]
+            names += [f"d{n}" for n in _telling_digitals(track)[: max(USUAL_DIGITALS // len(sources), 3)]]
             yield from (f"{source.key}.{name}" for name in names)
 
     def _numbers(self, source: Source, letter: str, count: int) -> list[int]:

@@ -74,6 +74,7 @@ def _readings_context(view: View) -> dict[str, Any]:
     ]
     return {
         "readings": readings,
+        "lane_px": figure.lane_px(view),
         "difference_ms": readings.b_ms - readings.a_ms,
         "decimals": 4 if view.window_s[1] - view.window_s[0] < 0.01 else 2,
         "value_lanes": [

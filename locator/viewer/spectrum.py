@@ -15,6 +15,7 @@ import numpy as np
 from locator.line.sequence import Complex, to_sequence
 from locator.records.record import Floats
 from locator.viewer.track import Track
+from locator.waves.channels import is_wave_record
 
 HIGHEST_HARMONIC = 15
 MOST_POINTS = 512
@@ -46,7 +47,8 @@ class Spectrum:
 def spectra_at(track: Track, at_s: float) -> dict[str, Spectrum]:
     """By `V` and `I`, for those of which the record holds a whole cycle before that moment."""
     circuit = track.circuit
-    if circuit is None:
+    # A wave recorder that is not in primary units sits behind a filter, which takes out the power frequency.
+    if circuit is None or (is_wave_record(track.record) and not circuit.primary):
         return {}
     sets = {
         letter: (rows, skews_s)

@@ -60,6 +60,15 @@ class Track:
     ) -> dict[str, Lane]:
         time_s, cycle_s, ratio = self.record.time, 1 / self.frequency_hz, self.ratio(letter)
         word, unit = ("current", "A") if letter == "I" else ("voltage", "V")
+        stated = self._first_channel(letter)
+        if (
+            stated
+            and stated.unit
+            and not stated.unit.upper().endswith(unit)
+            and self.circuit
+            and not self.circuit.primary
+        ):
+            unit = stated.unit
         waves, sizes = [], []
         for phase, row, skew_s in zip(phases, rows, skews_s, strict=True):
             place = self.origin_s - float(skew_s), phase[0], ratio
@@ -76,10 +85,13 @@ class Track:
 
     def ratio(self, letter: str) -> float:
         """Of the circuit's CTs (`I`) or VTs (`V`): the file's, else the relay's setting, else 1."""
-        channels = self.circuit.channels if self.circuit and self.circuit.primary else {}
+        channel = self._first_channel(letter)
+        return self._ratio_of(channel) if channel and self.circuit and self.circuit.primary else 1.0
+
+    def _first_channel(self, letter: str) -> AnalogChannel | None:
+        channels = self.circuit.channels if self.circuit else {}
         name = next((names[0] for role, names in channels.items() if role[0] == letter), "")
-        channel = next((each for each in self.record.analog if each.name == name.removeprefix("-")), None)
-        return self._ratio_of(channel) if channel else 1.0
+        return next((each for each in self.record.analog if each.name == name.removeprefix("-")), None)
 
     def _ratio_of(self, channel: AnalogChannel) -> float:
         settings = self.record.relay.settings if self.record.relay else None

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from locator.records import DigitalChannel
+from locator.records import DigitalChannel, read_record
 from locator.viewer import Curve, Switching, Track, spectra_at
 from tests.library.records.builders import cev, read_one, record_of
 
@@ -90,3 +90,8 @@ def test_a_filtered_reports_phasor_is_its_pair_of_rows():
     current = spectra_at(track, track.record.time[25])["I"]
     assert current.phasors[0] == pytest.approx(rows[25] + 1j * rows[24])
     assert (len(current.harmonics), current.ratio) == (2, 200)
+
+
+def test_a_wave_recorders_per_unit_stays_per_unit_and_has_no_phasors(shared):
+    track = Track("A", read_record(shared / "rough/field/whole_event/2021-10-03/A-wave.ZIC"))
+    assert (track.lanes["V"].unit, spectra_at(track, 0.1)) == ("PU", {})

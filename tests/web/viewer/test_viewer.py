@@ -5,11 +5,13 @@ import pytest
 from django.core.files.storage import default_storage
 
 from faultweb.events.models import Event
+from faultweb.incidents.models import Incident
 from locator.records import DigitalChannel
 from tests.library.records.builders import cev, read_one, record_of
 from tests.web.event_page import events
 from tests.web.event_page.records.conftest import files_of, station_files
 from tests.web.events import cases
+from tests.web.incidents import conftest as grid
 
 
 @pytest.fixture
@@ -170,3 +172,19 @@ def test_the_aligned_ends_come_as_one_file(manual_event, client_as, api_as, pref
         0.05, abs=1e-3
     )
     assert client.get(f"{url}&start_ms=900&end_ms=990").status_code == 400
+
+
+def test_an_incidents_records_all_show_the_fault_from_zero(ask, made, run_tasks, api_as):
+    grid.send(grid.fault(made, grid.OWN + grid.NEIGHBOURS))
+    run_tasks()
+    incident = Incident.objects.get().pk
+    sources = ask(incident=incident)["sources"]
+    assert [each["label"] for each in sources[:2]] == ["Cherry on Cherry-Elder", "Elder on Cherry-Elder"]
+    show = ",".join(f"{each['key']}.3I0" for each in sources)
+    lanes = ask("curves/", incident=incident, show=show, start_ms=-40, end_ms=40)["lanes"]
+    assert len(lanes) == 6
+    for (curve,) in (lane["curves"] for lane in lanes):
+        size = np.abs(curve["values"])
+        assert -1 < curve["time_ms"][np.argmax(size > 0.15 * size.max())] < 6
+    exported = read_one(api_as("viewer").get(f"/api/v1/viewer/export/?incident={incident}").content)
+    assert len(exported.analog) == 36
