@@ -42,11 +42,13 @@ from locator.signals.event_records import EventRecords, read_event
 from locator.signals.fault_data import FaultData
 from locator.signals.recording import ShotRecording
 from locator.signals.usability import is_usable
+from locator.threads import one_blas_thread
 from locator.waves import Waves, is_wave_record
 
 NetworkEvidence = Callable[[LineLikelihood], LineLikelihood]
 
 
+@one_blas_thread
 def locate(
     line: Line,
     records: Mapping[str, Sequence[Record]],
@@ -171,6 +173,7 @@ class _Analysis:
         return with_recordings(result, recordings, solution), solution
 
 
+@one_blas_thread
 def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]) -> bool | None:
     """Whether two records, each with its terminal, show one fault. None where their waveforms can't tell."""
     seen = []

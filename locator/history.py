@@ -15,9 +15,11 @@ from locator.learning.pooling import seconds_of
 from locator.learning.teaching import taught_by
 from locator.line import Line, Point
 from locator.priors import DEFAULT_PRIORS, Priors
+from locator.threads import one_blas_thread
 from locator.waves import is_wave_record
 
 
+@one_blas_thread
 def learn(
     line: Line,
     events: Iterable[PastEvent | tuple[Any, ...] | Lesson],
@@ -47,6 +49,7 @@ def _named(event: tuple[Any, ...], number: int) -> PastEvent:
     return past._replace(name=past.name or f"event {number}")
 
 
+@one_blas_thread
 def lesson_of(line: Line, event: PastEvent, *, priors: Priors = DEFAULT_PRIORS) -> Lesson:
     """What one event teaches. It needs no other, so it can be kept until the line or the event changes."""
     records = [record for own in event.records.values() for record in own]
@@ -69,6 +72,7 @@ class Trial(NamedTuple):
     learnt_margin: float | None
 
 
+@one_blas_thread
 def trials_of(
     line: Line, event: PastEvent, place: Point, learnt: Learnt | None, *, priors: Priors = DEFAULT_PRIORS
 ) -> list[Trial]:

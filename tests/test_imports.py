@@ -13,7 +13,7 @@ from tests.support.paths import ROOT
 # From the bottom up. A part may import its own layer and those below.
 LAYERS = {
     "locator": [
-        {"errors", "text", "times", "tables", "notices", "plain", "priors"},
+        {"errors", "text", "times", "tables", "notices", "plain", "priors", "threads"},
         {"records"},
         {"line"},
         {"overrides", "grid"},

@@ -36,6 +36,7 @@ from locator.signals.fault_data import rename_phases
 from locator.signals.summary import recorded_fault_type
 from locator.signals.trace import CURRENTS
 from locator.signals.usability import known_channels
+from locator.threads import one_blas_thread
 
 # Below this chance no line or bus is named as the answer, and all that fit are listed.
 SURE_ENOUGH = 0.7
@@ -45,6 +46,7 @@ SHARE_WITH_LESS_KNOWN = 0.35
 UNPROVEN = {"may_be_beyond", "poor_fit", "different_faults"}
 
 
+@one_blas_thread
 def locate_in_grid(
     grid: Grid,
     records: GridRecords,

@@ -26,12 +26,14 @@ from locator.methods.takagi import takagi
 from locator.methods.three_terminal import reduce_to_two_ends, three_terminal
 from locator.methods.two_ended import TwoEnds, all_ends
 from locator.signals.fault_data import FaultData
+from locator.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
 
 ONE_ENDED = (reactance, takagi, modified_takagi, eriksson, novosel, radial_tapped_load)
 
 
+@one_blas_thread
 def run_methods(data: FaultData) -> list[MethodEstimate]:
     """Every method over every row, weighted over the fault window."""
     with np.errstate(all="ignore"):

@@ -10,6 +10,7 @@ from locator.line.sequence import Real
 from locator.plain import plain
 from locator.records import Circuit, Record, select_circuit
 from locator.signals import summarise
+from locator.threads import one_blas_thread
 
 # Clocks that no one synchronises drift by seconds between visits.
 CLOCK_ERROR_S = 30.0
@@ -89,6 +90,7 @@ class RecordFacts:
         return int(np.sign(power_factor)) if abs(power_factor) > 0.3 else 0
 
 
+@one_blas_thread
 def measure(
     record: Record, frequency_hz: float, voltage_kv: float, circuit: Circuit | None = None
 ) -> dict[str, Any]:

@@ -10,11 +10,13 @@ from locator.line.sequence import SEQUENCES, Complex, to_sequence
 from locator.plain import plain
 from locator.studies.conditions import Conditions, build_system
 from locator.studies.relay import PlainRelay
+from locator.threads import one_blas_thread
 
 # Under a millivolt or a milliampere there is only rounding, which has no angle.
 NOTHING = 1e-3
 
 
+@one_blas_thread
 def study_fault(
     line: Line,
     terminal: str,

@@ -20,6 +20,7 @@ from locator.studies.conditions import Conditions, build_system
 from locator.studies.outside import PlacedPoint, StudyPoint, place_points
 from locator.studies.relay import PlainRelay
 from locator.studies.short_circuit import Network
+from locator.threads import one_blas_thread
 
 DEFAULT_TYPES = ("AG", "BC")
 DEFAULT_STEPS = 20
@@ -85,6 +86,7 @@ def _short(value: float | None) -> float | None:
     return None if value is None else round(value, 4) + 0.0
 
 
+@one_blas_thread
 def draw_nomograph(
     line: Line,
     terminal: str,

@@ -13,6 +13,7 @@ from locator.signals.fault_data import FaultData
 from locator.studies.constants import Factor, KnownFault, Measurement, apparent_z0, combine, sections_between
 from locator.studies.relay import PlainRelay
 from locator.studies.revising import CONSTANTS, scaled
+from locator.threads import one_blas_thread
 
 # A measurement less certain than this is shown, but nothing is offered on its strength.
 USEFUL_DEVIATION = 0.15
@@ -80,6 +81,7 @@ def _factor_to_dict(factor: Factor | None) -> dict[str, Any] | None:
     return factor and dict(zip(("factor", "deviation", "significant"), factor, strict=True))
 
 
+@one_blas_thread
 def review_constants(
     data: FaultData,
     point: Point,

@@ -19,6 +19,7 @@ from locator.line.carrying import exponential_terms, sum_terms
 from locator.line.sequence import PHASE_FROM_SEQUENCE, POSITIVE, Complex, Real, balanced_matrix
 from locator.signals.fault_data import End, FaultData
 from locator.signals.fault_type import faulted_phases
+from locator.threads import one_blas_thread
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 
@@ -237,6 +238,7 @@ def _fault_currents(
     return (paths @ loops)[..., 0]
 
 
+@one_blas_thread
 def solve_fault(
     line: Line,
     point: Point,

@@ -15,6 +15,7 @@ from locator.posterior import Z95, Curve, LineLikelihood, Posterior, flat, join,
 from locator.priors import DEFAULT_PRIORS, Priors, WavePriors
 from locator.records.record import Record
 from locator.result import Location, Result, Status
+from locator.threads import one_blas_thread
 from locator.waves import calibration, discrimination, messages, methods, phases, report
 from locator.waves.ends import End, find_ends
 from locator.waves.likelihood import Peak, WaveLikelihood, WaveModel
@@ -28,6 +29,7 @@ SUPERSEDED = {"no_phasors", "no_fault", "external", "several_places", "may_be_be
 DISPUTES = {"wave_disagrees", "wave_ambiguous"}
 
 
+@one_blas_thread
 def add_waves(
     result: Result,
     line: Line,
