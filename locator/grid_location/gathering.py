@@ -27,15 +27,15 @@ LINES_APART = 3
 SAME_INSTANT_S = 0.06
 SAME_SHOT_S = 0.12
 # Natural logs of the odds for one disturbance. Clocks agree by chance a few times in a hundred, even in a
-# storm, and about one recorder in four has a wrong one.
-CLOCKS_AGREE, CLOCKS_DIFFER = 6.0, -1.0
+# storm. About one recorder in four has a wrong one, mostly by a second or two. Two are seldom alike.
+CLOCKS_AGREE, CLOCKS_NEAR, CLOCKS_FAR, CLOCK_BORNE_OUT = 6.0, 0.5, -1.5, -3.0
+NEAR_S = 3.0
 SAME_PHASES, OTHER_PHASES = 1.0, -4.0
-# Each is the spread between two views of one fault, then the range of that between two faults.
-POINT_ON_WAVE_RAD = 0.45, 2 * np.pi
-DURATION_S = 0.015, 0.1
-FREQUENCY_HZ = 0.005, 0.04
-# So often a view is misjudged, or its recorder miswired.
-MISJUDGED = 0.03
+# Each is the spread between two views of one fault, the range of that between two faults, and how often a
+# view is misjudged. A fault whose ends open far apart in time seems short to some, and long to others.
+POINT_ON_WAVE_RAD = 0.45, 2 * np.pi, 0.03
+DURATION_S = 0.015, 0.08, 0.3
+FREQUENCY_HZ = 0.005, 0.04, 0.03
 # The plain fit leaves this share of a record's change unexplained, and a little of the largest record's.
 OWN_SHARE, LARGEST_SHARE = 0.09, 0.005
 LOAD_ANGLE_RAD = 0.25
@@ -113,13 +113,16 @@ class _Judge:
     grid: Grid
     events: Sequence[LineEvent]
 
-    def precedence(self, event: LineEvent) -> tuple[int, bool, float]:
+    def precedence(self, event: LineEvent) -> tuple[bool, bool, float]:
         """Those whose clocks others bear out come first, and the nearest to the fault among them."""
-        partners = sum(_gap_s(event.signature, other.signature) <= SAME_INSTANT_S for other in self.events)
         largest = max(
             (np.abs(each[0]).max() for each in (event.signature.changes or {}).values()), default=0.0
         )
-        return -min(partners, 2), not event.signature.is_proven, -float(largest)
+        return not self._has_partner(event), not event.signature.is_proven, -float(largest)
+
+    def _has_partner(self, event: LineEvent) -> bool:
+        others = (each for each in self.events if each is not event and each.line in self._near[event.line])
+        return any(_gap_s(event.signature, each.signature) <= SAME_INSTANT_S for each in others)
 
     def place(self, event: LineEvent, groups: list[list[LineEvent]]) -> None:
         odds = [self._log_odds(event, group) for group in groups]
@@ -137,8 +140,11 @@ class _Judge:
             return -np.inf
         if any(_exclude_each_other(event, other) for other in group):
             return -np.inf
-        agrees = any(_gap_s(own, each) <= SAME_INSTANT_S for each in theirs)
-        odds = CLOCKS_AGREE if agrees else CLOCKS_DIFFER
+        gap_s = min(_gap_s(own, each) for each in theirs)
+        agrees = gap_s <= SAME_INSTANT_S
+        odds = CLOCKS_AGREE if agrees else CLOCKS_NEAR if gap_s <= NEAR_S else CLOCKS_FAR
+        if not agrees and self._has_partner(event):
+            odds += CLOCK_BORNE_OUT
         if phases := {_phases(each) for each in theirs if _phases(each) and _phases(own)}:
             odds += SAME_PHASES if _phases(own) in phases else OTHER_PHASES
         odds += _alike(
@@ -244,6 +250,7 @@ def _alike(
     theirs: Sequence[float | None],
     spread: float,
     span: float,
+    misjudged: float,
     *,
     is_angle: bool = False,
 ) -> float:
@@ -253,7 +260,7 @@ def _alike(
         return 0.0
     gap = np.median(np.abs(np.angle(np.exp(1j * gaps)) if is_angle else gaps))
     density = np.exp(-((gap / spread) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
-    return float(np.log(MISJUDGED + (1 - MISJUDGED) * density * span))
+    return float(np.log(misjudged + (1 - misjudged) * density * span))
 
 
 def _with_later_shots(judge: _Judge, groups: list[list[LineEvent]]) -> list[list[LineEvent]]:
