@@ -15,6 +15,7 @@ from faultweb.protection.models import Verdict
 OPEN_SHOWN = 30
 CLOSED_SHOWN = 8
 MOST_COUNTED = 99
+MOST_OUT = 900
 OPEN_STATES = (Workflow.NEW, Workflow.ACKNOWLEDGED, Workflow.CREW_SENT)
 # A neighbour's records show the failed reclose too, as a fault outside their own line.
 _LOCKED_OUT = Q(reclose="failed", status__in=(Event.Status.LOCATED, Event.Status.UNDETERMINED))
@@ -57,7 +58,11 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
         )
     )
     still_open = events.exclude(workflow=Workflow.CLOSED)
-    out: list[Event] = list(still_open.filter(IS_OUT)[:OPEN_SHOWN])
+    # With no order asked for, the database finds these few by their own indexes.
+    out_ids = list(
+        live.filter(IS_OUT, workflow__in=OPEN_STATES).order_by().values_list("pk", flat=True)[:MOST_OUT]
+    )
+    out: list[Event] = list(events.filter(pk__in=out_ids)[:OPEN_SHOWN])
     still_open = still_open.exclude(pk__in=[event.pk for event in out])
     if older_than:
         still_open = still_open.filter(occurred_at__lte=older_than.occurred_at).exclude(
@@ -72,7 +77,7 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
         has_older=len(shown) > OPEN_SHOWN,
         closed=closed,
         counts={state: _count(live.filter(workflow=state)) for state in OPEN_STATES},
-        out_count=_count(live.filter(IS_OUT, workflow__in=OPEN_STATES)),
+        out_count=_count_words(len(out_ids)),
         inbox=_count(InboxItem.objects.open()),
         undelivered=_count(undelivered()),
     )
@@ -90,5 +95,8 @@ def _add_misoperations(cards: list[Any]) -> None:
 
 
 def _count(rows: QuerySet[Any]) -> str:
-    count = rows.order_by()[: MOST_COUNTED + 1].count()
+    return _count_words(rows.order_by()[: MOST_COUNTED + 1].count())
+
+
+def _count_words(count: int) -> str:
     return f"{MOST_COUNTED}+" if count > MOST_COUNTED else str(count or "")
