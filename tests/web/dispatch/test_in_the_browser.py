@@ -1,6 +1,10 @@
 """What the desk's pages do between requests."""
 
+import io
+import re
+
 import pytest
+from pypdf import PdfReader
 
 from faultweb.dispatch.findings import save_finding
 from faultweb.dispatch.models import Finding
@@ -84,3 +88,21 @@ def test_an_open_page_follows_a_colleague_and_keeps_what_is_typed(page, line):
         "150",
         "140",
     )
+
+
+def test_a_dark_screen_has_a_dark_reference_and_prints_light_plots(page, line):
+    page.sign_in("viewer")
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"/lines/{line.pk}/nomograph/")
+    page.locator("[data-drawn]").wait_for()
+    drawing = PdfReader(io.BytesIO(page.pdf())).pages[0].get_contents().get_data().decode("latin-1")
+    colours = {
+        "".join(f"{round(float(part) * 255):02x}" for part in found)
+        for found in re.findall(r"([\d.]+) ([\d.]+) ([\d.]+) RG", drawing)
+    }
+    # The grid's colour in each theme.
+    assert "e8ebf0" in colours and "273040" not in colours
+    page.goto("/api/v1/docs/")
+    page.locator(".opblock").first.wait_for()
+    background = page.locator(".scheme-container").evaluate("box => getComputedStyle(box).backgroundColor")
+    assert max(map(int, re.findall(r"\d+", background)[:3])) < 64
