@@ -11,7 +11,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -25,28 +25,13 @@ from benchmarks.cases import Case, families
 MOST_SLOWER, MOST_GROWTH = 1.2, 2.0
 
 
-@dataclass(frozen=True)
-class CaseWithPast(Case):
-    def _read(self, files: dict[str, list[str]]) -> dict[str, list[locator.Record]]:
-        return {end: [locator.read_record(self.folder / name) for name in own] for end, own in files.items()}
-
-    def records(self) -> dict[str, list[locator.Record]]:
-        return self._read(self.description["records"])
-
-    def past(self) -> list[locator.PastEvent]:
-        history = self.description["history"]
-        return [locator.PastEvent(self._read(each["records"]), each.get("distance")) for each in history]
-
-    def locate(self) -> locator.Result:
-        return locator.locate(self.line(), self.records(), learnt=locator.learn(self.line(), self.past()))
+def with_a_past(root: Path) -> dict[str, list[Case]]:
+    return {family: cases for family, cases in families(root).items() if "history" in cases[0].description}
 
 
-def with_a_past(root: Path) -> dict[str, list[CaseWithPast]]:
-    return {
-        family: [CaseWithPast(case.folder, case.description) for case in cases]
-        for family, cases in families(root).items()
-        if "history" in cases[0].description
-    }
+def past_of(case: Case) -> list[locator.PastEvent]:
+    history = case.description["history"]
+    return [locator.PastEvent(case.read(each["records"]), each.get("distance")) for each in history]
 
 
 def least_s(work: Callable[[], object]) -> float:
@@ -58,15 +43,15 @@ def least_s(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def slowing(case: CaseWithPast) -> float:
-    line, records = case.line(), case.records()
+def slowing(case: Case) -> float:
+    line, records = case.line(), case.read(case.description["records"])
     answer = partial(locator.locate, line, records)
-    return least_s(partial(answer, learnt=locator.learn(line, case.past()))) / least_s(answer)
+    return least_s(partial(answer, learnt=locator.learn(line, past_of(case)))) / least_s(answer)
 
 
-def taking_in_s(case: CaseWithPast, count: int) -> float:
+def taking_in_s(case: Case, count: int) -> float:
     """Reading one more event, and pooling it with `count` others: the case's own, over and over."""
-    line, (*earlier, newest) = case.line(), case.past()
+    line, (*earlier, newest) = case.line(), past_of(case)
     known = [locator.lesson_of(line, event) for event in earlier]
     lessons = [replace(known[at % len(known)], fingerprints=(), time_s=at) for at in range(count)]
     return least_s(lambda: locator.learn(line, [*lessons, newest]))
@@ -78,7 +63,10 @@ def main() -> int:
     missed = False
     for family, cases in with_a_past(parser.parse_args().cases).items():
         print(f"{family}, {len(cases)} cases")
-        for label, own in (("listed", [Case(c.folder, c.description) for c in cases]), ("learnt", cases)):
+        for label, own in (
+            ("listed", [Case(c.folder, c.description | {"history": []}) for c in cases]),
+            ("learnt", cases),
+        ):
             found = figures([score(case) for case in own])
             print(
                 f"  {label}:", *(f"{key} {found[key]:.2f}" for key in ("median", "p90", "covered", "width"))
