@@ -5,6 +5,7 @@ from typing import Any
 
 from locator.errors import InputError, Problem, noting
 from locator.line import Line, carry_markers, find_renames
+from locator.line.bulk import without_collecting
 from locator.line.json_text import looks_like_json, parse_json
 from locator.line.routes import gis
 from locator.line.routes.columns import find_columns
@@ -17,6 +18,7 @@ StoredLines = Callable[[str], Sequence[Line]]
 """The lines that are stored under a name."""
 
 
+@without_collecting()
 def read_route(
     data: bytes, line: Line, key: str = "towers", options: RouteOptions | None = None, file: str | None = None
 ) -> Placed:

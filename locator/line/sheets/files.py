@@ -7,6 +7,7 @@ from typing import Any
 
 from locator.errors import InputError, Problem, noting, row_number
 from locator.line import Line
+from locator.line.bulk import without_collecting
 from locator.line.edits import MARKER_KEYS, without_stored_keys
 from locator.line.headings import garbled_names
 from locator.line.json_text import looks_like_json, parse_json
@@ -42,6 +43,7 @@ class LineImport:
     """What was passed over."""
 
 
+@without_collecting()
 def read_lines(
     data: bytes,
     file: str | None = None,
