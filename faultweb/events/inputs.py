@@ -39,7 +39,7 @@ class LocatorInputs:
     @cached_property
     def learnt(self) -> Learnt | None:
         """What the line's earlier events have taught. A result names it under `learning`."""
-        answers = learnt_wanted.send(Event, **self.past) if self.past else []
+        answers: list[tuple[Any, Any]] = learnt_wanted.send(Event, **self.past) if self.past else []
         return next((learnt for _, learnt in answers), None)
 
     @cached_property

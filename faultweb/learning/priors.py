@@ -1,5 +1,6 @@
 """What an event is analysed with: all that the line's earlier events have taught."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -62,11 +63,8 @@ def pooled(line: Line, lessons: QuerySet[Lesson], until: datetime | None = None)
     key = learning.line_key(model)
     starts = FreshStart.objects.filter(line=line, terminal__removed_at=None)
     starts = starts.filter(when__lte=until) if until else starts
-    fresh = (
-        [locator.FreshStart(*row) for row in starts.values_list("when", "what", "terminal__name")]
-        if read
-        else []
-    )
+    rows: Iterable[Any] = starts.values_list("when", "what", "terminal__name")
+    fresh = [locator.FreshStart(*row) for row in rows]
     return learning.pool_lessons(model, (each for each in read if each.line_key == key), fresh)
 
 

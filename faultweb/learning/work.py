@@ -129,7 +129,7 @@ def name_of(event: Event) -> str:
 def _past_event(event: Event, line: locator.Line) -> locator.PastEvent:
     inputs, finding = inputs_of_event(event), Finding.objects.filter(event=event).first()
     try:
-        place = finding and finding_point(finding, line)
+        place = finding_point(finding, line) if finding else None
     except InputError:
         place = None
     return locator.PastEvent(
@@ -140,10 +140,8 @@ def _past_event(event: Event, line: locator.Line) -> locator.PastEvent:
 def _read(asked: Request) -> Store:
     event = Event.objects.filter(pk=asked.event_id or 0).select_related("line").first()
     if event is None:
-        return lambda: (
-            Lesson.objects.filter(pk=asked.event_id or 0).delete(),
-            _next(asked, Step.POOL).save(),
-        )
+        # It was merged into another, and its lesson is passed over from now on.
+        return _next(asked, Step.POOL).save
     line = parsed(event.line).model
     return _stored(asked, event, locator.lesson_of(line, _past_event(event, line)))
 

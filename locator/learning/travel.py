@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
+from math import hypot
 
 import numpy as np
 
@@ -56,9 +57,7 @@ def pooled(line: Line, measured: Iterable[Travel], priors: Priors) -> tuple[Trav
     for (start, end), own in by_pair.items():
         listed = 1e6 * travel_s(line, start, end), 1e6 * travel_sigma_s(line, start, end, priors.waves)
         daily_us = usual.travel_variation * listed[0]
-        times = [
-            (each.time_us, np.linalg.norm([each.sigma_us, daily_us, usual.lead_delay_us])) for each, _ in own
-        ]
+        times = [(each.time_us, hypot(each.sigma_us, daily_us, usual.lead_delay_us)) for each, _ in own]
         times = [each for each in times if abs(each[0] - listed[0]) < STRAY * np.hypot(each[1], listed[1])]
         if not times:
             continue
@@ -66,7 +65,7 @@ def pooled(line: Line, measured: Iterable[Travel], priors: Priors) -> tuple[Trav
         sigma_us = np.sum(sigmas**-2) ** -0.5
         time_us = float(values @ sigmas**-2 * sigma_us**2)
         cables = [
-            (sign * each.cable_difference_us, np.hypot(each.cable_sigma_us, 1e6 * priors.waves.clock_s))
+            (sign * each.cable_difference_us, hypot(each.cable_sigma_us or 0, 1e6 * priors.waves.clock_s))
             for each, sign in own
             if each.cable_difference_us is not None
         ]
