@@ -18,6 +18,7 @@ from locator.line import Line
 from locator.line.sequence import Real
 from locator.posterior import Z95
 from locator.priors import DEFAULT_PRIORS, LearntErrors, Priors
+from locator.threads import one_blas_thread
 
 MOST_ROUNDS = 24
 _ODD = "Its records don't fit those of the other events."
@@ -50,6 +51,7 @@ def seconds_of(when: datetime) -> float:
     return (when if when.tzinfo else when.replace(tzinfo=UTC)).timestamp()
 
 
+@one_blas_thread
 def pool_lessons(
     line: Line,
     lessons: Iterable[Lesson],
