@@ -130,6 +130,7 @@ class Event(models.Model):
             models.Index(fields=["disturbance", "-occurred_at", "-id"], name="event_by_disturbance"),
             models.Index(fields=["fault_type", "-occurred_at", "-id"], name="event_by_type"),
             models.Index(fields=["line", "fault_type", "-occurred_at", "-id"], name="event_by_line_and_type"),
+            models.Index(fields=["reclose", "workflow"], name="event_by_reclose"),
             models.Index(fields=["state", "bulk", "attempts", "due_at"], name="event_queue"),
             models.Index(fields=["merged_into"], name="event_merged", condition=Q(merged_into__isnull=False)),
         )
