@@ -11,6 +11,7 @@ import itertools
 import sys
 import time
 import zipfile
+from collections import defaultdict
 
 import numpy as np
 import psutil
@@ -88,10 +89,10 @@ def _answer_s(site, fault):
 
 
 def _watch(site, processes, faults, fresh, usual_s, report):
-    began, waits_s, memory_mb = time.time(), [], []
+    began, waits_s, memory_mb = time.time(), [], defaultdict(list)
     while (progress := site.every("/api/v1/history/")[0]["progress"])["state"] != "done":
         with contextlib.suppress(psutil.NoSuchProcess):
-            memory_mb.append(sum(process.memory_info().rss for process in processes) / 1e6)
+            memory_mb[progress["state"]].append(sum(process.memory_info().rss for process in processes) / 1e6)
         time.sleep(1)
         waits_s.append(_answer_s(site, next(fresh)))
     whole = progress["events"] == progress["located_events"] == faults and not progress["questions"]
@@ -100,9 +101,10 @@ def _watch(site, processes, faults, fresh, usual_s, report):
     report.times("a new fault's answer", waits_s)
     ratio = np.median(waits_s) / usual_s
     report.figure("over its usual time, medians", f"{ratio:.2f}", "at most 2", ratio <= 2)
-    warm, most = memory_mb[len(memory_mb) // 5], max(memory_mb)
-    memory = f"{warm:.0f} MB after a fifth, {most:.0f} MB at most"
-    report.figure("memory", memory, "flat", most - warm < FLAT_WITHIN_MB * len(processes))
+    for stage, seen_mb in memory_mb.items():
+        warm, most = seen_mb[len(seen_mb) // 5], max(seen_mb)
+        memory = f"{warm:.0f} MB after a fifth, {most:.0f} MB at most"
+        report.figure(f"memory while {stage}", memory, "flat", most - warm < FLAT_WITHIN_MB * len(processes))
 
 
 if __name__ == "__main__":
