@@ -65,10 +65,13 @@ def test_the_log_is_in_words_and_keeps_what_people_typed(client_as):
     log_change(
         None, AllowedNetwork.objects.create(network="10.0.0.1"), "edited", before, after | {"note": "T_12"}
     )
-    text = text_of(client_as("administrator").get("/change-log/"))
+    text = text_of(client_as("administrator").get("/change-log/")) + " "
     for part in (
         "Allowed network: 10.0.0.1",
-        "state: new → crew sent active: yes → no",
-        "section 1 B1: 0 → 0.000097 section 1 travel time (µs): 1 → 0.3 note: T_12",
+        "state: new → crew sent",
+        "active: yes → no",
+        "section 1 B1: 0 → 0.000097",
+        "section 1 travel time (µs): 1 → 0.3 ",
+        "note: T_12",
     ):
         assert part in text
