@@ -110,7 +110,8 @@ def _scaled(stored: NDArray[Any], specs: list[AnalogSpec]) -> Floats:
     with np.errstate(invalid="ignore"):
         for start in range(0, len(stored), step):
             block, into = stored[start : start + step].T.copy(), values[:, start : start + step]
-            np.multiply(block, gains, out=into)
+            into[:] = block
+            into *= gains
             if block.dtype.kind == "f":
                 into[~(np.abs(block) < np.finfo(np.float32).max)] = np.nan
             elif block.min() == (missing := -(2 ** (8 * block.itemsize - 1))):

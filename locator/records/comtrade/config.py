@@ -109,7 +109,7 @@ class _Lines:
 
 
 def looks_like_config(head: bytes) -> bool:
-    if head[:100].lstrip().startswith(b"--"):
+    if head[1:4] == b"\0\0\0" or head[:100].lstrip().startswith(b"--"):
         return False
     lines = split_lines(head[:1000].decode("latin-1"))[1:5]
     return any(_COUNTS.fullmatch(line[:80]) for line in [line for line in lines if line.strip()][:2])
