@@ -20,7 +20,6 @@ from locator.waves import is_wave_record
 
 
 @one_blas_thread
-@one_blas_thread
 def learn(
     line: Line,
     events: Iterable[PastEvent | tuple[Any, ...] | Lesson],
@@ -50,7 +49,6 @@ def _named(event: tuple[Any, ...], number: int) -> PastEvent:
     return past._replace(name=past.name or f"event {number}")
 
 
-@one_blas_thread
 @one_blas_thread
 def lesson_of(line: Line, event: PastEvent, *, priors: Priors = DEFAULT_PRIORS) -> Lesson:
     """What one event teaches. It needs no other, so it can be kept until the line or the event changes."""
