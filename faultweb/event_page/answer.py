@@ -41,6 +41,7 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     if evidence is None:
         return {"sentence": answer_sentence(event), "diagram_line": event.line}
     is_current, result = evidence.analysis.pk == event.current_analysis_id, evidence.result
+    incident = _incident(event) if is_current else {}
     route, sorted_cautions = _diagram_line(event, evidence), _sorted_cautions(evidence)
     other_shots = [
         shot.location for shot in result.shots if shot.location and sorted_cautions["shots_disagree"]
@@ -48,12 +49,14 @@ def answer_context(event: Event, evidence: Evidence | None) -> dict[str, Any]:
     return {
         "sentence": _stressed_sentence(event if is_current else as_of(evidence.analysis)),
         "is_current": is_current,
-        **(_incident(event) if is_current else {}),
+        **incident,
         # Verdicts follow the present answer, and would not fit an older one.
         **(protection_context(verdicts_around(event)) if is_current else {}),
         "diagram_line": route,
         "directions": directions(route, result.location.to_dict()) if result.location else None,
-        "facts": list(_facts(evidence)),
+        "facts": list(
+            _facts(evidence, from_grid="incident" in incident and incident["incident"].other_ends > 0)
+        ),
         "overrides": override_words(evidence.analysis.overrides),
         **sorted_cautions,
         "other_places": [
@@ -120,7 +123,7 @@ def _diagram_line(event: Event, evidence: Evidence) -> Line:
     return stored if shapes[0] == shapes[1] and stored.length_unit == analysed.length_unit else analysed
 
 
-def _facts(evidence: Evidence) -> Iterator[Fact]:
+def _facts(evidence: Evidence, *, from_grid: bool) -> Iterator[Fact]:
     """What the sentence leaves out. The place comes again only on a ruler that the reader chose."""
     result, ruler, line = evidence.result, evidence.ruler, evidence.line
     if result.location and (ruler.unit, ruler.origin) != (line.length_unit, line.root):
@@ -128,7 +131,7 @@ def _facts(evidence: Evidence) -> Iterator[Fact]:
     if len(result.stages) > 1:
         yield Fact("It evolved", ", then ".join(stage.fault_type for stage in result.stages))
     if result.fault_current_a is not None:
-        in_the_fault = evidence.location and len(evidence.ends) == len(line.terminals)
+        in_the_fault = evidence.location and (from_grid or len(evidence.ends) == len(line.terminals))
         yield Fact(
             "Fault current" if in_the_fault else "Largest current", quantity(result.fault_current_a, "A")
         )

@@ -172,6 +172,13 @@ class PoleCurrents:
         end_s = None if resumed is None else trace.time_at(resumed - 0.5)
         return Opening(trace.phases[row], start_s, end_s, interrupted_a, restruck)
 
+    def zeros_passed(self, opening: Opening, since_s: float) -> int:
+        """The chances to interrupt that a pole let go by. A small current with an offset may give it none."""
+        trace = self.trace
+        span = slice(trace.index_at(since_s), trace.index_at(opening.start_s - trace.cycle_s / 4))
+        values = self.currents_a[trace.phases.index(opening.phase), span]
+        return int(np.count_nonzero(np.diff(np.sign(values[np.abs(values) > 3 * self.noise_a]))))
+
     def overcurrent_until_s(self, inception_s: float) -> float | None:
         """When the overcurrent that began at inception ended, to half a cycle. Infinite if it never did.
 

@@ -9,6 +9,7 @@ from locator.protection.timed_record import TimedRecord
 
 # Each pole waits for its own current zero, which an offset can put off for most of a cycle.
 POLES_APART_CYCLES = 1.25
+FADED_SHARE = 0.03
 # A relay has dozens of elements, and the first few changes of each kind in a shot tell the story.
 MOST_OF_A_KIND, SHOT_CYCLES = 3, 8
 _WORDS: dict[Function, tuple[StepKind, str]] = {
@@ -60,8 +61,8 @@ def pole_steps(timed: TimedRecord) -> Iterator[Step]:
             yield step(each.end_s, "restrike", f"Restrike in phase {each.phase}, {after} after it stopped")
     for group in timed.trips:
         first, last = group[0], group[-1]
-        apart_s, allowed_s = last.start_s - first.start_s, POLES_APART_CYCLES * timed.trace.cycle_s
-        if apart_s > allowed_s and not _is_two_trips(group, allowed_s):
+        if _are_apart(timed, group):
+            apart_s = last.start_s - first.start_s
             apart = f"Poles far apart: {last.phase} stops {_ms(apart_s)} after {first.phase}"
             yield step(last.start_s, "poles_apart", apart)
         if closed := {each.phase: each.end_s for each in group if each.end_s}:
@@ -69,11 +70,17 @@ def pole_steps(timed: TimedRecord) -> Iterator[Step]:
             yield step(back_s, "reclose", f"Reclose of {phases}: dead time {_ms(back_s - last.start_s)}")
 
 
-def _is_two_trips(group: list[Opening], together_s: float) -> bool:
-    """A single-pole trip that cleared the fault, and then a three-pole trip."""
-    first, *rest = group
-    were_healthy = all(each.interrupted_a < 0.5 * first.interrupted_a for each in rest)
-    return were_healthy and len(rest) == 2 and rest[1].start_s - rest[0].start_s < together_s
+def _are_apart(timed: TimedRecord, group: list[Opening]) -> bool:
+    first, last, allowed_s = group[0], group[-1], POLES_APART_CYCLES * timed.trace.cycle_s
+    late = [each for each in group if last.start_s - each.start_s <= allowed_s]
+    if len(group) - len(late) == 1:
+        share = first.interrupted_a / max(1e-9, *(each.interrupted_a for each in late))
+        # A healthy phase's small current may fade into the noise during the fault, with its pole closed.
+        faded = share < FADED_SHARE
+        single_pole_then_three = share > 2 and len(late) == 2
+        if faded or single_pole_then_three:
+            return False
+    return len(late) < len(group) and timed.poles.zeros_passed(last, first.start_s) > 1
 
 
 def _ms(seconds: float) -> str:

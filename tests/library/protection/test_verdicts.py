@@ -193,6 +193,16 @@ def test_a_lagging_pole_is_flagged_but_a_single_pole_trip_is_not():
     assert not any("far apart" in text for text in texts(S=with_phase_from(late, early, "A", always)))
 
 
+def test_a_pole_whose_offset_current_had_no_zero_is_not_flagged():
+    record = opening(S, 50)
+    samples, time_ms = samples_of(record), ms_of(record)
+    waiting = (time_ms > 40) & (time_ms < 90)
+    samples[5, waiting] = 300 + 200 * np.cos(2 * np.pi * 0.06 * time_ms[waiting])
+    [seen] = operations(S=altered(record, lambda _: samples))
+    assert seen.poles_ms["C"] == pytest.approx(90, abs=2)
+    assert not any(step.is_alarm for step in seen.steps)
+
+
 def test_an_operation_survives_json():
     [seen] = operations(S=opening(S, 60, TRIP=[20]))
     assert Operation.from_dict(json.loads(json.dumps(seen.to_dict()))) == seen
