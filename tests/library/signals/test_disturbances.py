@@ -126,3 +126,9 @@ def test_the_rotation_of_a_line_that_is_closed_is_not_read_from_its_noise(seed):
     during = STATES["S"][1]
     record = Recorder().record([(-np.inf, 0 * during), (0.13, during), (4, None)], "x" * (seed + 1))
     assert read_event(LINE, {"S": [record]}, {}, {}).phases == "ABC"
+
+
+def test_a_line_that_is_switched_out_under_load_is_named():
+    steps = {end: [(-np.inf, STATES[end][0]), (0.2, None)] for end in "SR"}
+    result = locator.locate(LINE, {end: [RECORDERS[end].record(steps[end], end)] for end in "SR"})
+    assert (result.status, result.disturbance.kind) == ("no_fault", "line_opened")
