@@ -32,6 +32,8 @@ KINDS = {
     "neighbours only, a source off": (0, "source"),
     "neighbours only, a CT reversed": (0, "reversed"),
     "neighbours only, another fault's record": (0, "stranger"),
+    "one end, no sources listed": (1, "unsourced"),
+    "neighbours only, no sources listed": (0, "unsourced"),
     "bus": (0, "bus"),
 }
 
@@ -49,6 +51,8 @@ def simulated(kind: str, seed: int) -> tuple[bool, bool, float, float, bool]:
     elif trouble == "source":
         z1, z0, emf = made.sources[station]
         made.sources[station] = z1 * (factor := rng.choice([0.33, 3, 10])), z0 * factor, emf
+    elif trouble == "unsourced":
+        made.document["stations"] = []
     elif trouble == "bus":
         place = station
     ends = [

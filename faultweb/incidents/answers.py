@@ -46,7 +46,8 @@ class Answer:
             return self.stored.line_ids[self.result["line"]], self.result["location"]
         lines = [each for each in self.result["candidates"] if each["location"]]
         # Without a fit over the network, the candidates are only the lines' own answers.
-        if self.is_fitted and sum(each["probability"] for each in lines) >= WORTH_A_PATROL:
+        is_guessed = any(each["code"] == "no_sources" for each in self.result["warnings"])
+        if self.is_fitted and not is_guessed and sum(each["probability"] for each in lines) >= WORTH_A_PATROL:
             return self.stored.line_ids[lines[0]["line"]], lines[0]["location"] | {
                 "probability": lines[0]["probability"]
             }

@@ -20,9 +20,10 @@ def neighbourhood_of(stored: StoredGrid, result: Mapping[str, Any]) -> dict[str,
     parts = {(type(part), part.name): part for name in names for _, part in grid.neighbours.get(name, ())}
     # A feeder meets only its own station, so it is no station's neighbour.
     parts |= {(Line, name): grid.line(name) for name in named}
-    faults = [each for each in result["candidates"] if each["location"]] or [result] * bool(
-        result["location"]
-    )
+    is_guessed = any(each["code"] == "no_sources" for each in result["warnings"])
+    faults = [each for each in result["candidates"] if each["location"] and not is_guessed] or [
+        result
+    ] * bool(result["location"])
     return {
         "stations": [
             {

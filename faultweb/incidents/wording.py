@@ -25,7 +25,7 @@ def incident_sentence(result: Mapping[str, Any], grid: Grid) -> str:
             return f"{fault} outside the recorded lines."
         case "no_fault":
             return "No fault: the records show only switching or load."
-    if len(result["candidates"]) > 1:
+    if len(result["candidates"]) > 1 and all(each["code"] != "no_sources" for each in result["warnings"]):
         places = "; or ".join(
             f"{each['text']} ({each['probability']:.0%})" for each in result["candidates"][:3]
         )

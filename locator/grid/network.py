@@ -55,8 +55,8 @@ class Network:
         edge = slice(0, len(self.stations))
         listed = {name: _source_s(grid, name, lines) for name in (*reduced, *self.stations)}
         self.sources[:, edge, edge] = _equivalent(grid, outside, leaving, self.stations, listed)
-        is_sourced = any(grid.station(name).source for name in reduced)
-        self.assumed = [] if is_sourced else [name for name in self.stations if not listed[name].any()]
+        self.is_sourced = any(grid.station(name).source for name in reduced)
+        self.assumed = [] if self.is_sourced else [name for name in self.stations if not listed[name].any()]
         """The stations whose sources had to be guessed, since no station lists one."""
         self._assume_sources(lines, priors)
         incidence = np.array([branches.incidence(sequence).toarray() for sequence in range(3)])

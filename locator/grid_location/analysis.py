@@ -9,7 +9,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from locator.grid_location.candidates import Candidate, Circumstances
 from locator.grid_location.own_line import pooled, with_twin
 from locator.grid_location.recorded import GridRecords, Recorded, first_shots, read_lines
 from locator.grid_location.result import GridResult, Possibility
-from locator.grid_location.search import Search, search
+from locator.grid_location.search import POOR, Search, search
 from locator.grid_location.study_match import match_study
 from locator.learning import Learnt
 from locator.notices import Notice
@@ -37,6 +37,7 @@ from locator.signals.summary import recorded_fault_type
 from locator.signals.trace import CURRENTS
 from locator.signals.usability import known_channels
 from locator.threads import one_blas_thread
+from locator.waves import is_wave_record
 
 # Below this chance no line or bus is named as the answer, and all that fit are listed.
 SURE_ENOUGH = 0.7
@@ -95,7 +96,7 @@ class _Analysis:
         result = self._proven_by_a_line(found) or self._from_the_network(found) or self._from_the_lines()
         is_placed = bool(found and found.fits and result.status in ("located", "undetermined"))
         missing = explaining.missing_record(self.grid, found, self.recorded) if found and is_placed else None
-        notices = [*(explaining.doubts(found) if found else ()), *self._notices(result)]
+        notices = [*(explaining.doubts(found, result) if found else ()), *self._notices(result)]
         result = replace(
             result,
             warnings=tuple({(n.code, n.message): n for n in (*result.warnings, *notices)}.values()),
@@ -107,7 +108,7 @@ class _Analysis:
         return replace(result, protection=tuple(judge(result.to_dict(), ends)))
 
     def _search(self) -> Search | None:
-        """None where the network has nothing to add: no fault, no change to fit, or a lone line."""
+        """None where the network has nothing to add: no fault, no change to fit, or nothing but a line."""
         if not any(recorded_fault_type(each.recording) for each in self.recorded):
             return None
         usable = [each for each in self.recorded if each.shows_change and not self._is_switched_out(each)]
@@ -115,13 +116,8 @@ class _Analysis:
         operations = {(name, op.terminal): op for name, own in self.operations.items() for op in own}
         known = Circumstances(self.grid, operations, self.overrides, self.priors)
         if any(each.recording.trace.has_voltages for each in usable):
-            parts = {id(p) for each in usable for _, p in self.grid.neighbours.get(each.station, ())}
-            beyond = {
-                id(p) for line in lines.values() for s in line.stations for _, p in self.grid.neighbours[s]
-            }
-            is_alone = len(lines) == 1 and len(parts | beyond) <= 1
             try:
-                return None if is_alone else search(known, lines, usable)
+                return search(known, lines, usable)
             except (np.linalg.LinAlgError, InputError):
                 return Search([], usable)
         feeders = [each for each in usable if len(lines[each.ends[0][0]].terminals) == 1]
@@ -137,24 +133,42 @@ class _Analysis:
         return is_listed and not known_channels(recorded.recording)[3:].any()
 
     def _proven_by_a_line(self, found: Search | None) -> GridResult | None:
-        """A line that was closed onto its fault, or feeds it from every end, outweighs a doubtful network."""
+        """A line's own answer, where it rests on more than the network's does."""
         best = found.candidates[0] if found and found.fits else None
+        is_doubtful = bool(found and not (found.is_sound and best and best.chance >= SURE_ENOUGH))
         for name in self.events:
             own = [each for each in self.recorded if name in dict(each.ends)]
-            was_dead = any(each.recording.prefault is None and each.recording.span.onset_s for each in own)
-            is_passed_over = found and not found.is_sound and not (best and best.place.name == name)
-            if was_dead or (is_passed_over and self._has_every_end(name)):
-                result = self._own(name)
-                if result.status == "located" and not UNPROVEN & {w.code for w in result.warnings}:
+            is_passed_over = bool(found) and not (
+                best and best.place.name == name and best.chance >= SURE_ENOUGH
+            )
+            is_fed = all(each.direction == "forward" for each in own) and self._has_every_end(name)
+            has_waves = any(is_wave_record(record) for end in self.records[name].values() for record in end)
+            is_alone_in_knowing = (
+                is_fed or has_waves or bool(found and (found.is_guessed or found.roughness >= POOR))
+            )
+            if any(each.was_dead for each in own) or (is_passed_over and is_alone_in_knowing):
+                result = self._by_itself(name)
+                if result.status == "located" and not UNPROVEN & {each.code for each in result.warnings}:
                     return GridResult.of(result, line=name)
+        # A swing, an open conductor or switching is no short circuit, so the network can only guess at it.
+        if is_doubtful and any(self._by_itself(name).disturbance for name in self.events):
+            results = [self._by_itself(name) for name in self.events]
+            if all(each.disturbance or each.status == "no_fault" for each in results):
+                return self._from_the_lines()
         return None
+
+    @cached_property
+    def _by_itself(self) -> Callable[[str], Result]:
+        """A line's own analysis, run once when first asked for."""
+        return cache(self._own)
 
     def _from_the_network(self, found: Search | None) -> GridResult | None:
         if not found or not found.fits:
             return None
         best, candidates = found.candidates[0], explaining.possibilities(found)
         result = self._alone(best, found)
-        if best.chance < SURE_ENOUGH:
+        is_recorded = bool(best.line and best.line.name in self.events)
+        if best.chance < SURE_ENOUGH or (found.is_guessed and not is_recorded):
             warnings = tuple(explaining.several_places(candidates))
             return GridResult(
                 "undetermined",
@@ -163,7 +177,7 @@ class _Analysis:
                 candidates=candidates,
                 clearing_time_ms=result.clearing_time_ms,
             )
-        if best.line and best.line.name in self.events:
+        if is_recorded:
             result = self._with_own(best, found, result)
         if (
             result.status == "located"
@@ -209,20 +223,23 @@ class _Analysis:
         assert best.line
         assert best.likelihood
         name = best.line.name
-        share = SHARE_WITH_EVERY_END if self._has_every_end(name) else SHARE_WITH_FEWER
-        left_out = {each.name for each in found.discrepancies if each.kind == "record"}
-        is_mended = any(each.name in left_out for each in self.recorded if name in dict(each.ends))
-        chosen = self.overrides.get(name, Overrides())
-        if is_mended or name in self.learnt or chosen != chosen.for_other_shots():
-            # Only the line's own analysis mends a miswired record, learns, and follows the engineer.
+        has_every_end, chosen = self._has_every_end(name), self.overrides.get(name, Overrides())
+        share = SHARE_WITH_EVERY_END if has_every_end else SHARE_WITH_FEWER
+        if found.is_guessed or name in self.learnt or chosen != chosen.for_other_shots():
+            # Only the line's own analysis learns, and follows the engineer.
             share = SHARE_WITH_LESS_KNOWN
-        own = self._own(name, pooled(best.line, best.likelihood, share))
+        own = self._own(name, pooled(best.line, best.likelihood, share, trust_own=has_every_end))
+        used = {end for each in found.used for end in each.ends}
+        lacks_own = any(end[0] == name and end not in used for each in self.recorded for end in each.ends)
+        if has_every_end and (lacks_own or any(each.correction for each in own.warnings)):
+            # The line's own analysis mends a miswired record, where the network drops it or is misled.
+            own = self._by_itself(name)
         is_shared = any(len(each.ends) > 1 for each in self.recorded if name in dict(each.ends))
         if own.disturbance or (own.status == "located" and not is_shared):
             # The network has settled whether it lies past the far end.
             warnings = tuple(w for w in own.warnings if w.code != "may_be_beyond")
             result = GridResult.of(own, line=name, warnings=warnings)
-            if own.disturbance or self._has_every_end(name):
+            if own.disturbance or has_every_end:
                 return result
             # One end alone does not know the current from the other.
             return replace(
@@ -231,7 +248,7 @@ class _Analysis:
                 fault_current_a=alone.fault_current_a,
                 limits=alone.limits,
             )
-        if own.status == "external" and self._has_every_end(name):
+        if own.status == "external" and has_every_end:
             message = (
                 f"The grid's records point to {name}, but its own ends show the current passing through."
             )
@@ -242,7 +259,7 @@ class _Analysis:
         )
 
     def _from_the_lines(self) -> GridResult:
-        results = {name: self._own(name) for name in self.events}
+        results = {name: self._by_itself(name) for name in self.events}
         if len(results) == 1:
             ((name, result),) = results.items()
             return GridResult.of(

@@ -177,6 +177,7 @@ class GridErrors:
         ohms = np.abs(network.response[POSITIVE].diagonal()[: len(names)])
         kinds = np.array([NOT_ZERO, ONLY_ZERO, [0, 0.4, -0.4]])
         siemens = np.maximum(np.abs(self._source_s), 0.25 / ohms) + 0j
+        siemens *= [sizes.assumed_source if name in network.assumed else 1 for name in network.stations]
         yield Departures(
             names, sizes.odd_source, self._at_stations(state, np.r_[-1j * kinds, 0.3 * kinds], siemens)
         )

@@ -11,15 +11,13 @@ from locator.grid_location.candidates import Candidate
 from locator.grid_location.fitting import Linearised
 from locator.grid_location.places import Sight, per_path
 from locator.grid_location.recorded import Recorded
-from locator.grid_location.result import MissingRecord, Possibility, Sighting
+from locator.grid_location.result import GridResult, MissingRecord, Possibility, Sighting
 from locator.grid_location.search import POOR, Search
 from locator.line.sequence import Complex
 from locator.notices import Notice, listed
 from locator.posterior import LEAST_ALTERNATIVE
 from locator.signals.trace import CURRENTS, VOLTAGES
 
-# The network behind a recorder is mostly reactance.
-NETWORK_TURN = np.exp(1j * np.radians(80))
 DISCREPANCIES = {
     "outage": ("out_of_service", "The records fit best with {} out of service. The interval allows for it."),
     "source": (
@@ -55,10 +53,17 @@ def several_places(candidates: Sequence[Possibility]) -> list[Notice]:
     )
 
 
-def doubts(found: Search) -> Iterator[Notice]:
-    for discrepancy in found.discrepancies:
+def doubts(found: Search, result: GridResult) -> Iterator[Notice]:
+    """A record that the faulted line's own analysis used is not called left out."""
+    kept = {f"{result.line} at {name}" for name in (result.data.ends if result.data else ())}
+    # The network knows nothing of a wiring mistake that was mended, and blames something else.
+    is_mended = any(each.correction for each in result.warnings)
+    for discrepancy in (each for each in found.discrepancies if each.name not in kept and not is_mended):
         code, message = DISCREPANCIES[discrepancy.kind]
         yield Notice(code, message.format(discrepancy.name))
+    if found.is_guessed and result.status == "undetermined":
+        message = "The grid lists no sources, so it can't place a fault on a line that has no record."
+        yield Notice("no_sources", message)
     if not found.fits:
         yield Notice(
             "no_grid_fit",
@@ -72,15 +77,11 @@ def doubts(found: Search) -> Iterator[Notice]:
 
 
 def sightings(grid: Grid, recorded: Sequence[Recorded], used: Sequence[Recorded]) -> tuple[Sighting, ...]:
-    """A fault ahead makes the change of voltage oppose that of current: dV = -Z dI, with Z behind the end."""
     found, used_ends = [], {each.ends for each in used}
-    for ends, station, recording in recorded:
-        trace, (during, _, time_s) = recording.trace, recording.early
-        direction, primary = None, trace.circuit.primary
-        if recording.prefault and trace.has_voltages and trace.has_currents:
-            change = during - recording.prefault.at(time_s, recording.frequency_hz)
-            is_ahead = np.vdot(change[CURRENTS] * NETWORK_TURN, change[VOLTAGES]).real < 0
-            direction = "forward" if is_ahead else "reverse"
+    for each in recorded:
+        ends, station, recording = each
+        trace, during, direction = recording.trace, recording.early.phasors, each.direction
+        primary = trace.circuit.primary
         current_a = float(np.abs(during[CURRENTS]).max()) if trace.has_currents and primary else None
         voltage_pu = float(np.abs(during[VOLTAGES]).min()) / grid.line(ends[0][0]).phase_voltage_v
         seen = direction, current_a, voltage_pu if trace.has_voltages and primary else None, ends in used_ends

@@ -5,8 +5,11 @@ from collections.abc import Callable
 from locator.grid import Grid
 from locator.grid_location.recorded import GridRecords
 from locator.line import Line
-from locator.posterior import Curve, LineLikelihood, join
+from locator.posterior import Curve, LineLikelihood, flat, join, mixture
 from locator.records import Record
+
+# The log of the cosine between two densities. Two like normal ones have this at 3.5 deviations apart.
+LEAST_OVERLAP = -3.0
 
 
 def with_twin(grid: Grid, line: Line, records: GridRecords) -> tuple[Line, dict[str, list[Record]]]:
@@ -35,15 +38,26 @@ def with_twin(grid: Grid, line: Line, records: GridRecords) -> tuple[Line, dict[
     }
 
 
-def pooled(line: Line, network: LineLikelihood, share: float) -> Callable[[LineLikelihood], LineLikelihood]:
+def pooled(
+    line: Line, network: LineLikelihood, share: float, *, trust_own: bool
+) -> Callable[[LineLikelihood], LineLikelihood]:
     """What the network adds to a line's own likelihood: (network / own) ** share.
 
     Both use the line's own records, so their plain product would count those twice. With this factor the
     product is own ** (1 - share) times network ** share, which is never surer than the surer of the two.
+    Where the two contradict each other, one is wrong, and a place between them would be too. The product is
+    then the line's own if that is trusted, and else either of the two.
     """
 
     def added(own: LineLikelihood) -> LineLikelihood:
-        return join(line, [_power(network, share), _power(own, -share)]).curves
+        both, ours, theirs = (
+            join(line, pair).log_evidence for pair in ([own, network], [own] * 2, [network] * 2)
+        )
+        if both - (ours + theirs) / 2 > LEAST_OVERLAP:
+            return join(line, [_power(network, share), _power(own, -share)]).curves
+        if trust_own:
+            return flat(line)
+        return join(line, [mixture(line, [(share, network), (1 - share, own)]), _power(own, -1)]).curves
 
     return added
 

@@ -1,7 +1,7 @@
 """Each recorder's first shot of a disturbance, wherever in the grid it stands."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,17 @@ from locator.records import Record
 from locator.signals.event_records import EventRecords, read_event
 from locator.signals.recording import ShotRecording
 from locator.signals.rotation import rotation
-from locator.signals.trace import CURRENTS
+from locator.signals.trace import CURRENTS, VOLTAGES
 from locator.signals.usability import FEWEST_CYCLES
 from locator.waves import is_wave_record
 
 GridRecords = Mapping[str, Mapping[str, Sequence[Record]]]
 """By line, then by terminal."""
+
+# The network behind a recorder is mostly reactance.
+NETWORK_TURN = np.exp(1j * np.radians(80))
+# Less than any line's charging current.
+NO_CURRENT_A = 2.0
 
 
 class Recorded(NamedTuple):
@@ -41,6 +46,25 @@ class Recorded(NamedTuple):
         """Whether it has a prefault to compare with, in primary units, and enough of the fault."""
         has_prefault = self.recording.prefault is not None and self.recording.trace.circuit.primary
         return has_prefault and self.steady_cycles >= FEWEST_CYCLES
+
+    @property
+    def direction(self) -> Literal["forward", "reverse"] | None:
+        """A fault ahead makes the change of voltage oppose that of current: dV = -Z dI, with Z behind."""
+        recording = self.recording
+        if not (recording.prefault and recording.trace.has_voltages and recording.trace.has_currents):
+            return None
+        during, _, time_s = recording.early
+        change = during - recording.prefault.at(time_s, recording.frequency_hz)
+        return "forward" if np.vdot(change[CURRENTS] * NETWORK_TURN, change[VOLTAGES]).real < 0 else "reverse"
+
+    @property
+    def was_dead(self) -> bool:
+        """Whether it was closed onto the fault. With its VTs on the bus, only the current shows that."""
+        before = self.recording.prefault
+        if before is None:
+            return self.recording.span.onset_s is not None
+        is_still = np.abs(before.phasors[CURRENTS]) < NO_CURRENT_A + 6 * before.noise[CURRENTS]
+        return self.recording.trace.has_currents and bool(is_still.all())
 
 
 def read_lines(grid: Grid, records: GridRecords) -> dict[str, EventRecords]:

@@ -31,6 +31,8 @@ class Search:
     """Those that are likelier than not, with their chances."""
     roughness: float = 1.0
     """How many times their usual size the errors seem."""
+    is_guessed: bool = False
+    """Whether the grid lists no sources, so that they had to be assumed."""
 
     @property
     def fits(self) -> bool:
@@ -42,9 +44,11 @@ class Search:
         return self.fits and self.roughness < POOR and not self.discrepancies
 
 
-def search(known: Circumstances, lines: Mapping[str, Line], recorded: Sequence[Recorded]) -> Search:
-    """Some record must have voltages."""
+def search(known: Circumstances, lines: Mapping[str, Line], recorded: Sequence[Recorded]) -> Search | None:
+    """Some record must have voltages. None where one line's own analysis knows all that the grid does."""
     network = Network(known.grid, lines, [each.station for each in recorded], known.priors.sources)
+    if len(lines) == 1 and not network.is_sourced:
+        return None
     found: dict[Discrepancy, float] = {}
     # Sources that had to be assumed are all far from their size, and that is no news.
     assumed = {Discrepancy("source", name) for name in network.assumed}
@@ -68,14 +72,14 @@ def search(known: Circumstances, lines: Mapping[str, Line], recorded: Sequence[R
         }
         likeliest = max(gross, key=gross.__getitem__, default=None)
         if likeliest is None or gross[likeliest] < 0.5:
-            return Search(candidates, recorded, observed, found, roughness)
+            return Search(candidates, recorded, observed, found, roughness, bool(assumed))
         found[likeliest] = gross[likeliest]
         rest = [each for each in recorded if Discrepancy("record", each.name) != likeliest]
         can_go_on = len(found) <= MOST_DISCREPANCIES and any(
             each.recording.trace.has_voltages for each in rest
         )
         if gross[likeliest] < PLAIN or not can_go_on:
-            return Search(candidates, recorded, observed, found, roughness)
+            return Search(candidates, recorded, observed, found, roughness, bool(assumed))
         recorded = rest
 
 

@@ -65,6 +65,8 @@ class GridPriors:
     source_changes: tuple[tuple[float, float, float], ...] = ((-3.0, -0.7, 0.2), (-3.5, 1.5, 0.7))
     # One that is not listed, or an inverter, which gives no negative sequence.
     odd_source: float = -4.5
+    # Where the grid lists none, a source may be this many times as strong as the likeliest.
+    assumed_source: float = 4.0
     wrong_record: float = -4.0
     # Protection-class instruments, and lines that were rebuilt, have some times the usual errors.
     rough_record: float = -2.0

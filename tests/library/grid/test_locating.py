@@ -162,6 +162,19 @@ def test_a_grid_with_no_sources_still_tells_the_line(made):
     assert "source_differs" not in codes(result)
 
 
+def test_with_no_sources_neighbours_alone_name_no_line(made):
+    result = locate_in_grid(Grid.from_dict(made.document | {"stations": []}), seen(made))
+    assert (result.status, "no_sources" in codes(result)) == ("undetermined", True)
+
+
+def test_a_wrong_ratio_on_the_faulted_line_is_mended_by_its_own_analysis(made):
+    records = seen(made, [*NEIGHBOURS, (LINE, "Cherry"), (LINE, "Elder")])
+    records[LINE]["Elder"] = [scaled(records[LINE]["Elder"][0], 1, 1, 1, 2, 2, 2)]
+    result = locate_in_grid(made.grid, records)
+    assert_on_the_line(result, made, within=0.015)
+    assert codes(result) == {"wrong_ratio"}
+
+
 def test_order_units_sections_and_rotation_do_not_matter(made):
     records = seen(made)
     usual = locate_in_grid(made.grid, records).location
