@@ -1,5 +1,6 @@
 """Learning in the background, a few short steps at a time: read an event, pool the line, try a past fault."""
 
+import json
 import logging
 import time
 from collections.abc import Callable
@@ -157,7 +158,12 @@ def _stored(asked: Request, event: Event, lesson: learning.Lesson) -> Store:
     }
 
     def store() -> None:
-        was = Lesson.objects.filter(pk=event.pk).values_list("occurred_at", flat=True).first()
+        was, before = Lesson.objects.filter(pk=event.pk).values_list("occurred_at", "document").first() or (
+            None,
+            None,
+        )
+        if before == json.loads(json.dumps(columns["document"])):
+            return
         Lesson.objects.update_or_create(event=event, defaults=columns)
         _next(asked, Step.POOL, since=min(event.occurred_at, was or event.occurred_at)).save()
 

@@ -21,9 +21,9 @@ def start_furnished(site):
     site.environment |= {"EMAIL_URL": "consolemail://", "FAULTWEB_OLD_AFTER_DAYS": "99999"}
     token = site.make_token("administrator")
     site.serve("--examples")
-    site.settle()
+    site.settle_learning()
     furnish(site.call)
-    site.settle()
+    site.settle_learning()
     wait_for(lambda: not site.sql("SELECT id FROM incidents_incident WHERE state = 'pending'"), "incidents")
     unsent = "SELECT id FROM dispatch_delivery WHERE outcome = 'waiting'"
     wait_for(lambda: not site.sql(unsent), "the mail to be printed")

@@ -43,7 +43,7 @@ def test_a_data_folder_opens_whole(site, version):
 
     for event in answers["events"]:
         site.call("POST", f"/api/v1/events/{event['id']}/analyse/", {})
-    site.settle()
+    site.settle_learning()
     for before, after in zip(answers["events"], site.every("/api/v1/events/"), strict=True):
         assert (after["state"], after["records"]) == ("done", before["records"])
         assert after["analysis"] > before["analysis"]

@@ -141,3 +141,13 @@ class Installation:
 
     def settle(self, limit_s=PATIENCE_S):
         wait_for(lambda: not self.pending(), "the analyses", limit_s, pause_s=0.2)
+
+    def settle_learning(self):
+        """Learning may have open events analysed again, so until it ends an answer can still change."""
+        requests = "SELECT count(*) FROM learning_request"
+        wait_for(
+            lambda: not (self.sql(requests)[0][0] or self.pending()),
+            "the learning",
+            2 * PATIENCE_S,
+            pause_s=0.2,
+        )

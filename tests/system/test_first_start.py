@@ -29,7 +29,7 @@ def test_the_first_start_makes_a_key_and_an_administrator_and_the_second_makes_n
     assert first.stop() == 0 or os.name == "nt"
     wait_for(lambda: not any(map(is_alive, family)), "the server's children to end")
     second = site.serve("--examples")
-    site.settle()
+    site.settle_learning()
     assert "Password" not in second.output
     assert key.read_text() == secret
     assert site.sql("SELECT state, count(*) FROM events_event GROUP BY state") == [("done", event_count)]

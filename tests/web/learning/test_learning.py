@@ -108,6 +108,12 @@ def test_a_changed_finding_revises_later_open_events_and_leaves_closed_ones(toda
     assert [event.analyses.count() for event in past] == [1, 1, 1]
 
 
+def test_running_a_past_event_again_unchanged_disturbs_no_other(today, past, settle, user_as):
+    request_analysis(past[0], user=user_as("engineer"))
+    settle()
+    assert today.analyses.count() == 1
+
+
 def test_learning_waits_behind_a_new_fault(line, past, queued_jobs, run_tasks):
     delete_finding(past[0], None)
     upload(line, WORLD.fault(301, PLACE, ends="S"))
