@@ -61,6 +61,8 @@ def make_line(records: Sequence[Record], user: User | None = None) -> Line:
 
     Where that line was made from its other end, it is completed instead.
     """
+    if not records:
+        raise InputError("choose the records that describe the line")
     with transaction.atomic():
         waiting = InboxItem.objects.open().filter(record__in=records, kind=InboxItem.Kind.TERMINAL)
         # Whoever presses the button second finds the items taken, and makes no second line.
