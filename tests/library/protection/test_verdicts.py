@@ -42,7 +42,7 @@ def texts(**records):
 
 
 @settings(max_examples=15, derandomize=True, deadline=None)
-@given(st.floats(12, 40), st.floats(25, 60), st.sampled_from([16, 20, 32]))
+@given(st.floats(12, 40), st.floats(25, 60), st.sampled_from([16, 20, 32, 96]))
 def test_the_trip_and_each_pole_are_timed(trip_ms, breaker_ms, per_cycle):
     record = opening(S, trip_ms + breaker_ms, per_cycle=per_cycle, TRIP=[trip_ms, 200])
     [seen] = operations(S=record)
