@@ -22,7 +22,9 @@ FAULTS_ON_THE_MAP = 500
 CONCERNS_OF_A_KIND = 200
 PERIOD = [
     OpenApiParameter(
-        "date_from", OpenApiTypes.DATE, description="In UTC. By default, that of the first fault."
+        "date_from",
+        OpenApiTypes.DATE,
+        description="In UTC. With no dates, the last 12 months if they hold a fault.",
     ),
     OpenApiParameter("date_to", OpenApiTypes.DATE, description="Included. By default, today."),
 ]

@@ -24,6 +24,8 @@ Seen = Sequence[tuple[datetime, int]]
 
 
 def concerns_of(line: Line) -> list[Concern]:
+    if not line.events.exists():
+        return []
     latest = Fault.objects.filter(line=line).order_by("-occurred_at")[:RECENT_FAULTS]
     faults = list(latest.select_related("event__cause"))
     rows = Placement.objects.filter(

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from datetime import date
 
 from django.db import connection, transaction
-from django.db.models import F, Model
+from django.db.models import Exists, F, Model, OuterRef
 
 from faultweb.dispatch.feed import changes_since
 from faultweb.dispatch.models import Cause, FeedEntry, Finding
@@ -91,12 +91,21 @@ def _add(model: type[Model], ids: Iterable[int]) -> None:
     model._default_manager.bulk_create([model(pk=pk) for pk in ids], 900, ignore_conflicts=True)
 
 
+def _next_uncounted() -> list[int]:
+    """Line by line, since reading a line costs more than counting an event."""
+    newest = list(Uncounted.objects.order_by("-pk").values_list("pk", flat=True)[:EVENTS_A_STEP])
+    if len(newest) < EVENTS_A_STEP:
+        return newest
+    lines = set(Event.with_merged.filter(pk__in=newest).values_list("line_id", flat=True))
+    waiting = Event.with_merged.filter(Exists(Uncounted.objects.filter(pk=OuterRef("pk"))), line__in=lines)
+    return list(waiting.order_by("line_id").values_list("pk", flat=True)[:EVENTS_A_STEP]) or newest
+
+
 def _count_events() -> Store | None:
-    ids = list(Uncounted.objects.order_by("-pk").values_list("pk", flat=True)[:EVENTS_A_STEP])
-    if not ids:
+    if not (ids := _next_uncounted()):
         return None
     standing = Event.objects.filter(pk__in=ids).select_related("line", "finding", "cause", "membership")
-    events = list(standing.order_by("line").prefetch_related("verdicts", "line_as_closed"))
+    events = list(standing.order_by("line_id").prefetch_related("verdicts", "line_as_closed"))
     faults = {event.pk: fault for event in events if (fault := fault_of(event))}
     marks = [mark for event in events for mark in marks_of(event, event.pk in faults)]
     changes = Counter((mark.day, mark.measure, mark.key) for mark in marks)

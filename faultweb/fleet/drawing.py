@@ -84,8 +84,11 @@ class Drawing:
                 )
         for name, position in self.stations.items():
             if pk := self.stored.station_ids.get(name, 0):
-                url, lines = reverse("network:station", args=[pk]), len(grid.neighbours.get(name, ()))
-                yield _feature("Point", position, kind="station", station=pk, name=name, joins=lines, url=url)
+                url, lines = (
+                    reverse("network:station", args=[pk]),
+                    sum(isinstance(part, Line) for _, part in grid.neighbours.get(name, ())),
+                )
+                yield _feature("Point", position, kind="station", station=pk, name=name, lines=lines, url=url)
 
     def place_of(self, fault: Fault) -> XY | None:
         """On the path that is drawn. The section may have been turned round since the fault."""

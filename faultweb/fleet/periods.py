@@ -30,9 +30,13 @@ class Period(NamedTuple):
 
     @classmethod
     def of(cls, first: date | None, last: date | None) -> "Period":
-        """By default, from the first fault until today."""
+        """With no start, from the first fault. With no dates at all, the last 12 months if they hold any."""
+        today = timezone.now().date()
+        recent = cls(today - 364 * DAY, today)
+        if not (first or last) and Fault.objects.filter(occurred_at__range=recent.moments).exists():
+            return recent
+        last = last or max(today, first or today)
         times = Fault.objects.order_by("occurred_at").values_list("occurred_at", flat=True)
-        last = last or max(timezone.now().date(), first or date.min)
         return cls(first or min((times.first() or timezone.now()).astimezone(UTC).date(), last), last)
 
     @property

@@ -37,9 +37,12 @@ class PeriodForm(forms.Form):
             self.add_error("date_to", "This is before the start.")
 
     def period(self) -> Period:
-        """A date that can't be used counts as not given."""
+        """A date that can't be used counts as not given. The fields then show the period that was taken."""
         self.is_valid()
-        return Period.of(self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to"))
+        period = Period.of(self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to"))
+        if not self.errors:
+            self.data = {"date_from": period.first.isoformat(), "date_to": period.last.isoformat()}
+        return period
 
     def checked_period(self) -> Period:
         for name, messages in self.errors.items():

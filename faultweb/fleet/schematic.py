@@ -30,7 +30,7 @@ def lay_out(edges: Sequence[tuple[Node, Node, float]]) -> dict[Node, tuple[float
     members = sorted((np.flatnonzero(labels == label) for label in range(count)), key=len, reverse=True)
     islands = [_island(graph[own][:, own]) for own in members]
     sizes = [np.ptp(points, axis=0) + ISLAND_GAP for points in islands]
-    width = max(1.5 * math.sqrt(sum(map(np.prod, sizes))), max(size[0] for size in sizes))
+    width = max(1.8 * math.sqrt(sum(map(np.prod, sizes))), max(size[0] for size in sizes))
     placed, x, y, row_height = np.zeros((len(index), 2)), 0.0, 0.0, 0.0
     for own, points, size in zip(members, islands, sizes, strict=True):
         if x and x + size[0] > width:

@@ -28,7 +28,7 @@ def _period_context(form: PeriodForm) -> dict[str, Any]:
         "30 days": (today - timedelta(days=29), None),
         "12 months": (today - timedelta(days=364), None),
         str(today.year - 1): (date(today.year - 1, 1, 1), date(today.year - 1, 12, 31)),
-        "All": (None, None),
+        "All": (None, today),
     }
     as_text = {name: [day and day.isoformat() for day in days] for name, days in presets.items()}
     return {"form": form, "period": form.period(), "presets": as_text}

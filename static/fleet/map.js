@@ -42,7 +42,7 @@
       onEachFeature: (feature, layer) => layer.bindPopup(() => popup(feature.properties, zone)),
     });
     const ofKind = (kind) => drawn.getLayers().filter((layer) => layer.feature.properties.kind === kind);
-    const stations = ofKind("station").sort((a, b) => b.feature.properties.joins - a.feature.properties.joins);
+    const stations = ofKind("station").sort((a, b) => b.feature.properties.lines - a.feature.properties.lines);
     map.fitBounds(drawn.getBounds(), { padding: [40, 40], maxZoom: view === "schematic" ? 8 : 14, animate: false });
     if (view === "map") {
       addTiles(map, element.dataset);
@@ -54,7 +54,8 @@
       map.setView(asked.getLatLng(), Math.max(map.getZoom(), view === "schematic" ? 7 : 9), { animate: false });
       asked.openPopup();
     }
-    map.on("moveend", () => thin(map, stations, LABEL_GAP_PX, showName)).fire("moveend");
+    const named = stations.filter((spot) => spot.feature.properties.lines);
+    map.on("moveend", () => thin(map, named, LABEL_GAP_PX, showName)).fire("moveend");
     const shown = ofKind("fault").length;
     return shown < collection.faults ? `${shown} of ${collection.faults} faults: the latest that have a place.` : `${shown} fault${shown === 1 ? "" : "s"}.`;
   }

@@ -205,3 +205,11 @@ def test_empty_pages_say_what_to_do_and_a_bad_period_is_named(db, client_as, fle
     )
     assert fleet(date_to="9999-12-31")["problems"][0]["place"] == "date_to"
     assert not Mark.objects.exists()
+
+
+def test_one_ancient_record_does_not_thin_out_this_years_rates(line, api_as):
+    api = api_as("viewer")
+    fault(line, at=at(5, year=1985))
+    assert api.get("/api/v1/fleet/").json()["date_from"] == "1985-05-10"
+    fault(line, at=datetime.now(UTC) - timedelta(days=9))
+    assert api.get("/api/v1/fleet/").json()["rate"] == approx(2, rel=0.001)
