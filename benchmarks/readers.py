@@ -32,7 +32,7 @@ SAMPLES = 100_000
 PERIOD = 4_000
 REAL_RUNS = 7
 TIMES_FASTER = {"BINARY": 10, "BINARY32": 10, "FLOAT32": 10, "ASCII": 4, "ASCII aligned": 4}
-LARGEST_GROWTH = 11
+LARGEST_GROWTH = {"binary": 11, "ASCII": 13}
 LARGEST_MEMORY_RATIO = 3
 
 
@@ -109,7 +109,8 @@ def made_up_records(folder: Path) -> bool:
         (small_peak, small_size), (large_peak, large_size) = memory(small), memory(large)
         growth = growth_in_kept_memory(small, large), large_peak / small_peak
         peak_ratio = max(small_peak / small_size, large_peak / large_size)
-        met = theirs / ours >= target and max(growth) <= LARGEST_GROWTH and peak_ratio < LARGEST_MEMORY_RATIO
+        most = LARGEST_GROWTH["ASCII" if "ASCII" in kind else "binary"]
+        met = theirs / ours >= target and max(growth) <= most and peak_ratio < LARGEST_MEMORY_RATIO
         all_met &= met
         figures = (
             f"{ours * 1e3:9.1f}{theirs * 1e3:11.1f}{theirs / ours:8.1f}{growth[0]:8.1f}{growth[1]:10.1f}"

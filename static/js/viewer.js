@@ -82,7 +82,8 @@
         const ms = state.cursors[handle.dataset.cursor];
         const outside = ms < low || ms > high;
         // One that is out of view waits at the edge, where it can still be taken.
-        handle.style.left = outside ? (ms < low ? "11px" : "calc(100% - 11px)") : `${(100 * (ms - low)) / (high - low)}%`;
+        const inset = `${handle.dataset.cursor === (ms < low ? "a" : "b") ? 11 : 35}px`;
+        handle.style.left = outside ? (ms < low ? inset : `calc(100% - ${inset})`) : `${(100 * (ms - low)) / (high - low)}%`;
         handle.classList.toggle("outside", outside);
         handle.classList.toggle("active", handle.dataset.cursor === state.cursor);
         Object.assign(handle, { ariaValueNow: short(ms), ariaValueText: `${short(ms)} ms` });
