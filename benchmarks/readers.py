@@ -101,21 +101,22 @@ def theirs_s(path: Path, runs: int = 1) -> float:
 def made_up_records(folder: Path) -> bool:
     print(f"{SAMPLES:,} samples, and ten times as many")
     headings = f"{'ours ms':>9}{'theirs ms':>11}{'faster':>8}{'time x':>8}{'memory x':>10}{'peak/arrays':>13}"
-    print(f"{'':14}{headings}{'time x, plain':>15}")
+    print(f"{'':14}{headings}{'time x, kept':>15}")
     all_met = True
     for kind, target in TIMES_FASTER.items():
         small, large = (write_record(folder, kind, samples) for samples in (SAMPLES, 10 * SAMPLES))
         ours, theirs = seconds(partial(decode_all, small)), theirs_s(small)
         (small_peak, small_size), (large_peak, large_size) = memory(small), memory(large)
-        growth = growth_in_kept_memory(small, large), large_peak / small_peak
+        growth = _growth(small, large), large_peak / small_peak
         peak_ratio = max(small_peak / small_size, large_peak / large_size)
+        kept = growth_in_kept_memory(small, large)
         most = LARGEST_GROWTH["ASCII" if "ASCII" in kind else "binary"]
         met = theirs / ours >= target and max(growth) <= most and peak_ratio < LARGEST_MEMORY_RATIO
         all_met &= met
         figures = (
             f"{ours * 1e3:9.1f}{theirs * 1e3:11.1f}{theirs / ours:8.1f}{growth[0]:8.1f}{growth[1]:10.1f}"
         )
-        print(f"{kind:14}{figures}{peak_ratio:13.2f}{_growth(small, large):15.1f}{'' if met else '  MISSED'}")
+        print(f"{kind:14}{figures}{peak_ratio:13.2f}{kept:15.1f}{'' if met else '  MISSED'}")
     return all_met
 
 
