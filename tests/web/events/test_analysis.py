@@ -80,9 +80,9 @@ def test_an_answer_from_before_the_second_end_is_dropped(monkeypatch, run_tasks)
     send(files(CLASSIC, "CENTER"))
     locate = locator.locate
 
-    def overtaken(*arguments):
+    def overtaken(*arguments, **options):
         send(files(CLASSIC, "JAMESTOWN"))
-        return locate(*arguments)
+        return locate(*arguments, **options)
 
     monkeypatch.setattr(locator, "locate", overtaken)
     run_tasks()
