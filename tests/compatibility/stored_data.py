@@ -23,11 +23,16 @@ def start_furnished(site):
     site.serve("--examples")
     site.settle_learning()
     furnish(site.call)
+    settle(site)
+    return token
+
+
+def settle(site):
+    """Wait for the work that follows an answer, which would change the data under a comparison."""
     site.settle_learning()
     wait_for(lambda: not site.sql("SELECT id FROM incidents_incident WHERE state = 'pending'"), "incidents")
     unsent = "SELECT id FROM dispatch_delivery WHERE outcome = 'waiting'"
     wait_for(lambda: not site.sql(unsent), "the mail to be printed")
-    return token
 
 
 def everything_in(site):

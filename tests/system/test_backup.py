@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.compatibility.stored_data import VERSIONS, everything_in, start_furnished
+from tests.compatibility.stored_data import VERSIONS, everything_in, settle, start_furnished
 from tests.support.installation import Installation
 from tests.system.promise import assert_all_located, new_faults, send, send_both_ends
 
@@ -34,6 +34,7 @@ def test_from_sqlite_to_postgres_and_back_while_all_run(site, postgres_url):
         faults = new_faults(moved, 2)
         send_both_ends(moved, faults)
         assert_all_located(moved, faults)
+        settle(moved)
         moved.run("backup", site.folder / "postgres.zip")
 
         assert "--replace" in site.run("restore", "postgres.zip", check=False).stderr
