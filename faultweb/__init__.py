@@ -1,3 +1,3 @@
 """The Faultweb application: pages, REST API and workers around the `locator` library."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
