@@ -23,7 +23,7 @@ def picker(
     """Such as `{% picker "terminals" "terminal" required=True aria_label="Terminal" %}`."""
     widget = Picker(source, blank, likely or ())
     # A page may have one picker a row, and they share one query.
-    listed: dict[str, Any] = context.render_context.dicts[0]
+    listed: dict[Any, Any] = context.render_context.dicts[0]
     if (key := f"picker of {source}") not in listed:
         listed[key] = widget.first_few
     widget.first_few = listed[key]
