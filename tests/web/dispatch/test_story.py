@@ -86,7 +86,7 @@ def test_from_files_in_a_folder_to_the_crews_finding(browser, classic, tmp_path)
         page.get_by_label("Add a note").fill("Crew 4 is on its way.")
         page.get_by_role("button", name="Add note").click()
         sees(page.locator("#notes .typed"), "Crew 4")
-        page.get_by_text("Record a finding").click()
+        # Once a crew is sent, the form for its finding opens by itself.
         page.get_by_label("Tower", exact=True).fill("553")
         page.get_by_label("Cause", exact=True).select_option("wind")
         page.get_by_role("button", name="Save finding").click()
