@@ -1,6 +1,6 @@
-"""Every Python name that 1.0.0 promised still imports, and takes the calls that it took then.
+"""Every Python name that a release promised still imports, and takes the calls that it took then.
 
-python_names.txt has each name that the 1.0.0 manual gives or a package's `__all__` lists, and the public
+python_names.txt has each name that a manual gives or a package's `__all__` lists, and the public
 members of those classes. `=None` marks a parameter that may be left out. Lines are added, never removed.
 """
 

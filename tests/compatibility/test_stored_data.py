@@ -9,6 +9,7 @@ import pytest
 
 from faultweb import __version__
 from tests.compatibility.stored_data import VERSIONS, differences, everything_in
+from tests.support.installation import Installation
 
 pytestmark = pytest.mark.system
 every_version = pytest.mark.parametrize("version", sorted(VERSIONS.iterdir()), ids=lambda path: path.name)
@@ -51,9 +52,22 @@ def test_a_data_folder_opens_whole(site, version):
 
 
 @every_version
-def test_a_backup_restores_whole(site, version):
+@pytest.mark.parametrize("database", ["sqlite", "postgres"])
+def test_a_backup_restores_whole(site, version, database, request):
+    if database == "postgres":
+        site.environment["DATABASE_URL"] = request.getfixturevalue("postgres_url")
     site.run("restore", version / "backup.zip")
     serve_as_it_was(site, version)
+
+
+@every_version
+def test_a_data_folder_moves_to_postgres_whole(site, version, postgres_url):
+    shutil.unpack_archive(version / "folder.zip", site.data_dir)
+    serve_as_it_was(site, version)
+    site.run("backup", "moved.zip")
+    with Installation(site.folder / "moved", DATABASE_URL=postgres_url) as moved:
+        moved.run("restore", site.folder / "moved.zip")
+        serve_as_it_was(moved, version)
 
 
 def test_a_changed_or_missing_value_is_a_difference_and_a_new_key_is_none():
