@@ -85,7 +85,7 @@ def sightings(grid: Grid, recorded: Sequence[Recorded], used: Sequence[Recorded]
         current_a = float(np.abs(during[CURRENTS]).max()) if trace.has_currents and primary else None
         voltage_pu = float(np.abs(during[VOLTAGES]).min()) / grid.line(ends[0][0]).phase_voltage_v
         seen = direction, current_a, voltage_pu if trace.has_voltages and primary else None, ends in used_ends
-        found += [Sighting(line, terminal, station, trace.record.name, *seen) for line, terminal in ends]  # type: ignore[arg-type]
+        found += [Sighting(line, terminal, station, trace.record.name, *seen) for line, terminal in ends]
     return tuple(found)
 
 
