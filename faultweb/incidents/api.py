@@ -30,7 +30,7 @@ class CandidateSerializer(Plain):
     text = serializers.CharField()
 
 
-class EndReadingSerializer(Plain):
+class EndViewSerializer(Plain):
     line = serializers.CharField()
     terminal = serializers.CharField()
     station = serializers.CharField()
@@ -46,7 +46,7 @@ class GridResultSerializer(ResultSerializer):
     line = serializers.CharField(allow_null=True, help_text="The faulted line. `location` is on it.")
     station = serializers.CharField(allow_null=True, help_text="Whose bus faulted, or that it lies behind.")
     candidates = CandidateSerializer(many=True, help_text="Each line or bus that fits, likeliest first.")
-    ends = EndReadingSerializer(many=True, help_text="What each recorded end saw.")
+    ends = EndViewSerializer(many=True, help_text="What each recorded end saw.")
     missing_record = serializers.DictField(allow_null=True, help_text="The end whose record would help most.")
 
 

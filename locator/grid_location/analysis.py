@@ -101,9 +101,7 @@ class _Analysis:
             result,
             warnings=tuple({(n.code, n.message): n for n in (*result.warnings, *notices)}.values()),
             advice=(missing.message,) if missing else result.advice,
-            ends=explaining.end_readings(
-                self.grid, self.recorded, found.used if found and found.fits else ()
-            ),
+            ends=explaining.end_views(self.grid, self.recorded, found.used if found and found.fits else ()),
             missing_record=missing,
         )
         ends = [(self.grid.line(name), operations) for name, operations in self.operations.items()]

@@ -11,7 +11,7 @@ from locator.grid_location.candidates import Candidate
 from locator.grid_location.fitting import Linearised
 from locator.grid_location.places import Sight, per_path
 from locator.grid_location.recorded import Recorded
-from locator.grid_location.result import EndReading, GridResult, MissingRecord, Possibility
+from locator.grid_location.result import EndView, GridResult, MissingRecord, Possibility
 from locator.grid_location.search import POOR, Search
 from locator.line.sequence import Complex
 from locator.notices import Notice, listed
@@ -76,9 +76,7 @@ def doubts(found: Search, result: GridResult) -> Iterator[Notice]:
         yield Notice("poor_fit", message)
 
 
-def end_readings(
-    grid: Grid, recorded: Sequence[Recorded], used: Sequence[Recorded]
-) -> tuple[EndReading, ...]:
+def end_views(grid: Grid, recorded: Sequence[Recorded], used: Sequence[Recorded]) -> tuple[EndView, ...]:
     found, used_ends = [], {each.ends for each in used}
     for each in recorded:
         ends, station, recording = each
@@ -87,7 +85,7 @@ def end_readings(
         current_a = float(np.abs(during[CURRENTS]).max()) if trace.has_currents and primary else None
         voltage_pu = float(np.abs(during[VOLTAGES]).min()) / grid.line(ends[0][0]).phase_voltage_v
         seen = direction, current_a, voltage_pu if trace.has_voltages and primary else None, ends in used_ends
-        found += [EndReading(line, terminal, station, trace.record.name, *seen) for line, terminal in ends]
+        found += [EndView(line, terminal, station, trace.record.name, *seen) for line, terminal in ends]
     return tuple(found)
 
 

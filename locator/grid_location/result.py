@@ -32,7 +32,7 @@ class Possibility:
 
 
 @dataclass(frozen=True)
-class EndReading:
+class EndView:
     """What one recorded end saw."""
 
     line: str
@@ -68,7 +68,7 @@ class GridResult(Result):
     """With the status `bus`, the station whose bus faulted. With `external`, the one that it lies behind."""
     candidates: tuple[Possibility, ...] = ()
     """Likeliest first."""
-    ends: tuple[EndReading, ...] = ()
+    ends: tuple[EndView, ...] = ()
     missing_record: MissingRecord | None = None
     protection: tuple[EndVerdict, ...] = ()
 
