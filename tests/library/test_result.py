@@ -79,6 +79,7 @@ def test_every_analysis_that_a_release_stored_reads_back_whole(version, tmp_path
     assert len(rows) > 3
     for row in rows:
         answer, evidence, line = map(json.loads, row)
+        answer.pop("incident", None)  # The application's own note on an answer that it took from a grid.
         result = Result.from_dict(answer, evidence, Line.from_dict(line))
         assert list(differences(answer, result.to_dict())) == []
         # Writing a likelihood thins it, so it is compared as it was read.

@@ -57,6 +57,10 @@ def test_a_bad_setting_is_refused_in_one_line_that_names_it(site, name, value):
 def test_every_variable_that_the_settings_read_is_in_the_manual():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "faultweb/settings").glob("*.py"))
     read = set(re.findall(r"(?:env\.\w+|positive|address)\(\"(\w+)\"", source))
-    manual = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
+    manual, sign_on = (
+        (ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("operations", "single-sign-on")
+    )
     assert "DATABASE_URL" in read
-    assert set(re.findall(r"^\| `([A-Z][A-Z_0-9]+)` \|", manual, re.MULTILINE)) == read
+    for_sign_on = {name for name in read if name.startswith("FAULTWEB_OIDC_")}
+    assert set(re.findall(r"^\| `([A-Z][A-Z_0-9]+)` \|", manual, re.MULTILINE)) == read - for_sign_on
+    assert [name for name in for_sign_on if f"`{name}`" not in sign_on] == []

@@ -97,7 +97,7 @@ def test_the_pages_open_with_no_complaint_before_anything_is_asked(client_as, un
     client = client_as("viewer")
     assert client.get("/reading/", {"line": uniform.pk}).url == f"/lines/{uniform.pk}/reading/"
     for page in ("reading", "short-circuit", "nomograph", "relay", "constants"):
-        response = client.get(f"/lines/{uniform.pk}/{page}/")
+        response = client.get(f"/lines/{uniform.pk}/{page}/", follow=True)
         assert response.status_code == 200
         assert b"field-error" not in response.content
 
