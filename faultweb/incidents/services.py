@@ -30,15 +30,14 @@ def standing_incident(pk: int) -> Incident:
     return standing_incident(incident.merged_into_id) if incident.merged_into_id else incident
 
 
-def awaits_its_incident(event: Event) -> bool:
-    """Whether the grid may yet put the fault on another line, so that it is too soon to tell anyone."""
+def is_proven(event: Event) -> bool:
+    """Whether every end of its own line shows the fault, so that no other line's record can move it."""
     analysis = event.current_analysis
-    if analysis and event.status == Event.Status.LOCATED:
-        ends = {each["terminal"] for each in analysis.records if not each["is_parallel"]}
-        codes = {warning["code"] for warning in analysis.result["warnings"]}
-        if len(ends) == len(analysis.line_document["terminals"]) > 1 and not codes & UNPROVEN:
-            return False
-    return Member.objects.filter(event=event, incident__state=Event.State.PENDING).exists()
+    if not analysis or event.status != Event.Status.LOCATED:
+        return False
+    ends = {each["terminal"] for each in analysis.records if not each["is_parallel"]}
+    codes = {warning["code"] for warning in analysis.result["warnings"]}
+    return len(ends) == len(analysis.line_document["terminals"]) > 1 and not codes & UNPROVEN
 
 
 def lines_in_a_grid() -> QuerySet[Line]:

@@ -17,7 +17,7 @@ from faultweb.dispatch.wording import came_late
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
 from faultweb.incidents.models import Member
-from faultweb.incidents.services import awaits_its_incident
+from faultweb.incidents.services import is_proven, lines_in_a_grid
 from faultweb.protection.models import Verdict
 from faultweb.queue import Priority, enqueue
 from locator.line import METRES_PER_UNIT, remeasured
@@ -95,10 +95,14 @@ def _more_is_coming(event: Event, held_since: datetime) -> bool:
     """Whether records of the same disturbance are still being analysed, and may change the answer."""
     near = (event.occurred_at - SAME_DISTURBANCE, event.occurred_at + SAME_DISTURBANCE)
     pending = Event.objects.filter(state=Event.State.PENDING, bulk=False, occurred_at__range=near)
+    # Other lines' records matter only in a grid. A storm always has some pending, which must delay no news.
+    may_move = not is_proven(event) and lines_in_a_grid().filter(pk=event.line_id).exists()
+    pending = pending if may_move else pending.filter(line=event.line_id)
     waited = timezone.now() - held_since
     if waited < HOLD_FOR_NEIGHBOURS and not event.bulk and pending.exists():
         return True
-    return waited < HOLD_FOR_INCIDENT and awaits_its_incident(event)
+    unsettled = Member.objects.filter(event=event, incident__state=Event.State.PENDING)
+    return may_move and waited < HOLD_FOR_INCIDENT and unsettled.exists()
 
 
 def announce(event: Event, analysis: Analysis) -> None:
@@ -133,13 +137,15 @@ def announce(event: Event, analysis: Analysis) -> None:
 
 def release_held() -> None:
     """Send what no longer has to wait. Each event is locked alone, so that no two workers deadlock."""
-    for pk in list(Announcement.objects.filter(held_since__isnull=False).values_list("event", flat=True)):
+    held = Announcement.objects.filter(held_since__isnull=False)
+    for told in list(
+        held.select_related("event__current_analysis").defer("event__current_analysis__evidence")
+    ):
+        if _more_is_coming(told.event, told.held_since or timezone.now()):
+            continue
         with transaction.atomic():
-            event = Event.objects.select_for_update(no_key=True).filter(pk=pk).first()
-            since = Announcement.objects.filter(event=pk).values_list("held_since", flat=True).first()
-            if not (event and event.current_analysis and since):
-                continue
-            if not _more_is_coming(event, since):
+            event = Event.objects.select_for_update(no_key=True).filter(pk=told.event_id).first()
+            if event and event.current_analysis and held.filter(event=event).exists():
                 announce(event, event.current_analysis)
 
 

@@ -70,6 +70,12 @@ def test_news_waits_for_the_rest_of_the_disturbance_and_comes_once(line, run_tas
     assert subject.startswith("Alder-Birch 138 kV: BG fault 20.0 km")
 
 
+def test_a_storm_elsewhere_delays_no_news(line):
+    Event.objects.create(line=create_line(line_file("Far", "Oak", "Yew")), occurred_at=NOON)
+    fault(line)
+    assert len(subjects()) == 1
+
+
 def test_news_does_not_wait_long(line):
     Event.objects.create(line=line, occurred_at=NOON)
     fault(line)
