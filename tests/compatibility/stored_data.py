@@ -13,6 +13,7 @@ LISTS = (
     *("lines", "towers", "switches", "indicators", "recorders", "feeds", "constants-changes"),
     *("records", "events", "analyses", "inbox", "findings", "notes", "strike-files", "strikes"),
     *("users", "subscriptions", "webhooks", "allowed-networks", "deliveries", "change-log"),
+    *("stations", "incidents", "verdicts", "time-limits", "history"),
 )
 
 
