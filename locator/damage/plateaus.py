@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 # A flat top no deeper than this many of the converter's steps may be only its coarseness.
 LEAST_STEPS = 4.0
@@ -38,6 +39,11 @@ def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau
     resolution = float(np.diff(levels).min()) if len(levels) > 1 else np.inf
     long = (lengths > 2 * np.percentile(lengths, 25)) & (np.abs(values[firsts]) > 2 * resolution)
     found, cycle = [], round(per_cycle)
+    # A quiet channel has thousands of short ones, so those that the widest nearby swing rules out go first.
+    highest = maximum_filter1d(np.nan_to_num(values, nan=-np.inf), 4 * cycle + 1)[firsts]
+    lowest = minimum_filter1d(np.nan_to_num(values, nan=np.inf), 4 * cycle + 1)[firsts]
+    most = (highest / 2 - lowest / 2) * (1 - np.cos(np.pi * np.minimum((lengths - 1) / per_cycle, 1)))
+    long &= (lengths > cycle) | (most > LEAST_STEPS * resolution)
     for first, length in zip(firsts[long].tolist(), lengths[long].tolist(), strict=True):
         nearby = values[max(first - cycle, 0) : first + length + cycle]
         amplitude = (np.nanmax(nearby) - np.nanmin(nearby)) / 2

@@ -42,7 +42,7 @@ class _Span:
 
 
 def looks_like_text_report(head: bytes) -> bool:
-    if b"\0\0\0" in head[:16]:
+    if b"\0\0\0" in head[:16] or head.startswith(b"PK\x03\x04"):
         return False
     lines = captured_lines(head)
     heading = next((index for index, line in enumerate(lines) if column_names(line)), None)
