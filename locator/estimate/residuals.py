@@ -47,6 +47,10 @@ def residuals_at(network: Network, section: Section, fractions: Real) -> Real:
         )
     along_current_v = _fault_voltages(network, voltages[..., FAULT, :], inflow[..., FAULT, :])
     complexes = [*zero_v, *(current * abs(model.line_z1) for current in zero_a)]
+    # One angle reference for any record, or interpolating along the line would depend on the recorder's.
+    first = next(iter(model.ends.values())).fault
+    turn = np.exp(-1j * np.angle((first[VOLTAGES] + model.line_z1 * first[CURRENTS]) @ BALANCED.conj()))
+    complexes = [part * turn for part in complexes]
     parts = [*(part.real for part in complexes), *(part.imag for part in complexes)]
     parts += [along_current_v.imag, along_current_v.real[..., :1]]
     table = np.zeros((network.budget.size, len(fractions), sum(part.shape[-1] for part in parts)))

@@ -88,8 +88,7 @@ def test_no_result_depends_on_the_angle_reference(distance, fault_type, near_deg
 
     assert_found(turned, distance, within=1)
     assert (turned.fault_type, codes(turned)) == (fault_type, codes(plain))
-    # The likelihood is interpolated along the line, which leaves some metres.
-    assert limits(turned) == pytest.approx(limits(plain), abs=0.02)
+    assert limits(turned) == pytest.approx(limits(plain), abs=0.005)
 
 
 # Bartz and Schweitzer's printed rows, as y + x for VA to IC. The fault was found 110.6 miles from Center.
