@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
+from hypothesis.internal.conjecture import providers
 
 from tests.support.paths import EXAMPLES, SHARED
 
@@ -12,6 +13,8 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=[HealthCheck.too_slow]
 )
 hypothesis_settings.load_profile("seeded")
+# Hypothesis also draws constants from whichever modules a worker has loaded, which would undo the seed.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_addoption(parser):

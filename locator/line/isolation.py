@@ -46,9 +46,10 @@ def switches_inside(line: Line, stretch: Stretch) -> list[Marker]:
 
 def _inside(stretch: Stretch, switch: Marker, line: Line) -> bool:
     piece = stretch.piece_on(line.section(switch.section))
-    return piece is not None and (
-        stretch.low < switch.distance < piece.reach or switch.point == stretch.point
+    at_the_fault = (
+        switch.section == stretch.point.section and abs(switch.distance - stretch.point.distance) <= 1e-6
     )
+    return piece is not None and (stretch.low < switch.distance < piece.reach or at_the_fault)
 
 
 def _first_switch(line: Line, stretch: Stretch, leg: Leg, origin: float) -> Marker | None:
