@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locator.checks.capacitance import charging_s, with_natural_capacitance
 from locator.checks.tap import Tap
@@ -26,6 +27,8 @@ CURRENT_UNBALANCE = 0.45
 LOAD_MISMATCH, CHARGING_MISMATCH, LEAST_CURRENT_A = 0.04, 0.13, 3.0
 # Corona, leakage and a station's own supply take real current from a sound line, and never give any.
 SHUNT_LOSS_A = 5.0
+# Load mostly has a power factor above the first. Currents rolled by a phase would show one below the second.
+USUAL_POWER_FACTOR, ROLLED_POWER_FACTOR, LEAST_LOAD_A = 0.9, 0.83, 50.0
 
 
 class PrefaultCheck:
@@ -79,6 +82,13 @@ class PrefaultCheck:
             tests += self._across_the_line(prefaults)
         return np.asarray(np.linalg.norm(np.broadcast_arrays(*tests), axis=0))
 
+    def spoils_load(self, name: str, candidates: Complex) -> NDArray[np.bool_]:
+        """Which of these prefaults for a lone end would turn its plain real load into a reactive one."""
+        recorded = self.prefaults[name]
+        is_loaded = np.abs(recorded[CURRENTS]).min() > LEAST_LOAD_A + 2 * self.charging_a
+        is_plain = not self.has_every_end and is_loaded and _power_factor(recorded) > USUAL_POWER_FACTOR
+        return (_power_factor(candidates) < ROLLED_POWER_FACTOR) & (is_plain and self.is_sound)
+
     def _across_the_line(self, prefaults: dict[str, Complex]) -> list[Real]:
         carried = self.tap.carry_aligned(prefaults)
         voltages_v = np.abs(to_sequence(carried[..., VOLTAGES])[..., POSITIVE]) + 1e-9
@@ -97,3 +107,9 @@ class PrefaultCheck:
             np.hypot(inflow_a[..., POSITIVE].real / real_a, inflow_a[..., POSITIVE].imag / any_a),
             np.abs(inflow_a[..., [ZERO, NEGATIVE]]).max(axis=-1) / any_a,
         ]
+
+
+def _power_factor(phasors: Complex) -> Real:
+    """Whichever way the power flows."""
+    power = (phasors[..., VOLTAGES] * phasors[..., CURRENTS].conj()).sum(axis=-1)
+    return np.asarray(np.abs(power.real) / (np.abs(power) + 1e-9))

@@ -26,6 +26,7 @@ GRADUAL_WINDOW_CYCLES = 5.0
 LEAST_DIP = 0.05
 LEAST_LOAD_A = 10.0
 LONGEST_LULL_CYCLES = 2.0
+LONGEST_DISTANT_FAULT_CYCLES = 12.0
 # A sudden change is this many times that of the cycles before, and these shares of the voltage and current.
 SUDDEN, SUDDEN_VOLTAGE, SUDDEN_CURRENT = 3.0, 0.02, 0.04
 
@@ -78,8 +79,15 @@ def _phase_opening(trace: Trace, rows: Rows, size: Real, spans: list[ShotSpan]) 
         return None
     shares = np.sort(size[:, CURRENTS] / load_a, axis=1)
     lost = (shares[:, 0] < 0.5) & (shares[:, 1] > 0.6) & (shares[:, 2] < OVERCURRENT)
-    first = next((first for first, last in runs(lost) if last - first >= 4 * SHORTEST_DEAD_TIME_CYCLES), None)
-    if first is None or any(span.inception_s < rows.closes_s[first] + 3 * trace.cycle_s for span in spans):
+    lasting = [(first, last) for first, last in runs(lost) if last - first >= 4 * SHORTEST_DEAD_TIME_CYCLES]
+    if not lasting:
+        return None
+    first, last = lasting[0]
+    if any(span.inception_s < rows.closes_s[first] + 3 * trace.cycle_s for span in spans):
+        return None
+    # A distant fault can cancel a phase's load until it is cleared. No open pole recloses so soon.
+    is_back = last + 6 < len(shares) and np.abs(shares[last + 6] - 1).max() < OVERCURRENT - 1
+    if last - first < 4 * LONGEST_DISTANT_FAULT_CYCLES and is_back:
         return None
     if trace.has_voltages and _phase_dipped(size, first):
         return None

@@ -95,7 +95,8 @@ def _corrections(check: PrefaultCheck, priors: Priors) -> Iterator[tuple[WiringC
     for name, phasors in check.prefaults.items():
         corrections = list(connection_corrections(name, name in check.deltas, priors.mistakes))
         corrected = np.array([correction.matrix[:6, :6] @ phasors for correction in corrections])
-        yield from zip(corrections, check.misfit_with({name: corrected}).tolist(), strict=True)
+        misfits = np.where(check.spoils_load(name, corrected), np.inf, check.misfit_with({name: corrected}))
+        yield from zip(corrections, misfits.tolist(), strict=True)
         for correction in ratio_corrections(name, name in check.deltas, priors.mistakes):
             # One end alone can show only that a VT differs from its fellows, as load need not be balanced.
             if not check.has_every_end and correction.changed not in ((0,), (1,), (2,)):

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import locator
+from locator.checks.prefault import PrefaultCheck
+from locator.estimate.hypotheses import Miswiring
+from locator.priors import DEFAULT_PRIORS
 from locator.records import RecorderSetup
+from locator.signals import summarise
 from tests.library.synthetic import (
     RECORDERS,
     Recorder,
@@ -203,3 +207,27 @@ def test_constants_that_no_line_has_are_doubted_in_the_result():
     (doubt,) = (w for w in locator.locate(tenth, records).warnings if w.code == "doubtful_constants")
     assert "4.2 ohm a km" in doubt.message
     assert "doubtful_constants" not in codes(locator.locate(line_of(), records))
+
+
+def polar(*pairs):
+    return np.array([size * np.exp(1j * np.radians(angle_deg)) for size, angle_deg in pairs])
+
+
+@pytest.mark.parametrize(("load_deg", "rolled_deg"), [(0, []), (170, []), (115, [-5, 235]), (-55, [65, 185])])
+def test_a_lone_ends_currents_are_not_rolled_away_from_a_plain_load(load_deg, rolled_deg):
+    """A neighbour's fault, seen from one end, can fit this line once the currents are rolled."""
+    phases = np.array([0, -120, 120])
+    before = polar(*((133e3, angle) for angle in phases), *((300, load_deg + angle) for angle in phases))
+    proposed = Miswiring.proposed(PrefaultCheck(LINE, {"S": before}), DEFAULT_PRIORS)
+    rolls = [each.correction for each in proposed if each.correction.sources[:3] == (0, 1, 2)]
+    angles = {round(np.angle(before[each.sources[3]], deg=True)) % 360 for each in rolls} - {load_deg % 360}
+    assert angles == {angle % 360 for angle in rolled_deg}
+
+
+@pytest.mark.parametrize("cycles", [3.5, 5, 9])
+def test_a_distant_fault_that_cancels_a_phases_load_is_one_shot_and_no_open_phase(cycles):
+    before = polar((133600, 0), (134400, -120.5), (133700, 119.9), (347, 181), (356, 59.4), (343, -61.8))
+    during = polar((133000, 0), (135000, -120.7), (130600, 117.4), (343, 185), (332, 55.3), (138, -28.6))
+    seen = summarise(Recorder(cycles=20).record([(-np.inf, before), (0, during), (cycles, before)]), 60, 230)
+    assert (seen.shots, seen.inception_s) == (1, pytest.approx(4 / 60, abs=0.002))
+    assert seen.duration_s == pytest.approx(cycles / 60, abs=1 / 60)
