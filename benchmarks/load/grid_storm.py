@@ -36,7 +36,7 @@ def make_storm(count, seed):
     """The grid file, and each fault by the name that its files start with."""
     rng, faults = np.random.default_rng(seed), {}
     grids = [made_up_grid(rng, f"Area {number + 1} ") for number in range(-(-count // FAULTS_A_GRID))]
-    at_s, last = 0.0, None
+    at_s, last, clocks_s = 0.0, None, {}
     for number in range(count):
         made = grids[number // FAULTS_A_GRID]
         line, how = any_fault(made, rng)
@@ -47,7 +47,8 @@ def make_storm(count, seed):
         ends = made.ends_near(line, own, RECORDERS - own, rng)
         further = [end for end in made.ends if end not in ends and end[0] != line]
         ends += [further[k] for k in rng.permutation(len(further))[: RECORDERS - len(ends)]]
-        uploads = uploads_of(made.records(line, ends, rng, *how, at_s=at_s), f"storm{number}")
+        records = made.records(line, ends, rng, *how, at_s=at_s, clocks_s=clocks_s)
+        uploads = uploads_of(records, f"storm{number}")
         faults[f"storm{number}"] = Fault(line, how[0] * made.length_km(line), uploads)
     return {key: [part for made in grids for part in made.document[key]] for key in grids[0].document}, faults
 

@@ -152,9 +152,12 @@ class _Judge:
         )
         odds += _alike([own.duration_s], [each.duration_s for each in theirs], *DURATION_S)
         odds += _alike([own.frequency_hz], [each.frequency_hz for each in theirs], *FREQUENCY_HZ)
-        if not own.changes or not any(each.changes for each in theirs) or odds + FITS <= 0:
+        sound = [each for each in group if _is_sound(each.signature)]
+        if not _is_sound(own) or not sound or odds + FITS <= 0:
             return odds
-        worse = self._misfit([*group, event]) - self._misfit(group)
+        worse = self._misfit([*sound, event]) - self._misfit(sound)
+        # The plain fit's errors have long tails, above all beside a faulted twin circuit.
+        worse = min(worse, FITS * (1 + np.log(max(worse / FITS, 1))))
         return odds + max(FITS - worse, MISWIRED if agrees else -np.inf)
 
     @cached_property
@@ -236,6 +239,10 @@ def _gap_s(one: Signature, other: Signature, after_s: float = 0.0) -> float:
 def _phases(signature: Signature) -> str:
     """A distant recorder may not see that two phases also touch the ground."""
     return (signature.fault_type or "").removesuffix("G")
+
+
+def _is_sound(signature: Signature) -> bool:
+    return bool(signature.changes) and not signature.is_rewired
 
 
 def _exclude_each_other(one: LineEvent, other: LineEvent) -> bool:

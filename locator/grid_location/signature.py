@@ -10,6 +10,8 @@ from locator.line.sequence import POSITIVE, Complex, to_sequence
 from locator.plain import complex_from_plain, complex_to_plain
 from locator.result import Result
 
+REWIRINGS = ("swapped_phases", "reversed_ct")
+
 
 @dataclass(frozen=True, eq=False)
 class Signature:
@@ -31,6 +33,8 @@ class Signature:
     """The angle of phase A's voltage at inception."""
     changes: Mapping[str, Complex] | None = None
     """By terminal, (2, sequences): the change in volts and in amperes, at the angle of its own prefault."""
+    is_rewired: bool = False
+    """Whether `changes` rest on a miswiring that one end suggested, which a fault elsewhere can mimic."""
 
     @classmethod
     def of(
@@ -66,6 +70,7 @@ class Signature:
             frequency_hz=timed[0].frequency_hz if timed and angles else None,
             point_on_wave_rad=angles[0] if angles else None,
             changes=changes,
+            is_rewired=len(changes) == 1 and any(each.code in REWIRINGS for each in result.warnings),
         )
 
     def at(self, terminal: str) -> Self:

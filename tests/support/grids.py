@@ -114,8 +114,23 @@ class MadeUpGrid:
             for end in self.ends
         }
 
-    def records(self, place, ends, rng, fraction=0.5, fault_type="AG", ohms=3.0, *, at_s=0.0, drift_s=2.0):
-        """By line and terminal. Each recorder has its own rate and gains, and one in four a wrong clock."""
+    def records(
+        self,
+        place,
+        ends,
+        rng,
+        fraction=0.5,
+        fault_type="AG",
+        ohms=3.0,
+        *,
+        at_s=0.0,
+        drift_s=2.0,
+        clocks_s=None,
+    ):
+        """By line and terminal. Each recorder has its own rate and gains, and one in four a wrong clock.
+
+        `clocks_s` keeps each end's error from one fault to the next, since no clock jumps about.
+        """
         states, found = self.solve(place, fraction, fault_type, ohms), {}
         start, lasts, frequency_hz = rng.uniform(0, 1), rng.uniform(3.2, 4.8), 60 + rng.normal(0, 0.02)
         for line, terminal in ends:
@@ -123,6 +138,7 @@ class MadeUpGrid:
             before, during = (gains * state for state in states[line, terminal])
             lead = rng.uniform(4, 5)
             error_s = rng.uniform(-drift_s, drift_s) if rng.uniform() < 0.25 else 0.0
+            error_s = error_s if clocks_s is None else clocks_s.setdefault((line, terminal), error_s)
             recorder = Recorder(
                 rng.choice([16, 20, 32, 64]), frequency_hz, 60, lead, 14, at_s + error_s - (lead + start) / 60
             )

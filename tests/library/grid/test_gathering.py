@@ -71,3 +71,12 @@ def test_an_event_that_holds_both_faults_is_found_out(events, records):
     others = [event for event in events if event.line != "Beech-Cherry"]
     assert list(mixed_events(MADE.grid, [both, *others])) == [9]
     assert mixed_events(MADE.grid, events) == {}
+
+
+def test_a_record_that_its_own_line_rewired_is_placed_by_its_timing_alone(events):
+    """Its changes are those of another phase, as after a wrong guess at the wiring."""
+    own = events[1].signature
+    rolled = {name: change * [[1], [np.exp(2j * np.pi / 3)]] for name, change in own.changes.items()}
+    for is_rewired, expected in ((False, [[0, 2], [1]]), (True, [[0, 1, 2]])):
+        odd = events[1]._replace(signature=replace(own, changes=rolled, is_rewired=is_rewired))
+        assert sorted(gather(MADE.grid, [events[0], later(odd, 1.3), events[2]])) == expected
