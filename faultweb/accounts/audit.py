@@ -11,6 +11,7 @@ from django.db.models import Model, QuerySet
 from django.utils.text import capfirst
 
 from faultweb.accounts.models import Change, User
+from faultweb.prepared import insert
 
 # What only administrators read: these entries name accounts, mail addresses and private hosts.
 ADMINISTRATIVE_KINDS = ("user", "token", "webhook", "subscription", "allowednetwork")
@@ -28,7 +29,7 @@ def log_change(
     `user` is None for what Faultweb does by itself. `before` and `after` are JSON values.
     """
     author = user if isinstance(user, User) else None
-    return Change.objects.create(
+    change = Change(
         user=author,
         user_name=author.username if author else "",
         kind=_kind(obj),
@@ -38,6 +39,8 @@ def log_change(
         before=before,
         after=after,
     )
+    insert(change)
+    return change
 
 
 def changes_to(obj: Model) -> QuerySet[Change]:

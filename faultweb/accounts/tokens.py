@@ -107,7 +107,7 @@ def _usable(digest: str) -> QuerySet[Token]:
 
 def find_token(secret: str) -> Token | None:
     """It may have expired, and then its use is not noted."""
-    token = next(iter(_usable(_digest(secret))), None)
+    token = _usable.first(_digest(secret))
     now = timezone.now()
     if token is None or token.has_expired:
         return token

@@ -12,12 +12,13 @@ from django.db import transaction
 from django.db.models import F, Max, Min, Model
 
 from faultweb.dispatch.models import FeedCounter, FeedEntry
+from faultweb.prepared import insert
 from locator import InputError
 
 
 def add_to_feed(changed: Model) -> None:
     """Call it in the transaction that makes, changes or deletes an event, line, finding or note."""
-    FeedEntry.objects.create(kind=FeedEntry.Kind(str(changed._meta.model_name)), object_id=changed.pk)
+    insert(FeedEntry(kind=FeedEntry.Kind(str(changed._meta.model_name)), object_id=changed.pk))
 
 
 @dataclass(frozen=True)

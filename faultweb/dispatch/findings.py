@@ -116,7 +116,7 @@ def _unanswered(event: int) -> QuerySet[Finding]:
 
 def note_first_answer(event: Event, analysis: Analysis) -> None:
     """For a finding that was recorded before the event had any answer."""
-    finding = next(iter(_unanswered(event.pk)), None)
+    finding = _unanswered.first(event.pk)
     if finding and analysis.result["location"]:
         finding.answer = analysis.result["location"]
         finding.save(update_fields=["answer"])

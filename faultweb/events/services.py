@@ -26,6 +26,7 @@ TERMINAL_OVERRIDES = ("windows", "alignment_deg", "wave_picks_s")
 WAIT_FOR_OTHER_END_S = 30
 # A backup relay's or a wave recorder's file may still follow.
 HOLD_WITH_EVERY_END_S = 5
+_NEXT_REVISION, _IF_HISTORY = F("revision") + 1, F("is_history")
 
 
 def standing_event(pk: int) -> Event:
@@ -99,9 +100,7 @@ def request_columns(*, lacks_an_end: bool, hold_s: float, in_rush: bool) -> dict
 
 def records_changed(pk: int, **columns: Any) -> None:
     """Ask for the analysis of an event that gained or lost records. Call it in that change's transaction."""
-    Event.objects.filter(pk=pk).update(
-        **_new_request(None) | {"trial": {}, "bulk": F("is_history")} | columns
-    )
+    _event.update(pk, **_new_request(None) | {"trial": {}, "bulk": _IF_HISTORY} | columns)
     announce_request(*_event(pk))
 
 
@@ -128,7 +127,7 @@ def _new_request(user: User | None) -> dict[str, Any]:
     return {
         "state": Event.State.PENDING,
         "error": "",
-        "revision": F("revision") + 1,
+        "revision": _NEXT_REVISION,
         "requested_at": now,
         "due_at": now,
         "requested_by": user,

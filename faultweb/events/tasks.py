@@ -1,5 +1,7 @@
 """Background work. A message names no event: it only sends a worker to take the most urgent one."""
 
+import time
+
 from celery import shared_task
 
 from faultweb.events.analysis import claims
@@ -11,15 +13,18 @@ from faultweb.events.models.inbox import ANSWERED
 from faultweb.events.pairing.retiming import pair_next
 
 MOST_RETRIES_A_SWEEP = 50
+# A message costs a fifth of an analysis, so one serves several. Other kinds of work wait this long.
+TURN_S = 0.5
 
 
 @shared_task
 def analyse_next() -> None:
-    """Analyse one event, then send for a worker again if more are waiting."""
-    claim = claims.claim_next()
-    if claim is None:
-        return
-    analyse(claim)
+    """Analyse events for a moment, then send for a worker again if more are waiting."""
+    until = time.monotonic() + TURN_S
+    while time.monotonic() < until:
+        if (claim := claims.claim_next()) is None:
+            return
+        analyse(claim)
     if waiting := claims.waiting(1):
         wake_workers(bulk=waiting[0])
 

@@ -2,8 +2,8 @@
 
 from celery import shared_task
 
+from faultweb.events.models import Event
 from faultweb.fleet import counting
-from faultweb.learning.work import new_faults_wait
 from faultweb.queue import Priority, enqueue
 
 TURN_S = 0.2
@@ -11,11 +11,11 @@ TURN_S = 0.2
 
 @shared_task
 def count() -> None:
-    if not new_faults_wait() and not counting.catch_up(TURN_S):
+    if not Event.objects.new_faults_waiting().exists() and not counting.catch_up(TURN_S):
         enqueue(count, priority=Priority.BULK)
 
 
 @shared_task
 def sweep() -> None:
-    if counting.is_behind() and not new_faults_wait():
+    if counting.is_behind() and not Event.objects.new_faults_waiting().exists():
         enqueue(count, priority=Priority.BULK)

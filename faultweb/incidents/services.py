@@ -60,6 +60,10 @@ def _if_in_a_grid(line: int) -> QuerySet[Line, int]:
     return lines_in_a_grid().filter(pk=line).values_list("pk", flat=True)
 
 
+def is_in_a_grid(line: int) -> bool:
+    return bool(_if_in_a_grid(line))
+
+
 @prepared
 def membership(event: int) -> QuerySet[Member]:
     return Member.objects.filter(event=event)
@@ -69,7 +73,7 @@ def enrol(event: Event) -> None:
     """Have an event that has changed placed again. One that is new starts in an incident of its own."""
     if membership(event.pk) and Member.objects.filter(event=event).update(is_gathered=False):
         request_analysis(Incident.objects.filter(members=event.pk), bulk=event.bulk)
-    elif _if_in_a_grid(event.line_id):
+    elif is_in_a_grid(event.line_id):
         incident = Incident.objects.create(occurred_at=event.occurred_at, bulk=event.bulk, lead=event)
         Member.objects.create(event=event, incident=incident, occurred_at=event.occurred_at)
 

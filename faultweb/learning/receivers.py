@@ -13,6 +13,7 @@ from faultweb.learning.examples import give_a_past
 from faultweb.learning.models import Omission, Request
 from faultweb.network.models import Line
 from faultweb.network.signals import line_changed
+from faultweb.prepared import insert
 from faultweb.studies.models import Relay
 from locator import Learnt
 
@@ -25,9 +26,7 @@ def on_learnt_wanted(event: Event | None = None, id: str = "", **_: Any) -> Lear
 
 
 def _read_again(event: Event) -> None:
-    Request.objects.create(
-        line_id=event.line_id, step=Request.Step.READ, event=event, since=event.occurred_at
-    )
+    insert(Request(line_id=event.line_id, step=Request.Step.READ, event=event, since=event.occurred_at))
 
 
 @receiver(analysis_finished)

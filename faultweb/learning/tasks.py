@@ -2,7 +2,8 @@
 
 from celery import shared_task
 
-from faultweb.learning.work import lines_due, new_faults_wait, work_a_while
+from faultweb.events.models import Event
+from faultweb.learning.work import lines_due, work_a_while
 from faultweb.queue import Priority, enqueue
 
 
@@ -15,5 +16,5 @@ def learn_next() -> None:
 @shared_task
 def sweep() -> None:
     """Learning starts from here, and so only once a storm's faults are all answered."""
-    if lines_due().exists() and not new_faults_wait():
+    if lines_due().exists() and not Event.objects.new_faults_waiting().exists():
         enqueue(learn_next, priority=Priority.BULK)

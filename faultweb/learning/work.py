@@ -34,10 +34,6 @@ MOST_REVISED = 50
 NOT_READ = "It could not be read"
 
 
-def new_faults_wait() -> bool:
-    return Event.objects.filter(state=Event.State.PENDING, bulk=False).exists()
-
-
 def lines_due() -> QuerySet[Request]:
     busy = LineLearning.objects.filter(claimed_until__gt=timezone.now())
     return Request.objects.exclude(line__in=busy.values("pk")).order_by("attempts", "pk")
@@ -45,7 +41,10 @@ def lines_due() -> QuerySet[Request]:
 
 def work_a_while() -> bool:
     """On the line that has waited longest. Says whether there was any."""
-    if new_faults_wait() or (first := lines_due().select_related("line").first()) is None:
+    if (
+        Event.objects.new_faults_waiting().exists()
+        or (first := lines_due().select_related("line").first()) is None
+    ):
         return False
     line, now = first.line, timezone.now()
     LineLearning.objects.bulk_create([LineLearning(line=line)], ignore_conflicts=True)

@@ -46,9 +46,7 @@ class QueueHealth:
 
 def read_queue_health() -> QueueHealth:
     """Three queries, whatever the size of the database, and no wait for the broker."""
-    waiting = Event.objects.filter(state=Event.State.PENDING, bulk=False).aggregate(
-        count=Count("id"), oldest=Min("requested_at")
-    )
+    waiting = Event.objects.new_faults_waiting().aggregate(count=Count("id"), oldest=Min("requested_at"))
     beats = dict(Heartbeat.objects.values_list("kind", "at"))
     analysed_at = Analysis.objects.aggregate(at=Max("created_at"))["at"]
     worked_at = max(filter(None, (beats.get(Heartbeat.Kind.WORKER), analysed_at)), default=None)

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 from django.db import transaction
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.events.models import Analysis, Event
 from faultweb.network.models import Line, Terminal
-from faultweb.prepared import prepared
+from faultweb.prepared import insert_all, prepared
 from faultweb.protection.models import TimeLimits, Verdict
 from faultweb.protection.signals import verdicts_changed
 from locator import InputError
@@ -33,7 +33,7 @@ _JUDGED = [f.name for f in Verdict._meta.fields if f.name not in ("id", "event",
 
 def limits_for(line: Line) -> Limits:
     """The line's own, else its voltage class's, else the defaults."""
-    row = next(iter(_limits_at(line.pk, float(line.voltage_kv))), None)
+    row = _limits_at.first(line.pk, float(line.voltage_kv))
     return Limits(row.trip_ms, row.breaker_ms) if row else Limits()
 
 
@@ -166,15 +166,20 @@ def _judge(rows: Sequence[Verdict]) -> list[Verdict]:
             changed.append(row)
         if row.pk:
             _update(row)
-    Verdict.objects.bulk_create([row for row in rows if row.pk is None])
+    insert_all([row for row in rows if row.pk is None])
     return changed
 
 
+@prepared
+def _verdict(pk: int, if_unreviewed: bool) -> QuerySet[Verdict]:
+    row = Verdict.objects.filter(pk=pk)
+    return row.filter(reviewed_at=None) if if_unreviewed else row
+
+
 def _update(row: Verdict) -> None:
-    standing = Case(When(reviewed_at=None, then=Value(row.computed)), default=F("verdict"))
-    Verdict.objects.filter(pk=row.pk).update(
-        **{name: getattr(row, name) for name in _JUDGED}, verdict=standing
-    )
+    judged = {name: getattr(row, name) for name in _JUDGED}
+    if not _verdict.update(row.pk, True, **judged, verdict=row.computed):
+        _verdict.update(row.pk, False, **judged)
 
 
 def _announce(rows: Iterable[Verdict]) -> None:

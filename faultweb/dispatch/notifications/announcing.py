@@ -17,7 +17,8 @@ from faultweb.dispatch.wording import came_late
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event
 from faultweb.incidents.models import Member
-from faultweb.incidents.services import is_proven, lines_in_a_grid
+from faultweb.incidents.services import is_in_a_grid, is_proven
+from faultweb.prepared import insert, prepared, save_fields
 from faultweb.protection.models import Verdict
 from faultweb.queue import Priority, enqueue
 from locator.line import METRES_PER_UNIT, remeasured
@@ -73,6 +74,38 @@ def subscribed(recipients: QuerySet[R], line_id: int) -> QuerySet[R]:
     return recipients.filter(Q(lines=line_id) | Q(lines=None), active=True)
 
 
+@prepared
+def _webhooks(line_id: int) -> QuerySet[Webhook]:
+    return subscribed(Webhook.objects.all(), line_id)
+
+
+@prepared
+def _readers(line_id: int) -> QuerySet[Subscription]:
+    return subscribed(Subscription.objects.all(), line_id)
+
+
+@prepared
+def _told(event: int) -> QuerySet[Announcement]:
+    return Announcement.objects.filter(event=event)
+
+
+@prepared
+def _any_held() -> QuerySet[Announcement, int]:
+    return Announcement.objects.filter(held_since__isnull=False).values_list("pk", flat=True)[:1]
+
+
+@prepared
+def _member(event: int) -> QuerySet[Member]:
+    members = Member.objects.filter(event=event).select_related("incident")
+    return members.defer("signature", "incident__result", "incident__neighbourhood")
+
+
+@prepared
+def _pending(start: datetime, end: datetime, line_id: int | None) -> QuerySet[Event, int]:
+    near = Event.objects.new_faults_waiting().filter(occurred_at__gte=start, occurred_at__lte=end)
+    return (near if line_id is None else near.filter(line=line_id)).values_list("pk", flat=True)[:1]
+
+
 def _answer(notification: Notification) -> dict[str, Any]:
     event, result = notification.event, notification.analysis.result
     codes = {warning["code"] for warning in result["warnings"]} | {event.disturbance}
@@ -94,26 +127,27 @@ def _needs_telling(answer: Answer) -> bool:
 def _more_is_coming(event: Event, held_since: datetime) -> bool:
     """Whether records of the same disturbance are still being analysed, and may change the answer."""
     near = (event.occurred_at - SAME_DISTURBANCE, event.occurred_at + SAME_DISTURBANCE)
-    pending = Event.objects.filter(state=Event.State.PENDING, bulk=False, occurred_at__range=near)
     # Other lines' records matter only in a grid. A storm always has some pending, which must delay no news.
-    may_move = not is_proven(event) and lines_in_a_grid().filter(pk=event.line_id).exists()
-    pending = pending if may_move else pending.filter(line=event.line_id)
+    may_move = not is_proven(event) and is_in_a_grid(event.line_id)
     waited = timezone.now() - held_since
-    if waited < HOLD_FOR_NEIGHBOURS and not event.bulk and pending.exists():
+    if (
+        waited < HOLD_FOR_NEIGHBOURS
+        and not event.bulk
+        and _pending(*near, None if may_move else event.line_id)
+    ):
         return True
-    unsettled = Member.objects.filter(event=event, incident__state=Event.State.PENDING)
-    return may_move and waited < HOLD_FOR_INCIDENT and unsettled.exists()
+    member = _member.first(event.pk) if may_move and waited < HOLD_FOR_INCIDENT else None
+    return member is not None and member.incident.state == Event.State.PENDING
 
 
 def announce(event: Event, analysis: Analysis) -> None:
     """Runs while the event is locked. It only writes rows, so no mail server can hold the analysis up."""
     if event.is_history:
         return
-    told = Announcement.objects.filter(event=event).first() or Announcement(event=event)
+    told = _told.first(event.pk) or Announcement(event=event)
     if not told.revision and came_late(event):
         return
-    members = Member.objects.select_related("incident").defer("incident__result", "incident__neighbourhood")
-    member = members.filter(event=event).first()
+    member = _member.first(event.pk)
     notification = Notification(event, analysis, told, member.incident if member else None)
     answer = _answer(notification)
     # Measuring the line from another terminal moves no fault.
@@ -129,9 +163,11 @@ def announce(event: Event, analysis: Analysis) -> None:
             told.held_since = held_since
         else:
             _tell(told, notification, answer, has_changed)
-    if told.pk or told.revision or told.held_since:
-        told.save()
-    if Announcement.objects.filter(held_since__isnull=False).exists():
+    if told.pk:
+        save_fields(told, ("revision", "answer", "is_unseen", "merged", "held_since"))
+    elif told.revision or told.held_since:
+        insert(told)
+    if _any_held():
         enqueue("faultweb.dispatch.tasks.release_news", priority=Priority.URGENT)
 
 
@@ -153,9 +189,9 @@ def _tell(told: Announcement, notification: Notification, answer: Answer, has_ch
     event = notification.event
     # New line constants rerun years of closed events. Systems want those answers; sleeping people don't.
     is_quiet = notification.analysis.bulk and event.workflow == Event.Workflow.CLOSED
-    for webhook in subscribed(Webhook.objects.all(), event.line_id):
+    for webhook in _webhooks(event.line_id):
         queue_message(webhook, notification.topic, payload_for(notification), event)
-    for reader in () if is_quiet else subscribed(Subscription.objects.all(), event.line_id):
+    for reader in () if is_quiet else _readers(event.line_id):
         queue_message(reader, notification.topic, mail_for(notification, reader.time_zone), event)
     if has_changed:
         told.is_unseen = event.workflow != Event.Workflow.NEW and not is_quiet
@@ -166,11 +202,11 @@ def _tell(told: Announcement, notification: Notification, answer: Answer, has_ch
 
 def announce_verdicts(event: Event) -> None:
     """To the webhooks that ask, when a misoperation is found, changed or withdrawn."""
-    webhooks = subscribed(Webhook.objects.filter(wants_verdicts=True), event.line_id)
+    webhooks = [webhook for webhook in _webhooks(event.line_id) if webhook.wants_verdicts]
     if event.is_history or came_late(event) or not webhooks:
         return
     wrong = Verdict.objects.filter(event=event).misoperations().values_list("pk", "verdict")
-    told = Announcement.objects.filter(event=event).first() or Announcement(event=event)
+    told = _told.first(event.pk) or Announcement(event=event)
     if (misoperations := [list(end) for end in wrong]) == told.misoperations:
         return
     Announcement.objects.update_or_create(event=event, defaults={"misoperations": misoperations})

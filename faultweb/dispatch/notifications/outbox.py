@@ -9,6 +9,7 @@ from django.utils import timezone
 from faultweb.dispatch.models import Delivery, Subscription, Webhook
 from faultweb.dispatch.notifications.messages import TEST_MAIL, TEST_PAYLOAD
 from faultweb.events.models import Event
+from faultweb.prepared import insert
 from faultweb.queue import Priority, enqueue
 from locator import InputError
 
@@ -32,7 +33,7 @@ def queue_message(
     else:
         delivery.channel, delivery.subscription = Delivery.Channel.MAIL, recipient
         delivery.content = content
-    delivery.save()
+    insert(delivery)
     enqueue(DELIVER, delivery.pk, priority=Priority.URGENT)
     return delivery
 

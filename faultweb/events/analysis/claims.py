@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from faultweb.events.models import Event
 from faultweb.events.signals import event_changed
-from faultweb.prepared import prepared
+from faultweb.prepared import prepared, save_fields
 
 GRACE_S = 5
 
@@ -22,15 +22,11 @@ GRACE_S = 5
 def claim_next(*, only_history: bool = False) -> Event | None:
     """Take the most urgent event that no one is working on."""
     lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
-    first = _first_of_history if only_history else _first
-    while found := first(timezone.now(), settings.FAULTWEB_MAX_ATTEMPTS):
-        event = found[0]
-        as_seen = Event.objects.filter(
-            pk=event.pk, revision=event.revision, attempts=event.attempts, state=Event.State.PENDING
-        )
+    while event := _first.first(timezone.now(), settings.FAULTWEB_MAX_ATTEMPTS, only_history):
+        as_seen = (event.pk, event.revision, event.attempts)
         event.attempts += 1
         # Of the workers that saw this row, only the first still finds it as it was.
-        if as_seen.update(attempts=event.attempts, claimed_until=timezone.now() + lease):
+        if _as_seen.update(*as_seen, attempts=event.attempts, claimed_until=timezone.now() + lease):
             return event
     return None
 
@@ -42,7 +38,7 @@ def waiting(limit: int) -> list[bool]:
 
 def lock_if_wanted(claim: Event) -> Event | None:
     """The event's row, locked, unless it was answered or asked for again since it was claimed."""
-    return next(iter(_locked(claim.pk, claim.revision)), None)
+    return _locked.first(claim.pk, claim.revision)
 
 
 def postpone(claim: Event, seconds: float) -> None:
@@ -57,7 +53,7 @@ def settle(event: Event, **columns: Any) -> None:
     columns |= {"claimed_until": None, "updated_at": timezone.now()}
     for name, value in columns.items():
         setattr(event, name, value)
-    event.save(update_fields=list(columns))
+    save_fields(event, columns)
 
 
 def fail(claim: Event, error: str) -> None:
@@ -90,13 +86,14 @@ def _in_turn(now: datetime, most_attempts: int) -> QuerySet[Event]:
 
 
 @prepared
-def _first(now: datetime, most_attempts: int) -> QuerySet[Event]:
-    return _in_turn(now, most_attempts).select_related("line")[:1]
+def _first(now: datetime, most_attempts: int, only_history: bool) -> QuerySet[Event]:
+    waiting = _in_turn(now, most_attempts).select_related("line")
+    return (waiting.filter(is_history=True) if only_history else waiting)[:1]
 
 
 @prepared
-def _first_of_history(now: datetime, most_attempts: int) -> QuerySet[Event]:
-    return _in_turn(now, most_attempts).filter(is_history=True).select_related("line")[:1]
+def _as_seen(pk: int, revision: int, attempts: int) -> QuerySet[Event]:
+    return Event.objects.filter(pk=pk, revision=revision, attempts=attempts, state=Event.State.PENDING)
 
 
 @prepared

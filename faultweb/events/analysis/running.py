@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import QuerySet
 
 import locator
 from faultweb import __version__
@@ -17,6 +18,7 @@ from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Placement
 from faultweb.events.pairing.retiming import compare_thoroughly
 from faultweb.events.signals import analysis_finished, event_changed, relay_wanted
+from faultweb.prepared import insert, prepared
 from faultweb.ui.notices import INFORMATIVE
 from locator import InputError, Notice
 
@@ -97,6 +99,11 @@ def _casts_doubt_on_pairing(result: locator.Result, inputs: LocatorInputs) -> bo
     return result.status != "located" or is_unused or bool(codes - INFORMATIVE)
 
 
+@prepared
+def _without_evidence(pk: int) -> QuerySet[Analysis]:
+    return Analysis.objects.defer("evidence").filter(pk=pk)
+
+
 def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
     columns = headline(analysis.result, inputs.line, parsed(claim.line).model)
     if analysis.is_trial:
@@ -106,13 +113,13 @@ def _store(claim: Event, analysis: Analysis, inputs: LocatorInputs) -> None:
         if event is None:
             return
         earlier = event.current_analysis_id
-        previous = Analysis.objects.defer("evidence").get(pk=earlier) if earlier else None
+        previous = _without_evidence.first(earlier) if earlier else None
         event.line = claim.line
         former = event.line_as_closed
         if not analysis.is_trial:
             columns["line_as_closed"] = None
         analysis.event = event
-        analysis.save()
+        insert(analysis)
         claims.settle(event, state=Event.State.DONE, error="", current_analysis=analysis, **columns)
         event_changed.send(Event, event=event)
         analysis_finished.send(

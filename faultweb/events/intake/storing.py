@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -15,7 +15,7 @@ from faultweb.events import clocks
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.models import Record, RecordFile, StoredFile
 from faultweb.network.models import NAME_LENGTH, Recorder, RecorderInput
-from faultweb.prepared import prepared
+from faultweb.prepared import insert, insert_all, prepared
 from locator import plain, printable
 from locator.waves import is_wave_record
 
@@ -38,11 +38,7 @@ class Arrival:
             return cls(known[0], files, record)
         station, device = (printable(name, NAME_LENGTH) for name in (record.station, record.device))
         inputs = _inputs(station, device)
-        recorder = (
-            inputs[0].recorder
-            if inputs
-            else Recorder.objects.get_or_create(station=station, device=device)[0]
-        )
+        recorder = inputs[0].recorder if inputs else _recorder(station, device)
         arrival = cls(_new_row(record, recorder, delivery), files, record)
         arrival.inputs = inputs
         return arrival
@@ -61,11 +57,8 @@ class Arrival:
         if self.row.pk:
             return False
         StoredFile.save_all(self.files.values())
-        try:
-            with transaction.atomic():
-                self.row.save()
-        except IntegrityError:
-            self.row = Record.objects.select_related("recorder").get(fingerprint=self.row.fingerprint)
+        if not insert(self.row, if_absent=True):
+            (self.row,) = _stored(self.row.fingerprint)
             return False
         self._save_files(self.files)
         return True
@@ -86,7 +79,7 @@ class Arrival:
 
     def _save_files(self, files: dict[str, StoredFile]) -> None:
         rows = [RecordFile(record=self.row, stored=file, name=name) for name, file in files.items()]
-        RecordFile.objects.bulk_create(rows, ignore_conflicts=True)
+        insert_all(rows, if_absent=True)
 
 
 @prepared
@@ -98,6 +91,18 @@ def _stored(fingerprint: str) -> QuerySet[Record]:
 def _inputs(station: str, device: str) -> QuerySet[RecorderInput]:
     named = RecorderInput.objects.active().filter(recorder__station=station, recorder__device=device)
     return named.select_related("terminal__line", "recorder")
+
+
+@prepared
+def _recorders_named(station: str, device: str) -> QuerySet[Recorder]:
+    return Recorder.objects.filter(station=station, device=device)
+
+
+def _recorder(station: str, device: str) -> Recorder:
+    while not (found := _recorders_named.first(station, device)):
+        if insert(made := Recorder(station=station, device=device), if_absent=True):
+            return made
+    return found
 
 
 def _new_row(record: locator.records.Record, recorder: Recorder, delivery: Delivery) -> Record:

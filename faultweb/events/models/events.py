@@ -21,6 +21,10 @@ class StandingEvents(models.Manager["Event"]):
     def get_queryset(self) -> models.QuerySet[Event]:
         return super().get_queryset().filter(merged_into__isnull=True)
 
+    def new_faults_waiting(self) -> models.QuerySet[Event]:
+        """Those that wait for an answer ahead of all bulk work."""
+        return self.filter(state=Event.State.PENDING, bulk=False).order_by()
+
 
 class LineSnapshot(models.Model):
     """A line as it was before an edit, kept for the events that were closed by then."""

@@ -15,7 +15,7 @@ from django.urls import reverse
 
 import locator.records
 from faultweb.network.models import Recorder
-from faultweb.prepared import prepared
+from faultweb.prepared import insert_all, prepared
 from locator import InputError
 from locator.records import RELAY_READING, TYPED_PHASORS
 
@@ -42,7 +42,7 @@ class StoredFile(models.Model):
     @staticmethod
     def save_all(files: Iterable[StoredFile]) -> None:
         """In one order, so that two uploads of the same files can't each wait for the other."""
-        StoredFile.objects.bulk_create(sorted(set(files), key=str), ignore_conflicts=True)
+        insert_all(sorted(set(files), key=str), if_absent=True)
 
     @property
     def path(self) -> str:

@@ -16,7 +16,7 @@ from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.events.services import announce_request, records_changed, request_columns
 from faultweb.events.signals import events_merged
 from faultweb.network.models import Terminal
-from faultweb.prepared import prepared
+from faultweb.prepared import insert, prepared, save_fields
 from locator.pairing import ShotGroup, group, is_plain_match
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
@@ -58,8 +58,10 @@ class Pairing:
         self.placement.paired, self._hold_s, self._in_rush = True, hold_s, in_rush
         merged = [pair for shots in self._grouping.events for pair in self._give_event(shots, first_records)]
         for pk, row in rows.items():
-            if row.pk is None or _state(row) != self._stored[pk]:
-                row.save(update_fields=_SAVED if row.pk else None)
+            if row.pk is None:
+                insert(row)
+            elif _state(row) != self._stored[pk]:
+                save_fields(row, _SAVED)
         self._announce(members)
         for source, target in merged:
             retire(Event.objects.get(pk=source), Event.objects.get(pk=target))
@@ -77,7 +79,7 @@ class Pairing:
         made = None
         if not events and not all(row.recorder_input.is_parallel for row in rows.values()):
             is_past = is_history(rows.values())
-            made = Event.objects.create(
+            made = Event(
                 line=self.placement.line,
                 revision=1,
                 is_history=is_past,
@@ -85,6 +87,7 @@ class Pairing:
                 workflow=Event.Workflow.CLOSED if is_past else Event.Workflow.NEW,
                 **self._columns(list(rows.values())),
             )
+            insert(made)
         for row in rows.values():
             if events:
                 row.event_id = events[0]

@@ -5,25 +5,29 @@ from collections.abc import Iterable
 from django.db.models import F, QuerySet
 
 from faultweb.events.models import PairingTurn
-from faultweb.prepared import prepared
-
-
-def current_version(line_id: int) -> int:
-    return (_turns(line_id) or PairingTurn.objects.get_or_create(line_id=line_id))[0].number
+from faultweb.prepared import insert, prepared
 
 
 @prepared
-def _turns(line_id: int) -> QuerySet[PairingTurn]:
-    return PairingTurn.objects.filter(line_id=line_id)
+def _turn(line_id: int, number: int | None = None) -> QuerySet[PairingTurn]:
+    turn = PairingTurn.objects.filter(line_id=line_id)
+    return turn if number is None else turn.filter(number=number)
+
+
+def current_version(line_id: int) -> int:
+    while not (turn := _turn.first(line_id)):
+        if insert(PairingTurn(line_id=line_id), if_absent=True):
+            return 0
+    return turn.number
 
 
 def lock_if_unchanged(line_id: int, version: int) -> bool:
     """Lock the line until the transaction ends, unless its placements have changed since `version`."""
-    return bool(PairingTurn.objects.filter(line_id=line_id, number=version).update(number=version + 1))
+    return bool(_turn.update(line_id, version, number=version + 1))
 
 
 def lock_lines(ids: Iterable[int]) -> None:
     """Until the transaction ends. Always in one order, so that no two wait for each other."""
     for line_id in sorted(set(ids)):
-        while not PairingTurn.objects.filter(line_id=line_id).update(number=F("number") + 1):
-            PairingTurn.objects.get_or_create(line_id=line_id)
+        while not _turn.update(line_id, number=F("number") + 1):
+            current_version(line_id)

@@ -83,7 +83,7 @@ class Command(BaseCommand):
             time.sleep(PAUSE_S)
 
     def _between_steps(self, load: Load) -> None:
-        new_faults = Event.objects.filter(state=Event.State.PENDING, bulk=False)
+        new_faults = Event.objects.new_faults_waiting()
         while new_faults.filter(requested_at__gt=timezone.now() - timedelta(seconds=GIVE_WAY_S)).exists():
             time.sleep(PAUSE_S)
         is_terminal = sys.stdout.isatty()
