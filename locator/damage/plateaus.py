@@ -23,6 +23,12 @@ class Plateau(NamedTuple):
     """Whether it has the full wave on both sides, and is too short for a breaker's dead time."""
 
 
+def repeats(values: NDArray[np.float64]) -> bool:
+    """Whether any row holds one value for three samples. If none does, there is no plateau."""
+    is_still = values[..., 1:] - values[..., :-1] == 0
+    return bool((is_still[..., 1:] & is_still[..., :-1]).any())
+
+
 def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau]:
     """Those that a sine of the nearby amplitude A could not give.
 
@@ -30,14 +36,16 @@ def find_plateaus(values: NDArray[np.float64], per_cycle: float) -> list[Plateau
     samples may straddle a crest, so it takes three. Some recorders store every value several times, so a
     plateau must also be well longer than the channel's usual repeat.
     """
-    steps = np.diff(values)
-    if not ((steps[1:] == 0) & (steps[:-1] == 0)).any():
+    if not repeats(values):
         return []
-    firsts = np.r_[0, np.flatnonzero(steps != 0) + 1]
-    lengths = np.diff(np.r_[firsts, len(values)])
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(values) != 0) + 1, [len(values)]])
+    firsts, lengths = edges[:-1], np.diff(edges)
     levels = np.unique(values[np.isfinite(values)])
     resolution = float(np.diff(levels).min()) if len(levels) > 1 else np.inf
-    long = (lengths > 2 * np.percentile(lengths, 25)) & (np.abs(values[firsts]) > 2 * resolution)
+    long = (lengths > 2) & (np.abs(values[firsts]) > 2 * resolution)
+    if not long.any():
+        return []
+    long &= lengths > 2 * np.percentile(lengths, 25)
     found, cycle = [], round(per_cycle)
     # A quiet channel has thousands of short ones, so those that the widest nearby swing rules out go first.
     highest = maximum_filter1d(np.nan_to_num(values, nan=-np.inf), 4 * cycle + 1)[firsts]

@@ -17,7 +17,7 @@ from itertools import product
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr
 
 from locator.estimate.error_budget import ErrorSource
 from locator.estimate.model import PhasorModel
@@ -37,38 +37,60 @@ NODES = np.sin(np.pi / 4 * (1 + _POINTS)) ** 2
 GRID = np.linspace(0, 1, 501)
 TO_GRID = chebvander(4 / np.pi * np.arcsin(np.sqrt(GRID)) - 1, 14) @ np.linalg.inv(chebvander(_POINTS, 14))
 _JITTER = 1e-12
+_LEAST_LOG_CHANCE = -12.0
+_AS_GIVEN = np.ones((1, 1))
+# Matrices are summed and factorised a few places at a time, so that they stay in the processor's cache.
+_CACHED_NUMBERS = 40_000
 
 
-def log_likelihood(values: Real, covariances: Real, interpolation: Real) -> tuple[Real, Real]:
+def log_likelihood(
+    values: Real, covariances: Real, interpolation: Real, scales: Real = _AS_GIVEN
+) -> tuple[Real, Real]:
     """log L and chi2 of the module's equation, each shaped (components, points).
 
-    `values` is (places, n + 1): the residuals, then the fault's resistive voltage. `covariances` is
-    (components, places, n + 1, n + 1), and `interpolation`, (points, places), takes places to points.
+    `values` is (places, n + 1): the residuals, then the fault's resistive voltage. A component's C is the sum
+    of `covariances`, (terms, places, n + 1, n + 1), each times its entry in `scales`, (components, terms).
+    `interpolation`, (points, places), takes places to points.
     """
     count = values.shape[-1] - 1
-    whitened, half_log_det = _whiten(values, covariances)
+    whitened, half_log_det = _whiten(values, covariances, scales)
     gram = whitened[..., :-1] @ whitened[..., :-1].swapaxes(1, 2)
     chi_square = np.einsum("cpn,pn->cp", interpolation @ gram, interpolation)
     tempered = np.minimum(chi_square, 2 * count * (1 + np.log(np.maximum(chi_square / (2 * count), 1))))
-    # The floor keeps one wrong sign from outweighing everything else.
-    takes_power = np.maximum(log_ndtr(np.clip(whitened[..., -1] @ interpolation.T, -6, 6)), -12)
-    return takes_power - half_log_det @ interpolation.T - tempered / 2, chi_square
+    return _takes_power(
+        whitened[..., -1] @ interpolation.T
+    ) - half_log_det @ interpolation.T - tempered / 2, chi_square
 
 
-def _whiten(values: Real, covariances: Real) -> tuple[Real, Real]:
+def _takes_power(deviations: Real) -> Real:
+    """log P(Rf > 0). The floor keeps one wrong sign from outweighing everything else."""
+    chances = np.where(deviations > 0, 0.0, _LEAST_LOG_CHANCE)
+    in_doubt = ~(np.abs(deviations) > 6)
+    chances[in_doubt] = np.maximum(log_ndtr(deviations[in_doubt]), _LEAST_LOG_CHANCE)
+    return chances
+
+
+def _whiten(values: Real, covariances: Real, scales: Real = _AS_GIVEN) -> tuple[Real, Real]:
     """Each value in deviations, given those before it, and log det C / 2 of all but the last.
 
     Bordering the covariance with the values makes one Cholesky factorisation do the solving too.
     """
-    count = values.shape[-1]
-    bordered = np.empty((*covariances.shape[:-2], count + 1, count + 1))
-    bordered[..., :count, :count] = covariances
+    places, count = values.shape
     diagonal = np.arange(count)
-    bordered[..., diagonal, diagonal] = covariances[..., diagonal, diagonal] * (1 + 1e-10) + _JITTER
-    bordered[..., count, :count] = bordered[..., :count, count] = values
-    bordered[..., count, count] = 1e30
-    factor = np.linalg.cholesky(bordered)
-    return factor[..., count, :count], np.log(factor[..., diagonal[:-1], diagonal[:-1]]).sum(axis=-1)
+    terms = np.zeros((places, len(covariances) + 1, count + 1, count + 1))
+    terms[:, 1:, :count, :count] = covariances.swapaxes(0, 1)
+    terms[..., diagonal, diagonal] *= 1 + 1e-10
+    terms[:, 0, diagonal, diagonal] = _JITTER
+    terms[:, 0, count, :count] = terms[:, 0, :count, count] = values
+    terms[:, 0, count, count] = 1e30
+    weights = np.column_stack([np.ones(len(scales)), scales])
+    whitened, pivots = np.empty((2, places, len(scales), count))
+    step = max(_CACHED_NUMBERS // (len(scales) * (count + 1) ** 2), 1)
+    for some in (slice(start, start + step) for start in range(0, places, step)):
+        bordered = weights @ terms[some].reshape(-1, weights.shape[1], (count + 1) ** 2)
+        factor = np.linalg.cholesky(bordered.reshape(-1, len(scales), count + 1, count + 1))
+        whitened[some], pivots[some] = factor[..., count, :count], factor[..., diagonal, diagonal]
+    return whitened.swapaxes(0, 1), np.log(pivots[..., :-1]).sum(axis=-1).T
 
 
 def mixture_of(model: PhasorModel) -> tuple[Real, Real]:
@@ -106,7 +128,11 @@ class SectionFit:
 
     @property
     def log_likelihood(self) -> Real:
-        return np.asarray(logsumexp(self.log_joint, axis=0) + self.network.state.log_prior)
+        # scipy's logsumexp takes four times as long, and this runs for every section in every state.
+        peak = self.log_joint.max(axis=0)
+        return np.asarray(
+            peak + np.log(np.exp(self.log_joint - peak).sum(axis=0)) + self.network.state.log_prior
+        )
 
     @property
     def misfit(self) -> float:
@@ -141,13 +167,20 @@ def fit_section(network: Network, section: Section, reach: tuple[float, float] =
     fractions = reach[0] + NODES * (reach[1] - reach[0])
     residuals, sources = with_learnt(network, section, fractions, residuals_at(network, section, fractions))
     table, to_grid = _with_node_at_peak(residuals)
-    by_kind = np.zeros((len(KINDS), table.shape[1], table.shape[-1], table.shape[-1]))
-    for source, rows in sources.items():
-        effects = table[rows].swapaxes(0, 1)
-        by_kind[KINDS.index(source.kind)] += effects.swapaxes(1, 2) @ effects
     log_priors, scales = mixture_of(network.model)
-    values, chi_square = log_likelihood(table[0], np.tensordot(scales, by_kind, axes=1), to_grid)
+    # Kinds of error that every component scales alike make one term.
+    alike: dict[tuple[float, ...], list[Real]] = {}
+    for source, rows in sources.items():
+        alike.setdefault(tuple(scales[:, KINDS.index(source.kind)].tolist()), []).append(table[rows])
+    covariances = np.array([_covariance(np.concatenate(effects)) for effects in alike.values()])
+    values, chi_square = log_likelihood(table[0], covariances, to_grid, np.array(list(alike)).T)
     return SectionFit(network, residuals, sources, log_priors[:, None] + values, chi_square)
+
+
+def _covariance(effects: Real) -> Real:
+    """J J' at each place, from (errors, places, residuals)."""
+    by_place = effects.swapaxes(0, 1)
+    return np.asarray(by_place.swapaxes(1, 2) @ by_place)
 
 
 def _with_node_at_peak(residuals: Real) -> tuple[Real, Real]:
@@ -156,8 +189,7 @@ def _with_node_at_peak(residuals: Real) -> tuple[Real, Real]:
     Far from the fault the whitened residuals w are hundreds, and a small ripple in them would move the peak.
     So it is the slope that is interpolated: w(m) = w(m0) + (m - m0) s(m), s = (w - w(m0)) / (m - m0).
     """
-    effects = residuals[1:].swapaxes(0, 1)
-    whitened = _whiten(residuals[0], effects.swapaxes(1, 2) @ effects)[0]
+    (whitened,), _ = _whiten(residuals[0], _covariance(residuals[1:])[None])
     peak = int(((TO_GRID @ whitened[:, :-1]) ** 2).sum(axis=1).argmin())
     if np.abs(NODES - GRID[peak]).min() < 1e-6:
         return residuals, TO_GRID

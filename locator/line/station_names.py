@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from locator.line.relay_settings import station_in
 
@@ -16,6 +17,7 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", _VOLTAGE.sub(" ", letters.casefold())))
 
 
+@lru_cache(maxsize=32_768)  # A recorder's first record is compared with every terminal's name.
 def station_key(name: str) -> str:
     """The same for "SE SÃO JOÃO 230kV" and "Sao Joao"."""
     spoken = words(name)

@@ -9,7 +9,7 @@ import numpy as np
 from locator.line.sequence import Real
 from locator.plain import plain
 from locator.records import Circuit, Record, select_circuit
-from locator.signals import summarise
+from locator.signals.summary import first_fault
 from locator.threads import one_blas_thread
 
 # Clocks that no one synchronises drift by seconds between visits.
@@ -100,7 +100,7 @@ def measure(
     """
     circuit = circuit or select_circuit(record, voltage_kv)
     first_cycle = circuit.time_s < circuit.time_s[0] + 0.999 / frequency_hz
-    first_shot, currents_a = summarise(record, frequency_hz, voltage_kv), circuit.currents_a
+    (inception_s, fault_type), currents_a = first_fault(circuit, frequency_hz, voltage_kv), circuit.currents_a
 
     def weakest_rms(phases: Real | None) -> float | None:
         return None if phases is None else float(np.sqrt(np.mean(phases[:, first_cycle] ** 2, axis=1)).min())
@@ -110,8 +110,8 @@ def measure(
         "first_current_a": weakest_rms(currents_a),
         "first_voltage_v": weakest_rms(circuit.voltages_v),
         "peak_current_a": None if currents_a is None else float(np.abs(np.nan_to_num(currents_a)).max()),
-        "inception_s": first_shot.inception_s,
-        "fault_type": first_shot.fault_type,
+        "inception_s": inception_s,
+        "fault_type": fault_type,
     }
     if currents_a is not None and circuit.voltages_v is not None and not circuit.delta:
         facts["first_power_w"] = (circuit.voltages_v * currents_a)[:, first_cycle].sum(axis=0).mean()

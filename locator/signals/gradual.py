@@ -57,7 +57,7 @@ def find_gradual_fault(trace: Trace, rows: Rows, *, expected: bool = False) -> G
     stretches = _stretches(trace, rows)
     growing = [s for s in stretches if _grows(unbalance_a[s.rows], unbalance_a[0])]
     stretch = next(iter(growing or [s for s in stretches if s.start_s is None]), None)
-    if stretch is None:
+    if stretch is None or not (expected or notable[stretch.rows[-1]]):
         return None
     last = stretch.rows[-1]
     opened = bool(pole_openings_s(trace, stretch.end_s - trace.cycle_s, stretch.end_s + 1.2 * trace.cycle_s))

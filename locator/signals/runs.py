@@ -9,5 +9,6 @@ def runs(flags: NDArray[np.bool_], shortest_gap: int = 1) -> list[tuple[int, int
     hits = np.flatnonzero(flags)
     if not len(hits):
         return []
-    breaks = np.flatnonzero(np.diff(hits) > shortest_gap)
-    return list(zip(hits[np.r_[0, breaks + 1]].tolist(), hits[np.r_[breaks, -1]].tolist(), strict=True))
+    breaks = np.flatnonzero(hits[1:] - hits[:-1] > shortest_gap)
+    firsts, lasts = [int(hits[0]), *hits[breaks + 1].tolist()], [*hits[breaks].tolist(), int(hits[-1])]
+    return list(zip(firsts, lasts, strict=True))

@@ -6,6 +6,7 @@ steady state. A pole has opened when its current's swing falls to an eighth with
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
@@ -143,13 +144,37 @@ def _overcurrent_runs(current_a: Real, noise_a: float) -> list[tuple[int, int]]:
     return [(first, last) for first, last in found if last - first >= 2]
 
 
-def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: float) -> ShotSpan:
+def sharp_inception_s(trace: Trace, rows: Rows) -> float | None:
+    """That of the first overcurrent, if it is one sharp step and lasts two cycles. Nothing later is read."""
+    change = trace.superimposed[CURRENTS].max(axis=0)
+    found = _overcurrent_runs(np.abs(rows.phasors[:, CURRENTS]).max(axis=1), _noise(trace, change))
+    if not found or found[0][1] - found[0][0] < 8:
+        return None
+    start = _start(trace, change, float(rows.closes_s[found[0][0]]))
+    return trace.time_at(start.inception) if start.sharp else None
+
+
+class _Start(NamedTuple):
+    """Sample numbers. `dip` and `onset` are `inception` unless something came before it."""
+
+    inception: int
+    dip: int
+    onset: int
+    sharp: bool
+
+
+def _start(trace: Trace, change: Real, risen_s: float) -> _Start:
     first = trace.index_at(risen_s - 1.75 * trace.cycle_s)
     last = trace.index_at(risen_s + 0.75 * trace.cycle_s)
     inception = _rise(trace, change, first, last)
     dip = _earlier_dip(trace, inception)
     onset = min(_onset(trace, change, inception), dip)
     sharp = onset == inception and change[first : last + 1].max() > SHARP * _noise(trace, change, first)
+    return _Start(inception, dip, onset, bool(sharp))
+
+
+def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: float) -> ShotSpan:
+    inception, dip, onset, sharp = _start(trace, change, risen_s)
     span = shot_ending(trace, trace.time_at(onset), trace.time_at(inception), fallen_s)
     brief = (
         span.tripped or span.clearing_s is None or span.clearing_s < span.inception_s + 1.5 * trace.cycle_s
@@ -160,7 +185,7 @@ def _overcurrent_shot(trace: Trace, change: Real, risen_s: float, fallen_s: floa
         return ShotSpan(span.onset_s, trace.time_at(dip), span.inception_s, ended_s, span.tripped)
     span = _until_recovered(trace, span, inception)
     if sharp or change[inception : inception + trace.count(1.5)].max() > 0.3 * change[inception:].max():
-        return replace(span, sharp=bool(sharp))
+        return replace(span, sharp=sharp)
     # The current crept up, as in a power swing. A step while it is still high is the fault.
     earliest_s, latest_s = span.inception_s + 2 * trace.cycle_s, span.steady_until_s - 1.5 * trace.cycle_s
     if any(abs(step_s - span.inception_s) < trace.cycle_s for step_s in sudden_changes_s(trace)):

@@ -1,16 +1,26 @@
 """A quick look at one record, with no line: when it saw a fault, and of what type."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
+from locator.damage.plateaus import repeats
 from locator.errors import InputError
-from locator.records import Record
+from locator.records import Circuit, Record
 from locator.signals.disturbance import is_fault
 from locator.signals.event_records import read_trace
 from locator.signals.fault_data import rename_phases
 from locator.signals.fault_type import type_at_terminal
-from locator.signals.recording import ShotRecording, shots_recorded_in
+from locator.signals.phasors import quarter_cycle_rows
+from locator.signals.recording import GUARD_CYCLES, ShotRecording, shots_recorded_in
 from locator.signals.rotation import rotation
+from locator.signals.shots import LEAST_LOAD_A, sharp_inception_s
+from locator.signals.trace import CURRENTS, FEWEST_FITTED_PER_CYCLE, VOLTAGES, Trace, make_trace
 from locator.signals.usability import has_signal
+
+# Shares of the nominal voltage, and of the largest phase's load.
+HEALTHY_WITHIN, LOAD_WITHIN = 0.12, 0.15
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,47 @@ def summarise(
     span = seen[0].span
     duration_s = None if span.clearing_s is None else span.clearing_s - span.inception_s
     return RecordSummary(span.inception_s, recorded_fault_type(seen[0]), duration_s, len(seen))
+
+
+def first_fault(
+    circuit: Circuit, frequency_hz: float, voltage_kv: float | None = None
+) -> tuple[float | None, str | None]:
+    """The inception and the type that `summarise` gives. A plain fault's are read from its first cycles."""
+    if circuit.voltages_v is not None and circuit.currents_a is not None:
+        with suppress(InputError):
+            if plain := _plain_fault(make_trace(circuit, frequency_hz, voltage_kv, mended=False)):
+                return plain
+    summary = summarise(circuit.record, frequency_hz, voltage_kv)
+    return summary.inception_s, summary.fault_type
+
+
+def _plain_fault(trace: Trace) -> tuple[float, str] | None:
+    """One sharp step from a steady, balanced and healthy state, in whole raw samples. None for any other."""
+    record = trace.record
+    if record.filtered or record.frequency_assumed or record.prefault_assumed or trace.missing.any():
+        return None
+    if not trace.nominal_v or trace.per_cycle < FEWEST_FITTED_PER_CYCLE:
+        return None
+    trace = trace.in_rotation(rotation([trace]))
+    rows = quarter_cycle_rows(trace)
+    if (inception_s := sharp_inception_s(trace, rows)) is None:
+        return None
+    earlier = rows.within(trace.start_s, inception_s - GUARD_CYCLES * trace.cycle_s)
+    later = rows.within(inception_s + GUARD_CYCLES * trace.cycle_s, inception_s + 2 * trace.cycle_s)
+    seen = trace.samples[:6, : trace.index_at(inception_s + 2 * trace.cycle_s)]
+    if not (len(earlier) and len(later)) or repeats(seen):
+        return None
+    sizes = np.abs(rows.phasors[earlier])
+    is_healthy = np.abs(sizes[:, VOLTAGES] / trace.nominal_v - 1).max() < HEALTHY_WITHIN
+    if not is_healthy or np.ptp(sizes[:, CURRENTS]) > LOAD_WITHIN * sizes[:, CURRENTS].max() + LEAST_LOAD_A:
+        return None
+    used = [earlier[-1], later[0], later[-1]]
+    before, *during = rows.phasors[used] * np.exp(-2j * np.pi * trace.frequency_hz * rows.time_s[used, None])
+    # A CT that saturates, or a pole that opens early, makes the two differ.
+    kind, *others = {type_at_terminal(before, each) for each in during}
+    if others or not is_fault(before, during[-1], trace.nominal_v):
+        return None
+    return inception_s, rename_phases(kind, trace.phases)
 
 
 def recorded_fault_type(recording: ShotRecording) -> str | None:

@@ -90,9 +90,10 @@ class Trace:
     def time_s(self) -> Real:
         return self.start_s + self.step_s * np.arange(self.samples.shape[1])
 
-    @property
+    @cached_property
     def skews_s(self) -> Real:
-        return np.r_[self.circuit.voltage_skew_s, self.circuit.current_skew_s, 0.0][_row_order(self.phases)]
+        skews_s = np.concatenate([self.circuit.voltage_skew_s, self.circuit.current_skew_s, [0.0]])
+        return skews_s[_row_order(self.phases)]
 
     @property
     def filter_s(self) -> float:
@@ -114,7 +115,7 @@ class Trace:
         return float(self.start_s + index * self.step_s)
 
     def index_at(self, time_s: float) -> int:
-        return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, self.samples.shape[1] - 1))
+        return min(max(round((time_s - self.start_s) / self.step_s), 0), self.samples.shape[1] - 1)
 
     def count(self, cycles: float) -> int:
         """The samples in so many cycles."""
@@ -126,8 +127,13 @@ def _row_order(phases: str) -> list[int]:
     return [*order, *(3 + row for row in order), PARALLEL]
 
 
-def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = None) -> Trace:
-    """Raises InputError where the record is too short or too slow to give a phasor."""
+def make_trace(
+    circuit: Circuit, nominal_hz: float, voltage_kv: float | None = None, *, mended: bool = True
+) -> Trace:
+    """Raises InputError where the record is too short or too slow to give a phasor.
+
+    Unless it is `mended`, clipped and frozen samples are not looked for.
+    """
     record, time_s = circuit.record, circuit.time_s
     if record.sample_rate_hz < FEWEST_SAMPLES_PER_CYCLE * nominal_hz:
         raise InputError("has fewer than four samples a cycle, too few for phasors", file=record.name)
@@ -144,7 +150,7 @@ def make_trace(circuit: Circuit, nominal_hz: float, voltage_kv: float | None = N
         if grid is not None:
             samples[rows] = grid[2]
     missing = _bridge_gaps(samples, int(LONGEST_BRIDGED_GAP_CYCLES / (nominal_hz * step_s)))
-    damage, per_cycle = find_damage(circuit, nominal_hz), 1 / (nominal_hz * step_s)
+    damage, per_cycle = find_damage(circuit, nominal_hz) if mended else [], 1 / (nominal_hz * step_s)
     damaged = _damaged_rows(damage, time_s, start_s + step_s * np.arange(samples.shape[1]), step_s)
     if damaged is not None:
         fill_in(samples, damaged, per_cycle)

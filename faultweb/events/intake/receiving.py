@@ -1,20 +1,16 @@
 """From files to records. One file's failure costs the others nothing."""
 
 import logging
-import threading
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
-
-from django.db import connection
 
 import locator.records
 from faultweb.events.intake import companions
 from faultweb.events.intake.delivery import Delivery, Receipt, Refusal
 from faultweb.events.intake.placing import place_record
-from faultweb.events.intake.rush import Rush
+from faultweb.events.intake.rush import Rush, in_turn
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import check_destination
 from faultweb.events.models import InboxItem, Record, StoredFile
@@ -29,7 +25,6 @@ LONGEST_NAME = 240
 # Should the sender go away, the analyses that wait for its other files start after this long.
 HOLD_S, HOLD_A_RECORD_S = 60, 0.2
 _RUSH = Rush()
-_SQLITE_WRITER = threading.Lock()
 _CAME_APART = "Its files came apart, and were put together by their name."
 
 
@@ -91,7 +86,7 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
         own = replace(
             delivery.with_destination(told | delivery.destination) if told else delivery, hold_s=hold_s
         )
-        with _one_at_a_time():
+        with in_turn():
             arrival = Arrival.of(record, {name: stored[name] for name in record.sources}, own)
             arrival.doubt = companions.doubt_about(record, earlier, delivery)
             is_news = place_record(arrival, own)
@@ -111,12 +106,6 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
                 _take_batch(half, delivery, receipt, may_retry=False)
                 continue
         receipt.failures.append(refusal)
-
-
-def _one_at_a_time() -> AbstractContextManager[object]:
-    """SQLite has one writer. Threads that fight for it, and for the interpreter, starve the workers."""
-    is_free = connection.vendor != "sqlite" or connection.in_atomic_block
-    return nullcontext() if is_free else _SQLITE_WRITER
 
 
 def _left_elsewhere(record: Record, delivery: Delivery) -> str:

@@ -7,11 +7,31 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.db import connection
+
 from faultweb.events.intake.delivery import Receipt
 from faultweb.events.services import release_held
 
 CROWD = 3
 MOST_REMEMBERED = 5000
+# SQLite has one writer. With PostgreSQL, a second thread works while the first waits for the database.
+_TURNS = {"sqlite": threading.Semaphore(1), "postgresql": threading.Semaphore(2)}
+LONGEST_WAIT_FOR_TURN_S = 2
+
+
+@contextmanager
+def in_turn() -> Iterator[None]:
+    """Threads that fight for the interpreter take a third longer in all, and hold up the board.
+
+    One that is stuck on a line's lock, or on a huge record, keeps the others waiting only for a while.
+    """
+    turns = _TURNS[connection.vendor]
+    has_turn = not connection.in_atomic_block and turns.acquire(timeout=LONGEST_WAIT_FOR_TURN_S)
+    try:
+        yield
+    finally:
+        if has_turn:
+            turns.release()
 
 
 class Rush:

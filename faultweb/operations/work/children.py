@@ -15,6 +15,7 @@ from django.core.management import call_command
 from django.db import close_old_connections
 
 from faultweb import queue
+from faultweb.operations.tuning import collect_less_often
 
 logger = logging.getLogger(__name__)
 
@@ -54,6 +55,7 @@ def run_logged(job: queue.Job) -> None:
 def load_analysis_code() -> None:
     """Before the first job, so that the first fault does not wait for it and no time limit counts it."""
     import_module("faultweb.events.analysis.running")
+    collect_less_often()
 
 
 def serve_jobs(pipe: Connection) -> None:

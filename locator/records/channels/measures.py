@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +14,28 @@ from locator.records.record import Floats, Record
 MOST_POINTS = 8_000
 
 
-@dataclass(frozen=True)
 class Measures:
-    """Peak values in amperes or volts. `change` is the most that a cycle differs from the one before."""
+    """One set's peak values, in amperes or volts. Most records need only the first two."""
 
-    first_cycle: float
-    peak: float
-    change: float
-    alternates: bool
+    def __init__(self, values: Floats, gauge: Gauge) -> None:
+        low, high = values.min(axis=1), values.max(axis=1)
+        self.peak = float(max(-low.min(), high.max()))
+        self.first_cycle = float(sorted(np.abs(gauge.phasors(values)))[1]) if gauge.has_cycles else self.peak
+        self.alternates = not gauge.has_cycles or self.peak == 0 or bool(low.min() < 0 < high.max())
+        self._values, self._swing = values, float((high - low).max())
+        self._time, self._cycle, self._period_s = gauge.time, gauge.cycle * gauge.has_cycles, gauge.period_s
+
+    @cached_property
+    def change(self) -> float:
+        """The most that a cycle differs from the one before."""
+        if not (cycle := self._cycle):
+            return self._swing
+        # Where a recorder slows down it stores magnitudes, which are no waveform to compare with.
+        slow = np.flatnonzero(np.diff(self._time[cycle:]) > self._period_s / 3)
+        fast = self._values[:, : cycle + int(slow[0]) + 1] if len(slow) else self._values
+        time = self._time[: fast.shape[1]]
+        earlier = np.stack([np.interp(time[cycle:] - self._period_s, time, phase) for phase in fast])
+        return float(np.abs(fast[:, cycle:] - earlier).max(initial=0))
 
 
 def summed(terms: tuple[Term, ...], rows: slice = slice(None), out: Floats | None = None) -> Floats:
@@ -46,29 +60,13 @@ class Gauge:
         self._measured: dict[PhaseSet, Measures] = {}
 
     def samples(self, phase_set: PhaseSet) -> Floats:
-        return np.nan_to_num(np.stack([summed(terms, self.rows) for terms in phase_set.phases]), copy=False)
+        values = np.array([summed(terms, self.rows) for terms in phase_set.phases])
+        return values if np.isfinite(values).all() else np.nan_to_num(values, copy=False)
 
     def __call__(self, phase_set: PhaseSet) -> Measures:
         if phase_set not in self._measured:
-            self._measured[phase_set] = self._measure(self.samples(phase_set))
+            self._measured[phase_set] = Measures(self.samples(phase_set), self)
         return self._measured[phase_set]
-
-    def _measure(self, values: Floats) -> Measures:
-        low, high = values.min(axis=1), values.max(axis=1)
-        peak = float(max(-low.min(), high.max()))
-        if not self.has_cycles:
-            return Measures(peak, peak, float((high - low).max()), alternates=True)
-        # Where a recorder slows down it stores magnitudes, which are no waveform to compare with.
-        slow = np.flatnonzero(np.diff(self.time[self.cycle :]) > self.period_s / 3)
-        fast = values[:, : self.cycle + int(slow[0]) + 1] if len(slow) else values
-        time = self.time[: fast.shape[1]]
-        earlier = np.stack([np.interp(time[self.cycle :] - self.period_s, time, phase) for phase in fast])
-        return Measures(
-            first_cycle=float(np.median(np.abs(self.phasors(values)))),
-            peak=peak,
-            change=float(np.abs(fast[:, self.cycle :] - earlier).max(initial=0)),
-            alternates=peak == 0 or bool((low < 0).any() and (high > 0).any()),
-        )
 
     def phasors(self, values: Floats) -> NDArray[np.complex128]:
         """Each row's fundamental in the first cycle, as a peak value."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from locator.records.record import AnalogChannel
@@ -31,12 +32,14 @@ _TO_LATIN = str.maketrans("АВС", "ABC")
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
 
+@lru_cache(maxsize=1024)
 def fold(name: str) -> str:
     """A name in capitals, with its words apart, and Latin letters for Cyrillic phase letters."""
     name = _WORD_START.sub(" ", unicodedata.normalize("NFKC", name)).upper()
     return name if name.isascii() else _LOOKALIKE.sub(lambda match: match[0].translate(_TO_LATIN), name)
 
 
+@lru_cache(maxsize=64)
 def parse_unit(unit: str) -> tuple[Quantity, float] | None:
     """The quantity, and the amperes or volts in one of `unit`."""
     match = _UNIT.fullmatch(unit.strip())

@@ -15,6 +15,7 @@ from faultweb.events.analysis import claims
 from faultweb.operations.management import arguments
 from faultweb.operations.server import adopt_address, listen
 from faultweb.operations.startup import make_first_administrator, prepare_database, setup_lock
+from faultweb.operations.tuning import collect_less_often
 from faultweb.operations.work.embedded import EmbeddedWorker
 from faultweb.operations.work.scheduler import start_scheduler
 
@@ -67,6 +68,7 @@ class Command(BaseCommand):
             for folder in watch:
                 threading.Thread(target=_keep_watching, args=(folder,), daemon=True).start()
             self._announce()
+            collect_less_often()
             server.run()
         finally:
             worker.stop()
