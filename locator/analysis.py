@@ -27,7 +27,7 @@ from locator.estimate.relays import relay_reading
 from locator.estimate.reporting import as_disturbance, report, with_place, with_recordings, without_impedance
 from locator.estimate.residual_only import with_phase_currents
 from locator.estimate.shots import answering_shot, event_result
-from locator.estimate.solving import solve
+from locator.estimate.solving import show_one_fault
 from locator.learning import Learnt
 from locator.learning.travel import as_travelled
 from locator.learning.using import solve_with_past, usable_learning, with_learning
@@ -188,12 +188,9 @@ def same_fault(line: Line, first: tuple[str, Record], second: tuple[str, Record]
     try:
         with np.errstate(all="ignore"):
             recordings = [recording.in_rotation(phases) for recording in seen]
-            solution = solve(line.in_phase_order(phases), recordings, Overrides(), DEFAULT_PRIORS)
+            return show_one_fault(line.in_phase_order(phases), recordings, DEFAULT_PRIORS)
     except InputError:
         return None
-    if solution.unrelated or solution.set_aside:
-        return False
-    return True if solution.fit.fits and solution.fit.status != "no_fault" else None
 
 
 def _read(

@@ -10,6 +10,7 @@ from faultweb.dispatch.notifications.delivering import undelivered
 from faultweb.dispatch.workflow import Workflow
 from faultweb.events.models import Event, InboxItem
 from faultweb.incidents.models import Member
+from faultweb.prepared import prepared
 from faultweb.protection.models import Verdict
 
 OPEN_SHOWN = 30
@@ -42,10 +43,29 @@ class Board:
         return [event for event in (*self.out, *self.open) if event.workflow == Workflow.NEW]
 
 
-def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Board:
-    live = Event.objects.filter(HAS_A_CARD)
-    events = (
-        events.filter(HAS_A_CARD)
+def read_board(events: QuerySet[Event] | None, older_than: Event | None = None) -> Board:
+    """`events` are those that the filters leave, or None for all."""
+    out_ids = _still_out()
+    out = _cards_among(events, out_ids) if out_ids else []
+    shown = _open_cards(events, [event.pk for event in out] or None, older_than)
+    closed = _closed_cards(events)
+    _add_misoperations([*out, *shown, *closed])
+    return Board(
+        out=[] if older_than else out,
+        open=shown[:OPEN_SHOWN],
+        has_older=len(shown) > OPEN_SHOWN,
+        closed=closed,
+        counts={state: _count_words(len(_in_state(state.value))) for state in OPEN_STATES},
+        out_count=_count_words(len(out_ids)),
+        inbox=_count(InboxItem.objects.open()),
+        undelivered=_count(undelivered()),
+    )
+
+
+def _cards(events: QuerySet[Event] | None) -> QuerySet[Event]:
+    cards: QuerySet[Event] = (
+        (Event.objects.all() if events is None else events)
+        .filter(HAS_A_CARD)
         .select_related("line", "finding", "cause", "membership__incident")
         .defer("membership__signature", "membership__incident__result", "membership__incident__neighbourhood")
         .annotate(
@@ -57,39 +77,62 @@ def read_board(events: QuerySet[Event], older_than: Event | None = None) -> Boar
             shots=F("current_analysis__result__shots"),
         )
     )
-    still_open = events.exclude(workflow=Workflow.CLOSED)
-    # With no order asked for, the database finds these few by their own indexes.
-    out_ids = list(
-        live.filter(IS_OUT, workflow__in=OPEN_STATES).order_by().values_list("pk", flat=True)[:MOST_OUT]
-    )
-    out: list[Event] = list(events.filter(pk__in=out_ids)[:OPEN_SHOWN])
-    still_open = still_open.exclude(pk__in=[event.pk for event in out])
+    return cards
+
+
+@prepared
+def _still_out() -> QuerySet[Event, int]:
+    """With no order asked for, the database finds these few by their own indexes."""
+    out = Event.objects.filter(HAS_A_CARD, IS_OUT, workflow__in=OPEN_STATES)
+    return out.order_by().values_list("pk", flat=True)[:MOST_OUT]
+
+
+@prepared
+def _cards_among(events: QuerySet[Event] | None, ids: list[int]) -> QuerySet[Event]:
+    return _cards(events).filter(pk__in=ids)[:OPEN_SHOWN]
+
+
+@prepared
+def _open_cards(
+    events: QuerySet[Event] | None, but_for: list[int] | None, older_than: Event | None
+) -> QuerySet[Event]:
+    cards = _cards(events).exclude(workflow=Workflow.CLOSED).exclude(pk__in=but_for or [])
     if older_than:
-        still_open = still_open.filter(occurred_at__lte=older_than.occurred_at).exclude(
+        cards = cards.filter(occurred_at__lte=older_than.occurred_at).exclude(
             occurred_at=older_than.occurred_at, pk__gte=older_than.pk
         )
-    shown: list[Event] = list(still_open[: OPEN_SHOWN + 1])
-    closed: list[Event] = list(events.filter(workflow=Workflow.CLOSED)[:CLOSED_SHOWN])
-    _add_misoperations([*out, *shown, *closed])
-    return Board(
-        out=[] if older_than else out,
-        open=shown[:OPEN_SHOWN],
-        has_older=len(shown) > OPEN_SHOWN,
-        closed=closed,
-        counts={state: _count(live.filter(workflow=state)) for state in OPEN_STATES},
-        out_count=_count_words(len(out_ids)),
-        inbox=_count(InboxItem.objects.open()),
-        undelivered=_count(undelivered()),
-    )
+    return cards[: OPEN_SHOWN + 1]
+
+
+@prepared
+def _closed_cards(events: QuerySet[Event] | None) -> QuerySet[Event]:
+    return _cards(events).filter(workflow=Workflow.CLOSED)[:CLOSED_SHOWN]
+
+
+@prepared
+def _in_state(workflow: str) -> QuerySet[Event, int]:
+    live = Event.objects.filter(HAS_A_CARD, workflow=workflow)
+    return live.order_by().values_list("pk", flat=True)[: MOST_COUNTED + 1]
+
+
+@prepared
+def _witnesses(incidents: list[int]) -> QuerySet[Member, tuple[int, int]]:
+    return Member.objects.filter(incident__id__in=incidents, is_witness=True).values_list("event", "incident")
+
+
+@prepared
+def _misoperations(events: list[int]) -> QuerySet[Verdict]:
+    ends = Verdict.objects.filter(event__id__in=events).misoperations().select_related("terminal")
+    named: QuerySet[Verdict] = ends.annotate(line_name=F("terminal__line__name")).defer("operation")
+    return named
 
 
 def _add_misoperations(cards: list[Any]) -> None:
     """Those of the card's witnesses too: a sound line that tripped has no card of its own to say so."""
     leads = {incident.pk: card.pk for card in cards if (incident := led_by(card))}
-    witnesses = Member.objects.filter(incident__in=leads, is_witness=True).values_list("event", "incident")
+    witnesses = _witnesses(list(leads)) if leads else []
     card_of = {card.pk: card.pk for card in cards} | {event: leads[incident] for event, incident in witnesses}
-    ends = Verdict.objects.filter(event__in=card_of).annotate(line_name=F("terminal__line__name"))
-    wrong = [end for end in ends.select_related("terminal").defer("operation") if end.is_misoperation]
+    wrong = _misoperations(list(card_of))
     for card in cards:
         card.misoperations = [end for end in wrong if card_of[end.event_id] == card.pk]
 

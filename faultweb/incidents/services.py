@@ -15,7 +15,7 @@ from faultweb.accounts.models import User
 from faultweb.events.models import Event
 from faultweb.incidents.models import GatheringTurn, Incident, Member
 from faultweb.network.models import Coupling, Line, Link, Terminal
-from faultweb.prepared import prepared
+from faultweb.prepared import insert, prepared
 from faultweb.queue import Priority, enqueue
 from locator import InputError
 
@@ -69,13 +69,21 @@ def membership(event: int) -> QuerySet[Member]:
     return Member.objects.filter(event=event)
 
 
+@prepared
+def _standing(event: int) -> QuerySet[Event, tuple[int | None, bool]]:
+    """The event's incident, and whether its line is in a grid."""
+    in_a_grid = Exists(lines_in_a_grid().filter(pk=OuterRef("line")))
+    return Event.with_merged.filter(pk=event).order_by().values_list("membership__incident", in_a_grid)
+
+
 def enrol(event: Event) -> None:
     """Have an event that has changed placed again. One that is new starts in an incident of its own."""
-    if membership(event.pk) and Member.objects.filter(event=event).update(is_gathered=False):
+    ((incident_id, in_a_grid),) = _standing(event.pk)
+    if incident_id and membership.update(event.pk, is_gathered=False):
         request_analysis(Incident.objects.filter(members=event.pk), bulk=event.bulk)
-    elif is_in_a_grid(event.line_id):
-        incident = Incident.objects.create(occurred_at=event.occurred_at, bulk=event.bulk, lead=event)
-        Member.objects.create(event=event, incident=incident, occurred_at=event.occurred_at)
+    elif in_a_grid:
+        insert(incident := Incident(occurred_at=event.occurred_at, bulk=event.bulk, lead=event))
+        insert(Member(event=event, incident=incident, occurred_at=event.occurred_at))
 
 
 def request_analysis(incidents: QuerySet[Incident], *, bulk: bool = False, wait: bool = True) -> None:

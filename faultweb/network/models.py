@@ -6,11 +6,14 @@ Every `distance` runs along the conductor from the line's first terminal, in the
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, ClassVar
 
 from django.db import models
 from django.urls import reverse
 
+from faultweb.prepared import prepared
 from locator.line import Line as LocatorLine
 from locator.records import RecorderSetup
 
@@ -128,16 +131,26 @@ class Line(models.Model):
             "voltage_kv": self.voltage_kv,
             "length_unit": self.length_unit,
             **self.options,
-            "terminals": [terminal.to_file() for terminal in self.terminals.all()],
-            "sections": [section.to_file() for section in self.sections.all()],
+            "terminals": [terminal.to_file() for terminal in self._parts("terminals")],
+            "sections": [section.to_file() for section in self._parts("sections")],
         }
         for key in ("towers", "switches", "indicators") if route else ("indicators",):
-            if markers := [marker.to_file() for marker in getattr(self, key).all()]:
+            if markers := [marker.to_file() for marker in self._parts(key)]:
                 document[key] = markers
         return document
 
     def to_locator(self, *, route: bool = True) -> LocatorLine:
         return LocatorLine.from_dict(self.to_file(route=route))
+
+    def _parts(self, relation: str) -> Iterable[Any]:
+        fetched = getattr(self, "_prefetched_objects_cache", {})
+        return fetched[relation] if relation in fetched else _parts_of_line(relation)(self.pk)
+
+
+@cache
+def _parts_of_line(relation: str) -> Callable[[int], list[Any]]:
+    model: Any = Line._meta.get_field(relation).related_model
+    return prepared(lambda line: model.objects.filter(line=line))
 
 
 class PresentManager(models.Manager[Any]):

@@ -13,6 +13,7 @@ from faultweb.network.couplings import carry_couplings
 from faultweb.network.models import NAME_LENGTH, Line, Recorder, RecorderInput, Terminal
 from faultweb.network.signals import line_changed, line_created, recorder_changed
 from faultweb.network.storing import Author, Document, store, store_new
+from faultweb.prepared import insert
 from locator import InputError, Problem
 from locator.line import MARKER_KEYS, carry_markers, checked, directions, find_renames
 from locator.line import Line as LocatorLine
@@ -195,12 +196,12 @@ def add_input(
     given = check_setup(setup or {})
     if zone := given.pop("time_zone", None):
         set_time_zone(recorder, zone, user)
-    recorder_input, created = RecorderInput.objects.get_or_create(
-        recorder=recorder, terminal=terminal, is_parallel=is_parallel, defaults={"setup": given}
-    )
-    if created:
-        log_change(user, terminal.line, "added a recorder", None, _input_facts(recorder_input))
-    elif setup:
+    made = RecorderInput(recorder=recorder, terminal=terminal, is_parallel=is_parallel, setup=given)
+    if insert(made, if_absent=True):
+        log_change(user, terminal.line, "added a recorder", None, _input_facts(made))
+        return made
+    recorder_input = RecorderInput.objects.get(recorder=recorder, terminal=terminal, is_parallel=is_parallel)
+    if setup:
         save_setup(recorder_input, given, user)
     return recorder_input
 

@@ -4,13 +4,17 @@ import contextlib
 import os
 import secrets
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
 DRAFTS = ".incoming"
 ABANDONED_AFTER_S = 24 * 3600
+TIDY_EVERY_S = 3600
+T = TypeVar("T")
 
 
 class DurableStorage(FileSystemStorage):
@@ -21,31 +25,41 @@ class DurableStorage(FileSystemStorage):
 
     def __init__(self, location: str | Path | None = None) -> None:
         super().__init__(location, allow_overwrite=True)
+        self._tidy_at = 0.0
 
     def _save(self, name: str, content: File[bytes]) -> str:
         target = Path(self.path(name))
-        draft = Path(self.path(DRAFTS)) / secrets.token_hex(16)
-        for folder in (draft.parent, target.parent):
-            folder.mkdir(parents=True, exist_ok=True)
+        draft = Path(self.location, DRAFTS, secrets.token_hex(16))
         try:
-            with draft.open("xb") as file:
+            with _in_its_folder(draft, lambda: draft.open("xb")) as file:
                 file.writelines(content.chunks())
                 file.flush()
                 os.fsync(file.fileno())
-            _rename(draft, target)
-        finally:
+            _in_its_folder(target, lambda: _rename(draft, target))
+        except BaseException:
             draft.unlink(missing_ok=True)
+            raise
         _flush_folder(target.parent)
-        self._remove_abandoned(draft.parent)
+        if time.monotonic() >= self._tidy_at:
+            self._tidy_at = time.monotonic() + TIDY_EVERY_S
+            _remove_abandoned(draft.parent)
         return name
 
-    @staticmethod
-    def _remove_abandoned(drafts: Path) -> None:
-        """A process that is killed while it writes leaves its draft behind."""
-        for draft in drafts.iterdir():
-            with contextlib.suppress(OSError):
-                if time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
-                    draft.unlink()
+
+def _in_its_folder(path: Path, make: Callable[[], T]) -> T:
+    try:
+        return make()
+    except FileNotFoundError:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return make()
+
+
+def _remove_abandoned(drafts: Path) -> None:
+    """A process that is killed while it writes leaves its draft behind."""
+    for draft in drafts.iterdir():
+        with contextlib.suppress(OSError):
+            if time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
+                draft.unlink()
 
 
 def _rename(draft: Path, target: Path) -> None:

@@ -30,7 +30,7 @@ def insert_all(rows: Sequence[Model], *, if_absent: bool = False) -> None:
 
 
 def _run(db: Database, rows: Sequence[Any], if_absent: bool) -> Any:
-    statement, fields = _compiled(type(rows[0]), len(rows), if_absent, db.vendor)
+    statement, fields = _compiled(rows[0]._meta.model, len(rows), if_absent, db.vendor)
     values = []
     for row in rows:
         row._prepare_related_fields_for_save("insert")

@@ -112,7 +112,8 @@ def _is_expression(value: object) -> bool:
 
 def _take_apart(db: Database, args: Iterable[Any]) -> tuple[Shape, list[Any]] | None:
     """The shape of a call, and the values for its slots. None if it can't be prepared."""
-    shape, values = [], []
+    shape: list[Any] = []
+    values: list[Any] = []
     for each in args:
         if (kind := type(each)) in _FIELDS:
             shape.append(kind)

@@ -24,17 +24,39 @@ SAME_CLOCK_S = 0.1
 
 def solve(line: Line, recordings: list[ShotRecording], overrides: Overrides, priors: Priors) -> Solution:
     """`recordings` all have voltages and currents, and each terminal's best comes first."""
+    return _solved(line, recordings, _best_choice(line, recordings, overrides, priors), overrides, priors)
+
+
+def show_one_fault(line: Line, recordings: list[ShotRecording], priors: Priors) -> bool | None:
+    """None where they can't tell."""
+    best = _best_choice(line, recordings, Overrides(), priors)
+    if best.set_aside or (_are_different_faults(best.fit) and not _began_together(best.fit)):
+        return False
+    solution = _solved(line, recordings, best, Overrides(), priors)
+    if solution.unrelated or solution.set_aside:
+        return False
+    return True if solution.fit.fits and solution.fit.status != "no_fault" else None
+
+
+def _best_choice(
+    line: Line, recordings: list[ShotRecording], overrides: Overrides, priors: Priors
+) -> Solution:
     solutions = []
     for chosen in recorder_choices(line, recordings):
         solution = compare_hypotheses(line, chosen, overrides, priors)
         solutions.append(replace(solution, set_aside=tuple(r for r in recordings if r not in chosen)))
         if solution.fit.fits and not solution.is_rewired:
             break
-    best = min(solutions, key=lambda s: (not s.fit.fits, s.is_rewired, s.fit.misfit))
+    return min(solutions, key=lambda s: (not s.fit.fits, s.is_rewired, s.fit.misfit))
+
+
+def _solved(
+    line: Line, recordings: list[ShotRecording], best: Solution, overrides: Overrides, priors: Priors
+) -> Solution:
     # What the engineer has chosen is answered as chosen, with a warning if it fits badly.
     if overrides.fault_type or overrides.alignment_deg or overrides.windows or overrides.rows:
         return best
-    if len(best.fit.model.ends) > 1 and best.fit.status == "located" and _are_different_faults(best.fit):
+    if _are_different_faults(best.fit):
         apart = _from_fewer_ends(line, [r for r in recordings if r not in best.set_aside], overrides, priors)
         # If both saw one disturbance, and one has it behind, the other's place is no place to send a crew.
         verdicts = {fit.status for fit in (apart.fit, *apart.unrelated)}
@@ -49,6 +71,8 @@ def solve(line: Line, recordings: list[ShotRecording], overrides: Overrides, pri
 
 
 def _are_different_faults(fit: Fit) -> bool:
+    if len(fit.model.ends) < 2 or fit.status != "located":
+        return False
     if _began_differently(fit) and (fit.misfit > CLOSE_MISFIT or not isinstance(fit.hypothesis, AsRecorded)):
         return True
     line, ends = fit.model.line, fit.model.ends

@@ -21,7 +21,7 @@ from locator import InputError
 
 
 def _live_part(request: HttpRequest, search: BoardFilter) -> dict[str, Any]:
-    board = read_board(search.qs, search.older_than)
+    board = read_board(search.qs if search.data else None, search.older_than)
     context: dict[str, Any] = {
         "board": board,
         "filtered": search.is_filtering,

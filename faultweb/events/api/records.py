@@ -48,7 +48,7 @@ def receipt_response(receipt: intake.Receipt) -> Response:
             for r in receipt.records
         ],
         "events": sorted({event for own in events.values() for event in own}),
-        "inbox": InboxItemSerializer(receipt.items, many=True).data,
+        "inbox": [InboxItemSerializer(item).data for item in receipt.items],
         "failures": failures,
         "skipped": receipt.skipped,
     }

@@ -72,6 +72,8 @@ class Receipt:
     """Files in archives that are no records."""
     is_held: bool = False
     """Whether the analyses waited until all of the records were stored."""
+    settled: list[Placement] | None = None
+    """The placements of a lone record that raised no question, which need not be read back."""
 
     def where(self, record: Record) -> str:
         """Where the record went, in words."""
@@ -85,7 +87,7 @@ class Receipt:
     def placements(self) -> dict[int, list[Placement]]:
         """By the id of their record."""
         found = defaultdict(list)
-        for placement in _placements([record.pk for record in self.records]):
+        for placement in self.settled or _placements([record.pk for record in self.records]):
             found[placement.record_id].append(placement)
         return found
 
@@ -103,7 +105,7 @@ class Receipt:
     @property
     def items(self) -> list[InboxItem]:
         """The open questions about these records."""
-        return _questions([record.pk for record in self.records])
+        return [] if self.settled else _questions([record.pk for record in self.records])
 
 
 @prepared

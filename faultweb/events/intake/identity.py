@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
+from django.db.models import QuerySet
+
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.lines import parsed
-from faultweb.events.models import Record
+from faultweb.events.models import Placement, Record
 from faultweb.network.models import Terminal
+from faultweb.prepared import prepared
 from locator import InputError
 from locator.line import (
     SAME_LINE_PERCENT,
@@ -24,6 +27,12 @@ from locator.records import RelaySettings, select_circuit
 
 # The next voltage level is further off than this, and a VT's error or a sag is nearer.
 VOLTAGE_RATIO = 1.3
+
+
+@prepared
+def _example_at(terminal: int) -> QuerySet[Placement, int]:
+    examples = Placement.objects.filter(terminal=terminal, record__origin=Record.Origin.EXAMPLE)
+    return examples.order_by().values_list("pk", flat=True)[:1]
 
 
 class RecordIdentity:
@@ -60,8 +69,7 @@ class RecordIdentity:
 
     def may_use(self, terminal: Terminal) -> bool:
         """An example's terminal must not catch someone's own record by its name alone."""
-        is_example = terminal.placements.filter(record__origin=Record.Origin.EXAMPLE).exists()
-        return not is_example or bool(self._fits_settings(terminal))
+        return not _example_at(terminal.pk) or bool(self._fits_settings(terminal))
 
     def has_channels(self, names: list[str]) -> bool:
         return all(map(self.has_channel, names))

@@ -150,6 +150,8 @@ def _store(
             _bring_former_event(arrival.row, pairings[0].placement)
         questions = [step for step in steps if isinstance(step, InboxItem)]
         _update_inbox(arrival.row, placements, questions, user, is_new=is_new)
+    if is_new and not questions and not any(pairing.is_in_doubt for pairing in pairings):
+        arrival.settled = placements
     return is_new or bool(pairings)
 
 

@@ -96,6 +96,8 @@ def _take_batch(sent: Files, delivery: Delivery, receipt: Receipt, *, may_retry:
             receipt.remarks[arrival.row.pk] = remark
         if arrival.row not in receipt.records:
             receipt.records.append(arrival.row)
+        # A later record of the upload may move an earlier one.
+        receipt.settled = arrival.settled if len(receipt.records) == 1 else None
     companions.note_read(stored, items, delivery)
     for failure in outcome.failures:
         refusal = _refuse(failure, sent, delivery)

@@ -13,7 +13,7 @@ from django.utils import timezone
 import locator.records
 from faultweb.events import clocks
 from faultweb.events.intake.delivery import Delivery
-from faultweb.events.models import Record, RecordFile, StoredFile
+from faultweb.events.models import Placement, Record, RecordFile, StoredFile
 from faultweb.network.models import NAME_LENGTH, Recorder, RecorderInput
 from faultweb.prepared import insert, insert_all, prepared
 from locator import plain, printable
@@ -31,6 +31,8 @@ class Arrival:
     as_read: locator.records.Record | None = None
     doubt: str = ""
     """Why a person must look at it before it is placed."""
+    settled: list[Placement] | None = None
+    """Its placements, once a new record is stored with no question about it."""
 
     @classmethod
     def of(cls, record: locator.records.Record, files: dict[str, StoredFile], delivery: Delivery) -> Arrival:

@@ -9,6 +9,7 @@ from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.identity import RecordIdentity
 from faultweb.events.intake.storing import Arrival
 from faultweb.network.models import RecorderInput, Terminal
+from faultweb.prepared import prepared
 from locator import InputError
 from locator.line import heading_keys, mentions, station_key
 
@@ -34,7 +35,7 @@ class Unplaced:
 def check_destination(delivery: Delivery) -> None:
     if delivery.line and delivery.line.archived_at:
         raise InputError(f"{delivery.line.name} is archived, and takes no records", place="line")
-    if delivery.terminal and not _in_scope(delivery).exists():
+    if delivery.terminal and not _names_in_scope(delivery):
         if delivery.line is None:
             raise InputError(f"no line has a terminal {delivery.terminal!r}", place="terminal")
         known = ", ".join(terminal.name for terminal in delivery.line.terminals.all())
@@ -42,11 +43,25 @@ def check_destination(delivery: Delivery) -> None:
         raise InputError(cause, place="terminal")
 
 
-def _in_scope(delivery: Delivery) -> QuerySet[Terminal]:
-    terminals = Terminal.objects.filter(line__archived_at=None).select_related("line")
-    if delivery.line:
-        terminals = terminals.filter(line=delivery.line)
-    return terminals.filter(name__iexact=delivery.terminal) if delivery.terminal else terminals
+def _active() -> QuerySet[Terminal]:
+    return Terminal.objects.filter(line__archived_at=None).select_related("line")
+
+
+@prepared
+def _terminals(ids: list[int]) -> QuerySet[Terminal]:
+    return _active().filter(pk__in=ids)
+
+
+@prepared
+def _names(line: int | None) -> QuerySet[Terminal, tuple[int, str]]:
+    return (_active() if line is None else _active().filter(line=line)).values_list("pk", "name")
+
+
+def _names_in_scope(delivery: Delivery) -> list[tuple[int, str]]:
+    """The id and the name of each terminal that the sender may mean."""
+    told = delivery.terminal.casefold()
+    names = _names(delivery.line.pk if delivery.line else None)
+    return [(pk, name) for pk, name in names if name.casefold() == told] if told else names
 
 
 def find_targets(arrival: Arrival, delivery: Delivery) -> list[Target] | Unplaced:
@@ -86,13 +101,12 @@ def _find(identity: RecordIdentity, delivery: Delivery) -> list[Target] | Unplac
             if not (t.recorder_input and conflicts.has_other_channels(t.recorder_input, identity))
         ]
         return _from_inputs(usual, identity) if usual else _with_other_channels(known[0].terminal, identity)
-    scope, is_parallel = _in_scope(delivery), bool(delivery.parallel)
+    names, is_parallel = _names_in_scope(delivery), bool(delivery.parallel)
     if delivery.terminal or delivery.line:
-        given = list(scope)
-        exact = [terminal for terminal in given if terminal.name == delivery.terminal]
-        if len(only := exact or given) == 1:
-            return [Target(only[0], is_parallel)]
-    found = _by_name(scope, identity)
+        exact = [pk for pk, name in names if name == delivery.terminal]
+        if len(only := exact or [pk for pk, _ in names]) == 1:
+            return [Target(terminal, is_parallel) for terminal in _terminals(only)]
+    found = _by_name(names, identity)
     return found if isinstance(found, Unplaced) else [Target(found, is_parallel)]
 
 
@@ -107,7 +121,7 @@ def _known(arrival: Arrival, delivery: Delivery) -> list[Target]:
 
 
 def _with_other_channels(remembered: Terminal, identity: RecordIdentity) -> Unplaced:
-    near = _in_scope(Delivery()).filter(Q(name__iexact=remembered.name) | Q(line=remembered.line))
+    near = _active().filter(Q(name__iexact=remembered.name) | Q(line=remembered.line))
     reason = (
         f"Its recorder is remembered at {remembered}, on {remembered.line}, but with other current channels "
         f"than {', '.join(identity.current_channels) or 'these'}. It may be from another end or line."
@@ -155,9 +169,8 @@ def _channels(target: Target) -> list[str]:
     return sorted(name for names in named.values() for name in names)
 
 
-def _by_name(scope: QuerySet[Terminal], identity: RecordIdentity) -> Terminal | Unplaced:
+def _by_name(names: list[tuple[int, str]], identity: RecordIdentity) -> Terminal | Unplaced:
     station = identity.row.recorder.station
-    names = list(scope.values_list("pk", "name"))
     keys = heading_keys(station) if station else identity.file_keys
     named = [pk for pk, name in names if station_key(name) in keys or identity.delivery.terminal]
     if not named and identity.delivery.line:
@@ -165,8 +178,8 @@ def _by_name(scope: QuerySet[Terminal], identity: RecordIdentity) -> Terminal | 
     if not named:
         hinted = [pk for pk, name in names if identity.delivery.line or mentions(identity.text, name)]
         reason = f"No terminal is named {station}." if station else "The file names no station."
-        return Unplaced(reason, tuple(scope.filter(pk__in=hinted[:MOST_CANDIDATES])))
-    terminals = list(scope.filter(pk__in=named))
+        return Unplaced(reason, tuple(_terminals(hinted[:MOST_CANDIDATES])))
+    terminals = _terminals(named)
     if identity.delivery.line and len(terminals) == 1:
         return terminals[0]
     fitting = identity.narrow([terminal for terminal in terminals if identity.may_use(terminal)])

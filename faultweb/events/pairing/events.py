@@ -46,6 +46,10 @@ class Pairing:
             self.around.same_zone,
         )
 
+    @property
+    def is_in_doubt(self) -> bool:
+        return bool(self._grouping.ambiguities)
+
     def save(self, hold_s: float = 0, *, in_rush: bool = False) -> None:
         """In a transaction: store the placement in its event, and move any that it shows to be misplaced."""
         if not lock_if_unchanged(self.placement.line_id, self._version):
