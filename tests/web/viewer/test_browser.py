@@ -43,6 +43,7 @@ def test_zoom_cursors_and_channels_all_go_into_a_link_that_brings_the_view_back(
     expect(page.locator(".viewer-phasors")).to_contain_text("before A")
     expect(page.locator(".viewer-phasors")).to_contain_text("300 A")
     cursor_b.focus()
+    page.wait_for_timeout(300)  # Any sooner after the zoom, and Plotly counts a double click.
     page.mouse.click(*at(0.5))
     before_ms = chosen("b_ms")
     assert before_ms == pytest.approx(80, abs=1)
