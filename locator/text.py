@@ -23,6 +23,8 @@ _CYRILLIC_WORD = re.compile("[\u0400-\u04ff]{3,}")
 
 def wide_encoding(data: bytes) -> str | None:
     """The encoding, where a byte-order mark or the zeros of UTF-16 give it away."""
+    if data[:1] < codecs.BOM_UTF8[:1] and 0 not in data[:200]:
+        return None
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from locator.errors import InputError
 from locator.records import limits
@@ -39,8 +40,7 @@ class ReadOutcome:
     skipped: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class _File:
+class _File(NamedTuple):
     """`path` runs through any archives, and `source` is the given file that it starts with."""
 
     path: str
@@ -69,10 +69,10 @@ def read_records(
 
 def read_path(path: str | os.PathLike[str]) -> ReadOutcome:
     """Every record in a file. Any part of a COMTRADE record brings the others that lie beside it."""
-    path = Path(path)
+    folder, name = os.path.split(os.fspath(path))
     try:
-        files = {path.name: _file_content(path)}
-        files |= {part.name: _file_content(part) for part in _other_parts(path, files[path.name])}
+        files = {name: _file_content(folder, name)}
+        files |= {part: _file_content(folder, part) for part in _other_parts(folder, name, files[name])}
     except OSError as error:
         raise InputError(f"it can't be opened: {error.strerror}", file=str(path)) from None
     return read_records(files)
@@ -90,24 +90,25 @@ def read_record(path: str | os.PathLike[str]) -> Record:
     return outcome.records[0]
 
 
-def _other_parts(path: Path, content: bytes) -> list[Path]:
-    stem, own_part = split_name(path.name)
+def _other_parts(folder: str, name: str, content: bytes) -> list[str]:
+    stem, own_part = split_name(name)
     known = FORMAT_OF_PART.get(own_part) or detect_format(head_of(content))
     if not (known and known.parts):
         return []
     wanted = {*known.parts, *known.optional} - {own_part or known.parts[0]}
-    with os.scandir(path.parent) as entries:
-        names = [entry.name for entry in entries if entry.name.casefold().startswith(stem)]
-    found = {part: name for name in sorted(names) for other, part in [split_name(name)] if other == stem}
-    return [path.with_name(name) for part, name in found.items() if part in wanted]
+    names = [each for each in os.listdir(folder or ".") if each.casefold().startswith(stem)]  # noqa: PTH208
+    found = {part: each for each in sorted(names) for other, part in [split_name(each)] if other == stem}
+    return [each for part, each in found.items() if part in wanted]
 
 
-def _file_content(path: Path) -> bytes:
-    try:
-        limits.check_bytes(path.stat().st_size, limits.MAX_FILE_BYTES, "the file")
-    except InputError as error:
-        raise error.in_file(path.name) from None
-    return path.read_bytes()
+def _file_content(folder: str, name: str) -> bytes:
+    """Without pathlib, which takes as long as reading a small record."""
+    with open(os.path.join(folder, name), "rb", buffering=0) as file:  # noqa: PTH118, PTH123
+        try:
+            limits.check_bytes(os.fstat(file.fileno()).st_size, limits.MAX_FILE_BYTES, "the file")
+        except InputError as error:
+            raise error.in_file(name) from None
+        return file.readall()
 
 
 def split_name(path: str) -> tuple[str, str]:
@@ -128,9 +129,9 @@ class _Reading:
         parts: dict[str, list[tuple[str, _File]]] = defaultdict(list)
         unknown = []
         found_before = len(self.outcome.records)
-        names = {split_name(file.path) for file in files}
-        for file in files:
-            stem, part = split_name(file.path)
+        split = [split_name(file.path) for file in files]
+        names = set(split)
+        for file, (stem, part) in zip(files, split, strict=True):
             try:
                 limits.check_bytes(len(file.data), limits.MAX_FILE_BYTES, "the file")
                 head = head_of(file.data)

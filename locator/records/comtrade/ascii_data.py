@@ -13,21 +13,19 @@ from numpy.typing import NDArray
 from locator.errors import InputError, excerpt
 from locator.records import limits
 from locator.records.comtrade.config import AnalogSpec, Config
-from locator.records.comtrade.fixed_width import aligned_integers, without_trailing_bits
 from locator.records.comtrade.samples import (
-    NO_STAMP,
     Samples,
     gains_and_offsets,
     packed_digitals,
     rows_to_keep,
 )
+from locator.records.comtrade.whole_numbers import Columns, whole_numbers
 from locator.records.record import Floats
 from locator.text import finite_number, narrow
 
 BLOCK_BYTES = 1 << 18
 MISSING_MARKS = (99_999, 999_999)
 
-_NO_STAMP_ROW = re.compile(rb" *\d+,,")
 _ROW_START = re.compile(rb"\s*\d+ *,[ \d.eE+-]*,")
 
 
@@ -37,7 +35,7 @@ def looks_like_ascii_data(head: bytes) -> bool:
 
 def read_ascii(data: bytes, config: Config) -> Samples:
     data = narrow(data)
-    if b"\n" not in data[:BLOCK_BYTES]:
+    if data.find(b"\n", 0, BLOCK_BYTES) < 0:
         data = data.replace(b"\r", b"\n")
     end = _end_of_text(data)
     capacity = _capacity(data, end, config)
@@ -60,7 +58,11 @@ def _end_of_text(data: bytes) -> int:
 def _capacity(data: bytes, end: int, config: Config) -> int:
     """The most rows that these bytes can hold, whatever the configuration claims."""
     analog, digital = len(config.analog), len(config.digital)
-    rows = min(data.count(b"\n", 0, end) + 1, end // (analog + digital + 2) + 1)
+    text = np.frombuffer(data, np.uint8, end)
+    lines = sum(
+        np.count_nonzero(text[at : at + BLOCK_BYTES] == ord("\n")) for at in range(0, end, BLOCK_BYTES)
+    )
+    rows = min(int(lines) + 1, end // (analog + digital + 2) + 1)
     limits.check_shape(rows - 1, analog, digital)
     return rows
 
@@ -68,7 +70,7 @@ def _capacity(data: bytes, end: int, config: Config) -> int:
 def _spare_fields(data: bytes, config: Config) -> int:
     """Some writers fill each row up with digitals that the configuration doesn't list."""
     width = 2 + len(config.analog) + len(config.digital)
-    rows = [line.rstrip(b", \r").split(b",") for line in data[:BLOCK_BYTES].split(b"\n", 3)[:-1]]
+    rows = [line.rstrip(b", \r").split(b",") for line in data[: 64 * width + 4096].split(b"\n", 3)[:-1]]
     spare = {len(row) - width for row in rows}
     if len(spare) != 1 or min(spare) <= 0 or any(bit.strip() != b"0" for row in rows for bit in row[width:]):
         return 0
@@ -95,7 +97,6 @@ class _Table:
         self.config = config
         self.numeric = 2 + len(config.analog)
         self.width = self.numeric + len(config.digital) + spare
-        self.bits = slice(self.numeric, self.width - spare)
         self.counters = np.empty((2, capacity))
         self.analog = np.empty((len(config.analog), capacity))
         self.octets = np.empty((capacity, -(-len(config.digital) // 8)), np.uint8)
@@ -104,45 +105,29 @@ class _Table:
         self.damage: list[str] = []
 
     def add(self, block: bytes) -> None:
-        columns: NDArray[Any] | None = aligned_integers(block, self.width)
-        bits = None
-        if columns is not None:
-            self.lines += columns.shape[1]
-        elif split := self._numbers_and_bits(block):
-            columns, bits = split
-            self.lines += columns.shape[1]
+        if columns := whole_numbers(block, self.numeric, self.width - self.numeric):
+            self.lines += len(columns.bits)
         else:
-            rows = self._clean_rows(block, self.width)
-            columns = (self._damaged_rows(block) if rows is None else rows).T
+            rows = self._clean_rows(block)
+            rows = self._damaged_rows(block) if rows is None else rows
+            columns = Columns(rows.T[: self.numeric], rows[:, self.numeric :] > 0)
             self.lines += block.count(b"\n")
-        span = slice(self.count, self.count + columns.shape[1])
-        self.counters[:, span] = columns[:2]
-        self.analog[:, span] = columns[2 : self.numeric]
-        bits = columns[self.bits].T > 0 if bits is None else bits[:, : len(self.config.digital)]
-        self.octets[span] = np.packbits(bits, axis=1, bitorder="little")
-        self.count += columns.shape[1]
+        span = slice(self.count, self.count + len(columns.bits))
+        self.counters[:, span] = columns.numbers[:2]
+        self.analog[:, span] = columns.numbers[2:]
+        self.octets[span] = np.packbits(
+            columns.bits[:, : len(self.config.digital)], axis=1, bitorder="little"
+        )
+        self.count = span.stop
 
-    def _numbers_and_bits(self, block: bytes) -> tuple[NDArray[Any], NDArray[np.bool_]] | None:
-        """The digitals are most of a row, and need no parsing where each is one character."""
-        if not (split := without_trailing_bits(block, self.width - self.numeric)):
-            return None
-        rows = self._clean_rows(split[0], self.numeric)
-        return (rows.T, split[1]) if rows is not None and len(rows) == len(split[1]) else None
-
-    def _clean_rows(self, block: bytes, width: int) -> NDArray[Any] | None:
+    def _clean_rows(self, block: bytes) -> NDArray[Any] | None:
         """The rows by numpy's parser, which empty fields and a comma at each line's end would stop."""
-        if block.count(b",", 0, block.find(b"\n")) == width:
+        if block.count(b",", 0, block.find(b"\n")) == self.width:
             block = block.replace(b",\r\n", b"\n").replace(b",\n", b"\n")
-        if _NO_STAMP_ROW.match(block):
-            rows = self._parse(block.replace(b",,", b",%d," % NO_STAMP), width)
-            if rows is not None and not (rows[:, 2:] == NO_STAMP).any():
-                return rows
-        rows = self._parse(block, width)
-        if rows is None:
-            return self._parse(block.replace(b",,", b",nan,").replace(b",,", b",nan,"), width)
-        return rows
+        rows = self._parse(block)
+        return self._parse(block.replace(b",,", b",nan,").replace(b",,", b",nan,")) if rows is None else rows
 
-    def _parse(self, block: bytes, width: int) -> NDArray[Any] | None:
+    def _parse(self, block: bytes) -> NDArray[Any] | None:
         if block.isspace():
             return None
         dtype = np.float64 if b"." in block or b"n" in block or b"e" in block or b"E" in block else np.int64
@@ -152,7 +137,7 @@ class _Table:
             )
         except ValueError:
             return None
-        return rows if rows.shape[1] == width else None
+        return rows if rows.shape[1] == self.width else None
 
     def _damaged_rows(self, block: bytes) -> Floats:
         rows = []

@@ -6,6 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from locator.errors import InputError, excerpt
 from locator.records import limits
@@ -14,6 +15,7 @@ from locator.times import parse_utc_offset
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 LARGEST_SKEW_US = 1e6
+LONGEST_NAME = 200
 # The time quality code n says that the clock is within 10^(n - 10) s. 0 is locked, and F has failed.
 CLOCK_ERRORS_S = {f"{n:X}": 10.0 ** (n - 10) for n in range(1, 12)} | {"0": 0.0, "F": math.inf}
 
@@ -25,8 +27,7 @@ _PHASE = re.compile(r"[ABCRSTNEG]{0,2}|L?[0-3]{1,2}[NE]?", re.I)
 _DATE_LINE = re.compile(r"\s*\d+\s*[/.-]\s*\d+\s*[/.-]\s*\d+\s*[, ]")
 
 
-@dataclass(frozen=True)
-class AnalogSpec:
+class AnalogSpec(NamedTuple):
     """A stored number x stands for (gain * x + offset) * to_primary."""
 
     name: str
@@ -95,6 +96,12 @@ class _Lines:
         self._next += 1
         return self._lines[self._next - 1][1]
 
+    def ahead(self, count: int) -> list[str]:
+        return [line for _, line in self._lines[self._next : self._next + count]]
+
+    def skip(self, count: int) -> None:
+        self._next += count
+
     def fields(self, what: str) -> list[str]:
         return list(map(str.strip, self.take(what).split(",")))
 
@@ -123,7 +130,7 @@ def parse_config(data: bytes) -> Config:
     _read_identity(lines, config)
     analog_count, digital_count = _read_counts(lines, config)
     config.analog = [_read_analog(lines, config, n + 1) for n in range(analog_count)]
-    config.digital = [_read_digital(lines, n + 1) for n in range(digital_count)]
+    config.digital = _read_digitals(lines, digital_count)
     frequency = lines.number(_single(lines, "the line frequency"), "the line frequency", 0.0)
     config.frequency_hz = frequency if 1 <= frequency <= 1000 else None
     config.rates = _read_rates(lines)
@@ -241,6 +248,16 @@ def _rejoin_name(fields: list[str], expected: int) -> list[str]:
         fields.pop()
     extra = len(fields) - expected
     return [fields[0], ",".join(fields[1 : 2 + extra]), *fields[2 + extra :]]
+
+
+def _read_digitals(lines: _Lines, count: int) -> list[str]:
+    """A relay has hundreds, so those that all have a plain name are taken at once."""
+    names = [line.partition(",")[2].partition(",")[0].strip(" ") for line in lines.ahead(count)]
+    joined = ",".join(names)
+    if len(names) == count and all(names) and printable(joined, len(joined)) == joined:
+        lines.skip(count)
+        return [name[:LONGEST_NAME] for name in names]
+    return [_read_digital(lines, number + 1) for number in range(count)]
 
 
 def _read_digital(lines: _Lines, number: int) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -26,7 +26,7 @@ class Samples:
     numbers: NDArray[Any]
     stamps: NDArray[Any]
     analog: list[Floats | Callable[[], Floats]]
-    digital: list[Callable[[], Bits]]
+    digital: Sequence[Bits | Callable[[], Bits]]
     warnings: list[str] = field(default_factory=list)
 
 
@@ -35,20 +35,26 @@ def gains_and_offsets(specs: list[AnalogSpec]) -> Floats:
     return np.array([(s.gain * s.to_primary, s.offset * s.to_primary) for s in specs]).T[:, :, None]
 
 
-def packed_digitals(octets: NDArray[np.uint8], count: int) -> list[Callable[[], Bits]]:
-    """A decoder for each channel of rows packed eight to a byte, lowest bit first."""
-    together = max(BITS_AT_A_TIME // 8 // max(len(octets), 1), 4)
+def packed_digitals(octets: NDArray[np.uint8], count: int) -> Sequence[Bits | Callable[[], Bits]]:
+    """Each channel of rows packed eight to a byte, lowest bit first. Long ones are decoded on demand."""
+    if octets.size * 8 <= BITS_AT_A_TIME:
+        return list(_unpacked(octets)[:count])
+    together = max(BITS_AT_A_TIME // 8 // len(octets), 4)
     groups: dict[int, Bits] = {}
 
     def channel(index: int) -> Bits:
         group, row = divmod(index, 8 * together)
         if group not in groups:
-            bits = octets[:, group * together : (group + 1) * together].T.copy()[:, None] >> _SHIFTS
-            bits &= 1
-            groups[group] = bits.reshape(-1, len(octets)).view(np.int8)
+            groups[group] = _unpacked(octets[:, group * together : (group + 1) * together])
         return groups[group][row]
 
     return [partial(channel, index) for index in range(count)]
+
+
+def _unpacked(octets: NDArray[np.uint8]) -> Bits:
+    bits = octets.T.copy()[:, None] >> _SHIFTS
+    bits &= 1
+    return bits.reshape(8 * octets.shape[1], len(octets)).view(np.int8)
 
 
 def rows_to_keep(numbers: NDArray[Any], declared: int) -> tuple[int, list[str]]:
