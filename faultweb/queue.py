@@ -4,10 +4,11 @@ The database is the truth and the queue only a signal: a signal may be lost, sin
 """
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from functools import cache
 from typing import Any
@@ -25,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 BROKER_TIMEOUT_S = 2
 BROKER_REST_S = 3
+BURST_S, SENT_AT_ONCE = 0.3, 2
 
 
 class Priority(IntEnum):
@@ -50,6 +52,8 @@ class Job:
     task: str
     args: tuple[Any, ...] = ()
     priority: int = Priority.NORMAL
+    may_merge: bool = field(default=False, compare=False)
+    """Whether one message may stand for several, since its worker goes on while there is such work."""
 
     @property
     def queue(self) -> Queue:
@@ -118,7 +122,30 @@ class BrokerSender:
             logger.warning("The broker did not take %s, so a sweep will queue it again: %s", job.task, error)
 
 
-_sender: Sender = BrokerSender()
+class Merging:
+    """Passes on the first few of a burst of like jobs, and one for all the others a moment later."""
+
+    def __init__(self, sender: Sender) -> None:
+        self._sender, self._lock = sender, threading.Lock()
+        self._bursts: dict[Job, tuple[float, int]] = {}
+
+    def __call__(self, job: Job) -> None:
+        if not job.may_merge or self._count_in_burst(job) <= SENT_AT_ONCE:
+            self._sender(job)
+
+    def _count_in_burst(self, job: Job) -> int:
+        with self._lock:
+            now = time.monotonic()
+            until, count = self._bursts.get(job, (now, 0))
+            until, count = self._bursts[job] = (until, count + 1) if now < until else (now + BURST_S, 1)
+        if count == SENT_AT_ONCE + 1:
+            later = threading.Timer(until - now, self._sender, [job])
+            later.daemon = True
+            later.start()
+        return count
+
+
+_sender: Sender = Merging(BrokerSender())
 
 
 def send_jobs_to(sender: Sender) -> Sender:
@@ -133,7 +160,7 @@ def send(job: Job) -> None:
     _sender(job)
 
 
-def enqueue(task: Task | str, *args: Any, priority: int = Priority.NORMAL) -> None:
+def enqueue(task: Task | str, *args: Any, priority: int = Priority.NORMAL, may_merge: bool = False) -> None:
     """Queue a task, or its name, when the transaction commits. Never raises, even with the broker down."""
-    job = Job(task if isinstance(task, str) else task.name, args, priority)
+    job = Job(task if isinstance(task, str) else task.name, args, priority, may_merge)
     transaction.on_commit(lambda: send(job), robust=True)

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 def plain(value: Any) -> Any:
     """`value` with numpy types made native, and with None for whatever is not finite."""
-    if isinstance(value, np.ndarray | np.generic):
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None

@@ -208,7 +208,7 @@ class Result:
         """What the plots and tables are drawn from. `method_rows` runs parallel to the answer's `methods`."""
         return {
             "data": self.data and self.data.to_dict(),
-            "windows": plain([asdict(windows) for windows in self.windows]),
+            "windows": plain([vars(windows) for windows in self.windows]),
             "method_rows": [real_to_plain(method.row_distances, 4) for method in self.methods],
             "likelihood": [curve.to_dict() for curve in self.likelihood],
             "wave": plain(self.wave_evidence),

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import psutil
+import psycopg
 
 from tests.support.installation import Installation
 from tests.support.paths import ROOT
@@ -20,11 +21,20 @@ IDLE_CPU_S = 0.04
 
 
 class Site(Installation):
+    connection = None
+
     def new_faults(self, prefix, line_count, count):
         names = [f"{prefix} {number}" for number in range(line_count)]
         for name in names:
             self.call("POST", "/api/v1/lines/", line_document(name))
         return make_faults(names, count, seed=count)
+
+    def sql(self, statement):
+        """On one connection, since PostgreSQL spends more on opening one than on a whole fault's queries."""
+        if self.connection is None:
+            return super().sql(statement)
+        cursor = self.connection.execute(statement)
+        return cursor.fetchall() if cursor.description else []
 
     def settle(self, limit_s=LONGEST_WAIT_S):
         super().settle(limit_s)
@@ -96,7 +106,10 @@ def installation(database, checkout=ROOT):
         site.title = "PostgreSQL and Redis" if services else "SQLite, embedded"
         site.make_token()
         if services:
-            site.start("scheduler")
+            site.connection = stack.enter_context(
+                psycopg.connect(environment["DATABASE_URL"], autocommit=True)
+            )
+            site.scheduler = site.start("scheduler")
             site.worker = site.start("worker", "--concurrency", 2, "--no-scheduler")
         site.serve()
         site.wait_until_healthy()

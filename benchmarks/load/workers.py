@@ -20,7 +20,9 @@ def overtaking(site, report):
 
 
 def draining(site, report):
-    """Begins with one worker. Returns the seconds that one worker spends on an event."""
+    """Returns the seconds that one worker spends on an event."""
+    site.worker.stop()
+    site.worker = site.start_worker()
     alone_s, memory_mb = _drain(site)
     site.start_worker()
     together_s, _ = _drain(site)

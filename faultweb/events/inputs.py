@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from faultweb.events.lines import parsed
 from faultweb.events.models import Analysis, Event, Placement, Record
+from faultweb.events.models.records import contents_of
 from faultweb.events.signals import learnt_wanted
 from faultweb.prepared import prepared
 from locator import Learnt, Overrides
@@ -54,10 +55,9 @@ class LocatorInputs:
     def loaded(self) -> dict[int, LocatorRecord]:
         """Every record with its setup applied, by the id of its row."""
         rows = self.rows or Record.objects.in_bulk([entry["record"] for entry in self.entries])
-        return {
-            entry["record"]: with_setup(rows[entry["record"]].load(), self._setup(entry))
-            for entry in self.entries
-        }
+        setups = {entry["record"]: self._setup(entry) for entry in self.entries}
+        files = contents_of(list(setups))
+        return {pk: with_setup(rows[pk].load(files.pop(pk)), setup) for pk, setup in setups.items()}
 
     @property
     def records(self) -> dict[str, list[LocatorRecord]]:

@@ -8,8 +8,9 @@ MOST_WORKERS_TO_WAKE = 16
 
 
 def wake_workers(count: int = 1, *, bulk: bool = False) -> None:
+    priority = Priority.BULK if bulk else Priority.NORMAL
     for _ in range(min(count, MOST_WORKERS_TO_WAKE)):
-        enqueue("faultweb.events.tasks.analyse_next", priority=Priority.BULK if bulk else Priority.NORMAL)
+        enqueue("faultweb.events.tasks.analyse_next", priority=priority, may_merge=count == 1)
 
 
 def pair_soon() -> None:

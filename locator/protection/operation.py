@@ -1,7 +1,7 @@
 """What one end's protection did, as its records show it. It says nothing yet of right or wrong."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
 StepKind = Literal[
@@ -76,7 +76,8 @@ class Operation:
         return max(self.poles_ms.values()) if self.poles_ms and self.cleared else None
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        steps = tuple(dict(vars(step)) for step in self.steps)
+        return vars(self) | {"poles_ms": dict(self.poles_ms), "steps": steps}
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:

@@ -1,5 +1,6 @@
 """What clients send, and what an upload answers."""
 
+from functools import cache
 from typing import Any, get_args
 
 from drf_spectacular.utils import OpenApiResponse, extend_schema_serializer
@@ -204,6 +205,13 @@ RECEIPTS = {
 
 
 def checked(serializer: type[Plain], data: Any) -> dict[str, Any]:
-    bound = serializer(data=data)
-    bound.is_valid(raise_exception=True)
-    return dict(bound.validated_data)
+    """Raises ValidationError."""
+    if data is None:
+        raise serializers.ValidationError({"non_field_errors": ["No data provided"]})
+    return dict(_shared(serializer).run_validation(data))
+
+
+@cache
+def _shared(serializer: type[Plain]) -> Plain:
+    """Making one copies all its fields, which takes longer than checking a request."""
+    return serializer()

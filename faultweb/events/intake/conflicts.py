@@ -3,9 +3,6 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
-
-from django.db.models import QuerySet
 
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.identity import RecordIdentity
@@ -15,7 +12,6 @@ from faultweb.events.models import Placement, Record
 from faultweb.events.pairing.neighbourhood import facts_of
 from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.network.models import RecorderInput, Terminal
-from faultweb.prepared import prepared
 from locator import InputError
 from locator.pairing import DOUBTFUL_DRIFT_S, is_same_moment, show_one_end
 
@@ -46,25 +42,13 @@ def terminals_named_instead(
     return list(terminals.filter(pk__in=named).select_related("line"))
 
 
-@prepared
-def _last_surveys(recorder_input: int) -> QuerySet[Placement, dict[str, Any]]:
-    return (
-        Placement.objects.filter(recorder_input=recorder_input)
-        .order_by("-pk")
-        .values_list("survey", flat=True)[:3]
-    )
-
-
 def has_other_channels(known: RecorderInput, identity: RecordIdentity) -> bool:
     """Whether the file has none of the current channels that this input's records of its format had."""
     row = identity.row
     if row.is_wave or row.is_typed or known.setup.get("channels"):
         return False
-    if any(
-        identity.has_channel(name)
-        for survey in _last_surveys(known.pk)
-        for name in survey.get("current_channels", ())
-    ):
+    last_survey = getattr(known, "last_survey", None) or {}
+    if any(map(identity.has_channel, last_survey.get("current_channels", ()))):
         return False
     family = re.split(r" \d", row.format)[0]  # Without COMTRADE's year and encoding.
     alike = Placement.objects.filter(

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 import locator.records
@@ -47,7 +47,7 @@ class Arrival:
 
     @cached_property
     def inputs(self) -> list[RecorderInput]:
-        """Where its recorder is remembered."""
+        """Where its recorder is remembered, each with the `last_survey` of a record placed there."""
         return _inputs(self.row.recorder.station, self.row.recorder.device)
 
     @cached_property
@@ -92,7 +92,9 @@ def _stored(fingerprint: str) -> QuerySet[Record]:
 @prepared
 def _inputs(station: str, device: str) -> QuerySet[RecorderInput]:
     named = RecorderInput.objects.active().filter(recorder__station=station, recorder__device=device)
-    return named.select_related("terminal__line", "recorder")
+    last = Placement.objects.filter(recorder_input=OuterRef("pk")).order_by("-pk").values("survey")[:1]
+    found: QuerySet[RecorderInput] = named.annotate(last_survey=Subquery(last))
+    return found.select_related("terminal__line", "recorder")
 
 
 @prepared

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from django.conf import settings
@@ -118,11 +118,11 @@ class Record(models.Model):
 
     def contents(self) -> dict[str, bytes]:
         """The files as they came, by name."""
-        return {name: StoredFile(sha256=sha256).read() for name, sha256 in _files_of(self.pk)}
+        return contents_of([self.pk])[self.pk]
 
-    def load(self) -> locator.records.Record:
-        """Read the samples from storage. No recorder's setup is applied."""
-        outcome = locator.records.read_records(self.contents(), only=self.key)
+    def load(self, contents: Mapping[str, bytes] | None = None) -> locator.records.Record:
+        """Read the samples from storage, or from its `contents`. No recorder's setup is applied."""
+        outcome = locator.records.read_records(contents or self.contents(), only=self.key)
         for record in outcome.records:
             if record.key == self.key:
                 return record
@@ -147,5 +147,12 @@ class RecordFile(models.Model):
 
 
 @prepared
-def _files_of(record: int) -> QuerySet[RecordFile, tuple[str, str]]:
-    return RecordFile.objects.filter(record=record).values_list("name", "stored_id")
+def _files_of(records: list[int]) -> QuerySet[RecordFile, tuple[int, str, str]]:
+    return RecordFile.objects.filter(record__id__in=records).values_list("record", "name", "stored_id")
+
+
+def contents_of(records: list[int]) -> dict[int, dict[str, bytes]]:
+    """Each record's files by name. An archive that several share is read once."""
+    files = _files_of(records)
+    stored = {sha256: StoredFile(sha256=sha256).read() for sha256 in {sha256 for *_, sha256 in files}}
+    return {pk: {name: stored[sha256] for record, name, sha256 in files if record == pk} for pk in records}
