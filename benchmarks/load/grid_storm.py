@@ -73,7 +73,8 @@ def blow(site, count, report, seed=0):
     whole_s, spent_s = time.time() - began, site.cpu_s(*site.processes) - before_s
     events = {event["id"]: event for event in site.every("/api/v1/events/") if event["line"] in ids.values()}
     incidents = [each for each in site.every("/api/v1/incidents/") if set(each["events"]) <= events.keys()]
-    errors = sum(status != 202 for status in statuses) + sum(each["state"] != "done" for each in incidents)
+    # One may be pending again by now, since learning asks for new analyses once the storm is over.
+    errors = sum(status != 202 for status in statuses) + sum(each["state"] == "failed" for each in incidents)
     check(faults, events, incidents, errors, report)
     report.figure("faults answered a second", f"{count / whole_s:.1f} (all in {whole_s:.1f} s)")
     report.figure("CPU time for each record", f"{1000 * spent_s / len(uploads):.0f} ms")

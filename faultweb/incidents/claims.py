@@ -1,6 +1,6 @@
 """Who works on which incident. As with events, a claim runs out if its worker dies."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -10,6 +10,7 @@ from faultweb.events.analysis.claims import GRACE_S
 from faultweb.events.models import Event
 from faultweb.incidents.gathering import NEARBY
 from faultweb.incidents.models import Incident, Member
+from faultweb.prepared import prepared
 
 # So long, an incident waits for other events of its moment that are still being analysed.
 LONGEST_WAIT = timedelta(seconds=12)
@@ -18,7 +19,7 @@ MOST_LOOKED_AT = 20
 
 def claim_next() -> Incident | None:
     lease = timedelta(seconds=settings.FAULTWEB_TASK_TIME_LIMIT_S + GRACE_S)
-    for incident in waiting()[:MOST_LOOKED_AT]:
+    for incident in waiting():
         if _more_is_coming(incident):
             continue
         as_seen = wanted(incident).filter(attempts=incident.attempts)
@@ -28,11 +29,18 @@ def claim_next() -> Incident | None:
     return None
 
 
-def waiting() -> QuerySet[Incident]:
-    """Those whose events are all analysed and placed, in turn."""
+def waiting() -> list[Incident]:
+    """The first few whose events are all analysed and placed, in turn."""
+    return _in_turn(timezone.now(), settings.FAULTWEB_MAX_ATTEMPTS)
+
+
+@prepared
+def _in_turn(now: datetime, most_attempts: int) -> QuerySet[Incident]:
     unplaced = Member.objects.filter(incident=OuterRef("pk"), is_gathered=False)
-    eligible = _unclaimed().filter(~Exists(unplaced), attempts__lt=settings.FAULTWEB_MAX_ATTEMPTS)
-    return eligible.defer("result", "neighbourhood").order_by("bulk", "attempts", "requested_at")
+    eligible = _unclaimed(now).filter(~Exists(unplaced), attempts__lt=most_attempts)
+    return eligible.defer("result", "neighbourhood").order_by("bulk", "attempts", "requested_at")[
+        :MOST_LOOKED_AT
+    ]
 
 
 def wanted(claim: Incident) -> QuerySet[Incident]:
@@ -49,15 +57,20 @@ def postpone(claim: Incident, seconds: float) -> None:
 
 def exhausted() -> QuerySet[Incident]:
     """Those whose every attempt ended with a dead worker."""
-    return _unclaimed().filter(attempts__gte=settings.FAULTWEB_MAX_ATTEMPTS).order_by()
+    return _unclaimed(timezone.now()).filter(attempts__gte=settings.FAULTWEB_MAX_ATTEMPTS).order_by()
 
 
-def _unclaimed() -> QuerySet[Incident]:
-    free = Q(claimed_until=None) | Q(claimed_until__lte=timezone.now())
+def _unclaimed(now: datetime) -> QuerySet[Incident]:
+    free = Q(claimed_until=None) | Q(claimed_until__lte=now)
     return Incident.objects.filter(free, state=Event.State.PENDING)
+
+
+@prepared
+def _unplaced(start: datetime, end: datetime) -> QuerySet[Member, int]:
+    unplaced = Member.objects.filter(is_gathered=False, occurred_at__gte=start, occurred_at__lte=end)
+    return unplaced.values_list("pk", flat=True)[:1]
 
 
 def _more_is_coming(incident: Incident) -> bool:
     around = (incident.occurred_at - NEARBY, incident.occurred_at + NEARBY)
-    unplaced = Member.objects.filter(is_gathered=False, occurred_at__range=around)
-    return timezone.now() - incident.requested_at < LONGEST_WAIT and unplaced.exists()
+    return timezone.now() - incident.requested_at < LONGEST_WAIT and bool(_unplaced(*around))

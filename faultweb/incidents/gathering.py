@@ -6,18 +6,19 @@ order in which they came. It is stored only if no one else has changed a members
 
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 import locator
 from faultweb.events.lines import line_of
 from faultweb.events.models import Analysis, Event, Placement
 from faultweb.events.pairing import by_hand
 from faultweb.incidents.models import Incident, Member
-from faultweb.incidents.services import current_turn, move, take_turn
+from faultweb.incidents.services import current_turn, membership, move, take_turn
 from faultweb.network.grid import StoredGrid, stored_grid
+from faultweb.prepared import prepared, save_fields
 from locator import InputError
 from locator.grid_location import LineEvent, Signature, gather, lines_near, may_be_related, mixed_events
 from locator.pairing import CLOCK_ERROR_S
@@ -27,15 +28,16 @@ NEARBY = timedelta(seconds=CLOCK_ERROR_S)
 FROM_INCIDENT = "incident"
 
 
-def ungathered() -> QuerySet[Member]:
-    """Those whose own analysis has ended."""
-    return Member.objects.filter(is_gathered=False).exclude(event__state=Event.State.PENDING)
+@prepared
+def next_ungathered() -> QuerySet[Member]:
+    """The first in turn whose own analysis has ended."""
+    waiting = Member.objects.filter(is_gathered=False).exclude(event__state=Event.State.PENDING)
+    return waiting.select_related("event__line").order_by("event__bulk", "event")[:1]
 
 
 def gather_next() -> bool:
     """False if no event was waiting."""
-    turn = current_turn()
-    member = ungathered().select_related("event__line").order_by("event__bulk", "event").first()
+    turn, member = current_turn(), next_ungathered.first()
     if member is None:
         return False
     _describe(member)
@@ -45,18 +47,22 @@ def gather_next() -> bool:
     groups = gather(stored.grid, events) if len(events) > 1 else []
     mixed = mixed_events(stored.grid, events) if len(groups) > 1 else {}
     with transaction.atomic():
-        as_read = Q(event__revision=member.event.revision) & ~Q(event__state=Event.State.PENDING)
-        if take_turn(turn) and Member.objects.filter(as_read, pk=member.pk).exists():
-            fields = ("occurred_at", "signature", "own_analysis", "stands_in")
-            Member.objects.filter(pk=member.pk).update(
-                is_gathered=True, **{name: getattr(member, name) for name in fields}
-            )
+        if take_turn(turn) and _if_unchanged(member.pk, member.event.revision):
+            member.is_gathered = True
+            save_fields(member, ("is_gathered", "occurred_at", "signature", "own_analysis", "stands_in"))
             _regroup([[related[pk] for pk in group] for group in groups])
             # Its records may have changed again since the check above, which takes no lock on the event.
-            Member.objects.filter(pk=member.pk).exclude(as_read).update(is_gathered=False)
+            if not _if_unchanged(member.pk, member.event.revision):
+                membership.update(member.pk, is_gathered=False)
     for pk, terminal in mixed.items():
         _part(related[pk].event, terminal)
     return True
+
+
+@prepared
+def _if_unchanged(event: int, revision: int) -> QuerySet[Member, int]:
+    member = Member.objects.filter(event=event, event__revision=revision)
+    return member.exclude(event__state=Event.State.PENDING).values_list("pk", flat=True)
 
 
 def _part(event: Event, terminal: str) -> None:
@@ -70,15 +76,25 @@ def _part(event: Event, terminal: str) -> None:
 
 def give_up_on_next() -> None:
     """Leave the first waiting event in the incident that it has, so that it holds up no others."""
-    if member := ungathered().order_by("event__bulk", "event").first():
+    if member := next_ungathered.first():
         Member.objects.filter(pk=member.pk).update(is_gathered=True, signature=None)
+
+
+@prepared
+def _placements(event: int) -> QuerySet[Placement]:
+    return Placement.objects.filter(event=event).select_related("record", "terminal", "recorder_input")
+
+
+@prepared
+def _analysis(pk: int) -> QuerySet[Analysis]:
+    return Analysis.objects.filter(pk=pk)
 
 
 def _describe(member: Member) -> None:
     event = member.event
-    placements = list(event.placements.select_related("record", "terminal", "recorder_input"))
+    placements = _placements(event.pk)
     member.occurred_at, member.stands_in = event.occurred_at, not placements
-    analysis = Analysis.objects.filter(pk=event.current_analysis_id or 0).first()
+    analysis = _analysis.first(event.current_analysis_id or 0)
     if analysis and not analysis.is_trial and FROM_INCIDENT not in analysis.result:
         member.own_analysis = analysis
     analysis, member.signature = member.own_analysis, None
@@ -93,6 +109,20 @@ def _describe(member: Member) -> None:
         member.signature = Signature.of(result, starts_s, event.occurred_at.timestamp(), terminals).to_dict()
 
 
+def _described(but_for: int) -> QuerySet[Member]:
+    return Member.objects.filter(signature__isnull=False).select_related("event").exclude(event=but_for)
+
+
+@prepared
+def _described_around(but_for: int, lines: list[int], start: datetime, end: datetime) -> QuerySet[Member]:
+    return _described(but_for).filter(occurred_at__gte=start, occurred_at__lte=end, event__line__id__in=lines)
+
+
+@prepared
+def _described_in(but_for: int, incidents: set[int]) -> QuerySet[Member]:
+    return _described(but_for).filter(incident__id__in=incidents)
+
+
 def _related(member: Member, stored: StoredGrid) -> dict[int, Member]:
     """By event: the member, and all of each incident that it is in or might join."""
     if not (member.signature and member.event.line_id in stored.line_names):
@@ -100,15 +130,14 @@ def _related(member: Member, stored: StoredGrid) -> dict[int, Member]:
     near = [
         stored.line_ids[name] for name in lines_near(stored.grid, stored.line_names[member.event.line_id])
     ]
-    described = Member.objects.filter(signature__isnull=False).select_related("event").exclude(pk=member.pk)
     around = (member.occurred_at - NEARBY, member.occurred_at + NEARBY)
     own = Signature.from_dict(member.signature)
     incidents = {member.incident_id} | {
         other.incident_id
-        for other in described.filter(occurred_at__range=around, event__line__in=near)
+        for other in _described_around(member.pk, near, *around)
         if may_be_related(own, Signature.from_dict(other.signature or {}))
     }
-    rows = [member, *described.filter(incident__in=incidents)]
+    rows = [member, *_described_in(member.pk, incidents)]
     return {row.pk: row for row in rows if _is_in(stored, row)}
 
 

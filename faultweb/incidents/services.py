@@ -107,21 +107,25 @@ def request_analysis(incidents: QuerySet[Incident], *, bulk: bool = False, wait:
 
 
 def wake_worker(*, bulk: bool = False) -> None:
-    enqueue("faultweb.incidents.tasks.work", priority=Priority.BULK if bulk else Priority.NORMAL)
+    enqueue(
+        "faultweb.incidents.tasks.work", priority=Priority.BULK if bulk else Priority.NORMAL, may_merge=True
+    )
+
+
+@prepared
+def _turn(number: int | None = None) -> QuerySet[GatheringTurn]:
+    return GatheringTurn.objects.all() if number is None else GatheringTurn.objects.filter(number=number)
 
 
 def current_turn() -> int:
-    return GatheringTurn.objects.get_or_create(pk=1)[0].number
+    return (_turn() or GatheringTurn.objects.get_or_create(pk=1))[0].number
 
 
 def take_turn(unless_changed_from: int | None = None) -> bool:
     """Lock the memberships until the transaction ends. False if they are no longer those that were read."""
     if unless_changed_from is None:
         current_turn()
-    rows = GatheringTurn.objects.filter(
-        **{} if unless_changed_from is None else {"number": unless_changed_from}
-    )
-    return bool(rows.update(number=F("number") + 1))
+    return bool(_turn.update(unless_changed_from, number=F("number") + 1))
 
 
 def move(events: Collection[int], target: Incident) -> None:

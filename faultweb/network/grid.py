@@ -1,14 +1,16 @@
 """All that is stored, as one `locator.grid.Grid`."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from django.db.models import Count, Max, Prefetch
+from django.db.models import Count, Max, Prefetch, Value
 
 from faultweb.network.models import NAME_LENGTH, Coupling, Line, Link, Station, Terminal
 from faultweb.network.storing import Document
+from faultweb.prepared import prepared
 from locator.grid import Grid
 
 
@@ -28,8 +30,16 @@ class StoredGrid:
 
 def grid_stamp() -> tuple[Any, ...]:
     """Differs after any change to the grid, whichever process made it."""
-    tables = (Line.objects, Station.objects, Coupling.objects, Link.objects)
-    return tuple(tuple(rows.aggregate(Count("pk"), Max("updated_at")).values()) for rows in tables)
+    return tuple(row for model in (Line, Station, Coupling, Link) for row in _stamp_of(model)())
+
+
+@cache
+def _stamp_of(model: Any) -> Callable[[], list[Any]]:
+    """Grouped by a constant, since `aggregate` runs at once and so can't be prepared."""
+    whole = model.objects.order_by().annotate(whole=Value(1)).values("whole")
+    return prepared(
+        lambda: whole.annotate(count=Count("pk"), newest=Max("updated_at")).values_list("count", "newest")
+    )
 
 
 def stored_grid() -> StoredGrid:

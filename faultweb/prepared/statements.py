@@ -58,8 +58,8 @@ class Statement:
         if self not in kept.cursors:
             with db.wrap_database_errors:
                 kept.cursors[self] = psycopg.RawCursor(kept.connection)
-        # Only meanwhile, or psycopg would remember the text of every other query too.
-        kept.connection.prepare_threshold = 0 if kept.keeps_plans else None
+        # Only meanwhile, or psycopg would remember every other query too. A kept one has no text to log.
+        kept.connection.prepare_threshold = 0 if kept.keeps_plans and not db.queries_logged else None
         try:
             logged = db.make_debug_cursor if db.queries_logged else db.make_cursor
             logged(kept.cursors[self]).execute(self._sql, params)

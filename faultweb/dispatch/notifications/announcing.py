@@ -168,7 +168,7 @@ def announce(event: Event, analysis: Analysis) -> None:
     elif told.revision or told.held_since:
         insert(told)
     if _any_held():
-        enqueue("faultweb.dispatch.tasks.release_news", priority=Priority.URGENT)
+        enqueue("faultweb.dispatch.tasks.release_news", priority=Priority.URGENT, may_merge=True)
 
 
 def release_held() -> None:

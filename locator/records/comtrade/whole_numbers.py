@@ -42,7 +42,7 @@ def whole_numbers(block: bytes, numeric: int, digital: int) -> Columns | None:
     ending = b"" if block.endswith(b"\n") else b"\r\n" if is_crlf else b"\n"
     text = np.frombuffer(b"".join((_LEAD, block, ending)), np.uint8)
     is_end, is_comma = text == _NEWLINE, text == _COMMA
-    digits = _digit_values(text, is_end | is_comma, np.count_nonzero(is_end) - 1 if is_crlf else 0)
+    digits = _digit_values(text, is_end | is_comma, int(np.count_nonzero(is_end)) - 1 if is_crlf else 0)
     if digits is None:
         return None
     bits = _trailing_bits(text, is_end, is_comma, digital, is_crlf) if digital >= FEWEST_BITS else None

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from locator.records import AnalogChannel, Record
-from locator.signals import summarise
+from locator.records import AnalogChannel, Record, select_circuit
+from locator.signals import summarise, summary
 from locator.signals.event_records import read_trace
 from locator.signals.phasors import SineFit, quarter_cycle_rows
-from tests.library.synthetic import FAULT_TYPES, Recorder, altered, line_of, states
+from tests.library.synthetic import FAULT_TYPES, Recorder, altered, line_of, reordered, states
 
 quick = settings(max_examples=25, deadline=None, derandomize=True)
 LINE = line_of()
@@ -85,3 +85,13 @@ def test_the_type_holds_at_a_weak_source_and_from_voltages_alone(fault_type):
     assert (
         summarise(altered(record, lambda samples: samples[:3], ("VA", "VB", "VC"))).fault_type == fault_type
     )
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3, 4, 5), (0, 2, 1, 3, 5, 4)])
+@pytest.mark.parametrize("fault_type", ["AG", "BC", "CAG", "ABC"])
+def test_a_plain_fault_is_timed_and_named_from_its_first_cycles_alone(fault_type, order, monkeypatch):
+    record = reordered(Recorder().fault(states(line_of(), 30, fault_type)["S"]), *order)
+    monkeypatch.delattr(summary, "summarise")
+    inception_s, named = summary.first_fault(select_circuit(record, 230), 60, 230)
+    assert inception_s == pytest.approx(4.13 / 60, abs=1 / 1920)
+    assert named == ("ABG" if fault_type == "CAG" and order[1] == 2 else fault_type)

@@ -7,7 +7,8 @@ from faultweb import queue
 from faultweb.operations.tasks import heartbeat
 from faultweb.operations.work import scheduler
 from faultweb.operations.work.embedded import JobQueue
-from faultweb.queue import BrokerSender, Job, Priority, Queue, enqueue, waiting_in_broker
+from faultweb.queue import BrokerSender, Job, Merging, Priority, Queue, enqueue, waiting_in_broker
+from tests.support.processes import wait_for
 
 
 def test_the_embedded_queue_takes_the_urgent_first_then_the_oldest_and_drops_repeats():
@@ -58,3 +59,15 @@ def test_a_dead_broker_is_asked_once_and_used_again_when_it_is_back(
     redis_server.start()
     BrokerSender()(Job(heartbeat.name))
     assert redis_server.size("analyses") == 1
+
+
+def test_a_burst_of_like_jobs_ends_with_one_message_after_the_last_of_them(monkeypatch):
+    monkeypatch.setattr(queue, "BURST_S", 1)
+    sent = []
+    send = Merging(sent.append)
+    for job in [Job("a", may_merge=True), Job("b"), Job("a", priority=Priority.BULK, may_merge=True)] * 9:
+        send(job)
+    assert [sent.count(job) for job in (Job("a"), Job("b"), Job("a", priority=Priority.BULK))] == [2, 9, 2]
+    wait_for(lambda: len(sent) == 15, "the messages that stand for the rest")
+    send(Job("a", may_merge=True))
+    assert sent.count(Job("a")) == 4
