@@ -89,7 +89,8 @@ def _check(faults, events, errors, report):
     truths = {frozenset(upload.name for upload in fault.uploads): fault for fault in faults}
     placed = Counter(name for event in events for name in _uploads_in(event))
     for name, count in {
-        "errors": errors + sum(event["state"] != "done" for event in events),
+        # One may be pending again by now, since learning asks for new analyses once the storm is over.
+        "errors": errors + sum(event["state"] == "failed" for event in events),
         "lost records": len(set().union(*truths) - set(placed)),
         "split or mixed events": sum(_uploads_in(event) not in truths for event in events),
         "doubled events": sum(times - 1 for times in placed.values()),

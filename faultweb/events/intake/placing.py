@@ -10,6 +10,7 @@ from faultweb.events.inputs import with_setup
 from faultweb.events.intake.conflicts import other_end
 from faultweb.events.intake.delivery import Delivery
 from faultweb.events.intake.identity import RecordIdentity
+from faultweb.events.intake.rush import as_writer
 from faultweb.events.intake.storing import Arrival
 from faultweb.events.intake.terminals import Target, Unplaced, find_targets
 from faultweb.events.models import Event, InboxItem, Placement, Record
@@ -132,7 +133,7 @@ def _store(
         (step for step in steps if isinstance(step, Pairing)), key=lambda p: p.placement.line_id
     )
     placements = [pairing.placement for pairing in pairings]
-    with transaction.atomic():
+    with as_writer(), transaction.atomic():
         is_new = arrival.save()
         for placement in placements:
             if not (known := placement.recorder_input).pk:

@@ -5,7 +5,7 @@ While uploads crowd this process, an event that lacks an end waits for it, for h
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from django.db import connection
 
@@ -14,8 +14,9 @@ from faultweb.events.services import release_held
 
 CROWD = 3
 MOST_REMEMBERED = 5000
-# SQLite has one writer. With PostgreSQL, a second thread works while the first waits for the database.
-_TURNS = {"sqlite": threading.Semaphore(1), "postgresql": threading.Semaphore(2)}
+# A second thread works while the first waits for the database or the disk.
+_TURNS = threading.Semaphore(2)
+_SQLITE_WRITER = threading.Lock()
 LONGEST_WAIT_FOR_TURN_S = 2
 
 
@@ -25,13 +26,18 @@ def in_turn() -> Iterator[None]:
 
     One that is stuck on a line's lock, or on a huge record, keeps the others waiting only for a while.
     """
-    turns = _TURNS[connection.vendor]
-    has_turn = not connection.in_atomic_block and turns.acquire(timeout=LONGEST_WAIT_FOR_TURN_S)
+    has_turn = not connection.in_atomic_block and _TURNS.acquire(timeout=LONGEST_WAIT_FOR_TURN_S)
     try:
         yield
     finally:
         if has_turn:
-            turns.release()
+            _TURNS.release()
+
+
+def as_writer() -> AbstractContextManager[object]:
+    """SQLite has one writer, and the others sleep and ask again. A thread that waits here loses no time."""
+    is_free = connection.vendor != "sqlite" or connection.in_atomic_block
+    return nullcontext() if is_free else _SQLITE_WRITER
 
 
 class Rush:
