@@ -27,7 +27,9 @@ def impedance_evidence(networks: list[Network]) -> ImpedanceEvidence:
     for section in line.sections:
         fits = [fit_section(network, section) for network in networks]
         values = np.array([fit.log_likelihood for fit in fits])
-        curves[section.key] = Curve(line.span(section)[0] + GRID * section.length, logsumexp(values, axis=0))
+        curves[section.key] = Curve(
+            line.span(section)[0] + GRID * section.length, np.logaddexp.reduce(values)
+        )
         # Only the best fit so far is kept, as a feeder's hundreds of sections would fill the memory.
         peaks = [max([*peaks, (values.max(), fits[values.max(axis=1).argmax()])], key=lambda peak: peak[0])]
         misfit = min(misfit, *(fit.misfit for fit in fits))

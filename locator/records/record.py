@@ -150,7 +150,8 @@ class Record:
         return digest.hexdigest()
 
     def with_setup(self, setup: RecorderSetup | None) -> Record:
-        return replace(self, setup=setup or RecorderSetup())
+        setup = setup or RecorderSetup()
+        return self if setup == self.setup else replace(self, setup=setup)
 
     def at_frequency(self, frequency_hz: float | None) -> Record:
         """A report that states no frequency, timed by its line's. Any other record is unchanged."""

@@ -114,6 +114,8 @@ def _stretches(trace: Trace, rows: Rows) -> list[Stretch]:
 
 def _grows(unbalance_a: np.ndarray, opening_a: float) -> bool:
     """Steadily, unlike the beat of a series capacitor's oscillation."""
+    if unbalance_a[-4:].max() <= GROWTH * unbalance_a[:4].min() + LEAST_UNBALANCE_A / 3:
+        return False
     first_a, last_a = max(np.median(unbalance_a[:4]), opening_a), np.median(unbalance_a[-4:])
     setback_a = (np.maximum.accumulate(unbalance_a) - unbalance_a).max()
     return bool(last_a > GROWTH * first_a + LEAST_UNBALANCE_A / 3 and setback_a < 0.3 * last_a)

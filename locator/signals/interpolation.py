@@ -12,7 +12,7 @@ def along_sine(time_s: Real, samples: Real, at_s: Real, frequency_hz: float) -> 
 
     It is exact for the fundamental, even at four samples a cycle. Past either end the last sine is continued.
     """
-    after = np.clip(np.searchsorted(time_s, at_s), 1, len(time_s) - 1)
+    after = time_s[1:-1].searchsorted(at_s) + 1
     omega = 2 * np.pi * frequency_hz
     since, until = omega * (at_s - time_s[after - 1]), omega * (time_s[after] - at_s)
     blend = samples[..., after - 1] * np.sin(until) + samples[..., after] * np.sin(since)

@@ -23,6 +23,7 @@ TICKS = 12
 TICK = np.arange(TICKS)
 TURN = np.exp(2j * np.pi * TICK / TICKS)
 AT_PEAK = TICK % 2 == 0
+QUARTER_ON = (TICK + TICKS // 4) % TICKS
 # The phase at its zero or peak times the tick, and the other two are sampled.
 SAMPLED = np.array([(TICK + 1) % 3, (TICK + 2) % 3])
 
@@ -152,8 +153,8 @@ def _watch(
         ticks_s = clock.ticks()
         sampled = waves.at(ticks_s)
         change = sensitivity * (sampled - normal) / np.abs(_phasors(normal)).mean()
-        steps = _misses(change)
-        for tick, step in enumerate(steps if steps.max() > 0 or counts.any() else ()):
+        is_quiet = not counts.any() and np.abs(change).max() < PAIR_TOLERANCE / 2
+        for tick, step in enumerate(() if is_quiet else _misses(change)):
             if step.max() > 0:
                 is_new = ticks_s[tick] - missed_s > clock.period_s / 2
                 inception_s, missed_s = ticks_s[tick] if is_new else inception_s, ticks_s[tick]
@@ -174,7 +175,7 @@ def _follow(clock: _Clock, normal: Real, sampled: Real) -> Real:
     """Sets the clock by one cycle, and gives the new running averages."""
     lead_rad = float(np.angle(np.vdot(_phasors(normal), _phasors(sampled))))
     clock.advance(lead_rad)
-    on_time = sampled - lead_rad * np.roll(sampled, -TICKS // 4, axis=1)
+    on_time = sampled - lead_rad * sampled[:, QUARTER_ON]
     return normal + AVERAGING * (on_time - normal)
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import combinations
+from weakref import WeakKeyDictionary
 
 from locator.records.channels.measures import Gauge
 from locator.records.channels.residual import completed_set
@@ -33,6 +34,9 @@ _PARALLEL = re.compile(
     r"(?<![A-Z])(MUTUAL|MUT|I_?N?_?M|(I[NEG]|3I[0O])[ _(-]*(P|PAR|PARALLEL|ADJ\w*))(?![A-Z])"
 )
 _WORD = re.compile(r"[^\W_]+")
+# Neither depends on the line, and a record is read with no voltage given before its line is known.
+_GAUGES: WeakKeyDictionary[Record, Gauge] = WeakKeyDictionary()
+_SETS: WeakKeyDictionary[Record, list[PhaseSet]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -54,11 +58,14 @@ class Chooser:
     def __init__(self, record: Record, voltage_kv: float | None = None) -> None:
         self.record = record
         self.voltage_kv = voltage_kv
-        self.gauge = Gauge(record)
+        self.gauge = _GAUGES.get(record) or _GAUGES.setdefault(record, Gauge(record))
         self._alike = cache(self.gauge.alike)
 
     @cached_property
     def sets(self) -> list[PhaseSet]:
+        return _SETS.get(self.record) or _SETS.setdefault(self.record, self._find_sets())
+
+    def _find_sets(self) -> list[PhaseSet]:
         channels = waveform_channels(self.record.analog)
         sets = named_sets(channels)
         if "I" not in {phase_set.quantity for phase_set in sets}:
