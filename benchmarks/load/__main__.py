@@ -1,4 +1,4 @@
-"""python -m benchmarks.load [--records N] [--only sqlite|postgres] [--before CHECKOUT] [--storm]
+"""python -m benchmarks.load [--records N] [--only sqlite|postgres] [--before CHECKOUT [--rounds N]] [--storm]
 
 Starts its own PostgreSQL and Redis, with fsync and appendonly on. Exits with 1 if a target is missed.
 """
@@ -7,10 +7,12 @@ import argparse
 import os
 import platform
 import sys
+from statistics import harmonic_mean
 
 from benchmarks.load import costs, sizing, storm, workers
 from benchmarks.load.report import Report
 from benchmarks.load.setting import installation
+from tests.support.paths import ROOT
 from tests.support.servers import Missing
 
 
@@ -19,6 +21,7 @@ def main():
     parser.add_argument("--records", type=int, default=1000, help="two to a fault (default: %(default)s)")
     parser.add_argument("--only", choices=("sqlite", "postgres"))
     parser.add_argument("--before", metavar="CHECKOUT", help="of version 1.0.0, to compare the storm with")
+    parser.add_argument("--rounds", type=int, default=2, help="storms on each version (default: %(default)s)")
     parser.add_argument("--storm", action="store_true", help="measure only the storm")
     options = parser.parse_args()
     if options.records < 60:
@@ -41,11 +44,17 @@ def main():
     sys.exit(bool(report.missed))
 
 
-def compare(database, now, options, report):
-    with installation(database, options.before) as site:
-        report.heading(f"{site.title}: the same storm on version 1.0.0")
-        gain = now.events_per_s / storm.blow(site, options.records, report).events_per_s
-    report.figure("events a second, now over then", f"{gain:.2f}", "at least 3", gain >= 3)
+def compare(database, first, options, report):
+    """A machine's speed drifts, so the two versions take turns, each time in a new installation."""
+    rates = {ROOT: [first.events_per_s], options.before: []}
+    for checkout in ([options.before, ROOT] * options.rounds)[:-1]:
+        with installation(database, checkout) as site:
+            report.heading(f"{site.title}: the same storm {'again' if checkout is ROOT else 'on 1.0.0'}")
+            storm.classic_answer(site, report)
+            rates[checkout].append(storm.blow(site, options.records, report).events_per_s)
+    gain = harmonic_mean(rates[ROOT]) / harmonic_mean(rates[options.before])
+    report.heading(f"{site.title}: this version over 1.0.0")
+    report.figure("events a second", f"{gain:.2f}", "at least 3", gain >= 3)
 
 
 def measure(database, records, report, *, only_storm):

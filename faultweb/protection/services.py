@@ -177,9 +177,9 @@ def _verdict(pk: int, if_unreviewed: bool) -> QuerySet[Verdict]:
 
 
 def _update(row: Verdict) -> None:
-    judged = {name: getattr(row, name) for name in _JUDGED}
-    if not _verdict.update(row.pk, True, **judged, verdict=row.computed):
-        _verdict.update(row.pk, False, **judged)
+    """The first write locks the row, so no review can come or go before the second."""
+    _verdict.update(row.pk, False, **{name: getattr(row, name) for name in _JUDGED})
+    _verdict.update(row.pk, True, verdict=row.computed)
 
 
 def _announce(rows: Iterable[Verdict]) -> None:

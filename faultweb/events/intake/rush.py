@@ -16,7 +16,7 @@ CROWD = 3
 MOST_REMEMBERED = 5000
 # A second thread works while the first waits for the database or the disk.
 _TURNS = threading.Semaphore(2)
-_SQLITE_WRITER = threading.Lock()
+_SQLITE_WRITER = threading.RLock()
 LONGEST_WAIT_FOR_TURN_S = 2
 
 
