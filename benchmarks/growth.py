@@ -6,19 +6,23 @@ is then timed too. Exits with 1 if a job takes over 12 times as long.
 
 import argparse
 import gc
+import io
 import json
 import math
 import os
 import random
+import runpy
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import openpyxl
+from django.db import transaction
 
 import locator
 from locator.line import Line, Point
@@ -134,12 +138,35 @@ def refusing(count: int) -> Call:
     return read
 
 
+def workbook(count: int) -> Call:
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in line_sheet(count).decode().splitlines():
+        book.active.append(row.split(","))
+    book.save(content)
+    return partial(read_lines, content.getvalue())
+
+
+def storing(count: int) -> Call:
+    from faultweb.network.bulk import import_lines  # Not before the site is set up.
+
+    sheet = line_sheet(count)
+
+    @transaction.atomic
+    def store() -> None:
+        import_lines(read_lines(sheet))
+        transaction.set_rollback(True)
+
+    return store
+
+
 # Each job's words, its smaller size, and what makes the work of a given size.
 JOBS: dict[str, tuple[str, int, Callable[[int], Call]]] = {
     "line": ("Locating from both ends, by sections", 5, partial(on_a_line, "SR")),
     "one_end": ("Locating from one end, by sections", 5, partial(on_a_line, "S")),
     "feeder": ("Locating on a feeder, by sections", 25, on_a_feeder),
     "sheet": ("Reading a sheet, by lines", 1000, lambda count: partial(read_lines, line_sheet(count))),
+    "workbook": ("Reading a workbook, by lines", 1000, workbook),
+    "stored": ("Reading a sheet and storing it in SQLite, by lines", 1000, storing),
     "too_many": ("One line more: 1,001 are read, 10,001 refused", 1000, refusing),
     "towers": (
         "Placing towers by coordinates",
@@ -162,7 +189,7 @@ def best_seconds(call: Call) -> float:
 
 
 def measured(job: str, root: Path) -> list[float]:
-    """In a process of its own, which finds `locator` in `root`."""
+    """In a process of its own, which finds the product in `root`, and this file here."""
     environment = os.environ | {"PYTHONPATH": str(root), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-P", __file__, "--alone", job]
     return list(
@@ -178,7 +205,10 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.alone:
         _, size, work = JOBS[arguments.alone]
-        print([best_seconds(work(count)) for count in (size, 10 * size)])
+        # By its path, since `benchmarks` may be the other checkout's.
+        scratch_site = runpy.run_path(str(Path(__file__).with_name("scratch.py")))["scratch_site"]
+        with scratch_site() if work is storing else nullcontext():
+            print([best_seconds(work(count)) for count in (size, 10 * size)])
         return 0
     missed = False
     for job in arguments.jobs or JOBS:

@@ -12,6 +12,7 @@ from faultweb.incidents.models import Incident, Member
 from faultweb.incidents.services import enrol, membership, request_analysis, retire, wake_worker
 from faultweb.network.models import Line, Terminal
 from faultweb.network.signals import grid_changed, line_changed, line_created
+from faultweb.prepared import prepared
 
 
 @receiver(event_changed)
@@ -40,20 +41,30 @@ def on_events_merged(source: Event, target: Event, **_: Any) -> None:
 
 @receiver(grid_changed)
 def on_grid_changed(stations: Iterable[int], **_: Any) -> None:
-    _reconsider(Terminal.objects.filter(station__in=list(stations)))
+    _reconsider(_open_events_at(list(stations)))
 
 
 @receiver([line_created, line_changed])
 def on_line_changed(line: Line, affects_analysis: bool = True, **_: Any) -> None:
     if affects_analysis:
-        _reconsider(Terminal.objects.filter(station__in=Terminal.objects.filter(line=line).values("station")))
+        _reconsider(_open_events_beside(line.pk))
 
 
-def _reconsider(terminals: QuerySet[Terminal]) -> None:
+def _open_events_at(stations: Any) -> QuerySet[Event]:
     """A closed event keeps the answer that its crew was sent out on."""
-    events = Event.objects.filter(line__in=terminals.values("line")).exclude(workflow=Event.Workflow.CLOSED)
+    lines = Terminal.objects.filter(station__in=stations).values("line")
+    events = Event.objects.filter(line__in=lines).exclude(workflow=Event.Workflow.CLOSED)
     settled = events.exclude(membership__incident__lead__workflow=Event.Workflow.CLOSED)
-    for event in settled.order_by("pk").only("line_id", "occurred_at", "bulk"):
+    return settled.order_by("pk").only("line_id", "occurred_at", "bulk")
+
+
+@prepared
+def _open_events_beside(line: int) -> QuerySet[Event]:
+    return _open_events_at(Terminal.objects.filter(line=line).values("station"))
+
+
+def _reconsider(events: Iterable[Event]) -> None:
+    for event in events:
         event.bulk = True
         enrol(event)
         wake_worker(bulk=True)

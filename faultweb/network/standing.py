@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.db.models import Q, QuerySet
 
 from faultweb.network.models import NAME_LENGTH, Link, Station, Terminal
+from faultweb.prepared import insert, prepared
 
 # 132 and 138 kV are one level, and 138 and 161 kV are two.
 SAME_LEVEL = 1.1
@@ -23,7 +24,12 @@ def with_voltage(name: str, voltage_kv: float) -> str:
 
 def station_named(name: str) -> Station | None:
     """By its name, or by another spelling of it."""
-    return Station.objects.filter(name=name).first() or Station.objects.filter(spellings__name=name).first()
+    return _named.first(name, False) or _named.first(name, True)
+
+
+@prepared
+def _named(name: str, as_spelling: bool) -> QuerySet[Station]:
+    return Station.objects.filter(spellings__name=name) if as_spelling else Station.objects.filter(name=name)
 
 
 def station_for(terminal: Terminal, voltage_kv: float) -> Station:
@@ -39,7 +45,8 @@ def station_for(terminal: Terminal, voltage_kv: float) -> Station:
         own.save()
         return own
     if station is None:
-        return Station.objects.create(name=name, voltage_kv=voltage_kv)
+        insert(station := Station(name=name, voltage_kv=voltage_kv))
+        return station
     if station.voltage_kv is None:
         station.voltage_kv = voltage_kv
         station.save()

@@ -17,6 +17,7 @@ from faultweb.events.intake.storing import Arrival
 from faultweb.events.models import InboxItem, Placement, Record, StoredFile
 from faultweb.events.pairing import by_hand
 from faultweb.network.models import Line, Terminal
+from faultweb.prepared import prepared
 from locator import InputError
 from locator.line import file_keys, heading_keys, station_key
 
@@ -102,10 +103,15 @@ def _read_or_refuse(item: InboxItem) -> None:
         raise InputError(failures[0].cause.removesuffix("."))
 
 
+@prepared
+def _unplaced() -> QuerySet[InboxItem, tuple[int, str, str, Any]]:
+    waiting = InboxItem.objects.open().unplaced().order_by("pk")
+    return waiting.values_list("pk", "record__recorder__station", "name", "destination")
+
+
 def waiting_for_line(line: Line) -> list[int]:
     """The ids of the unplaced items that name one of this line's terminals, or that were sent to it."""
-    waiting = InboxItem.objects.open().unplaced().order_by("pk")
-    items = list(waiting.values_list("pk", "record__recorder__station", "name", "destination"))
+    items = _unplaced()
     keys = {station_key(terminal.name) for terminal in line.terminals.all()} if items else set()
     return [
         pk
