@@ -177,15 +177,20 @@ JOBS: dict[str, tuple[str, int, Callable[[int], Call]]] = {
 }
 
 
-def best_seconds(call: Call) -> float:
-    """Processor time: the least of up to five runs, and of fewer where they are long."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 4:
-        gc.collect()
-        start = time.process_time()
+def best_seconds(small: Call, large: Call) -> list[float]:
+    """Processor time, the least of a few turns. Ten small jobs make one timing, as one large one does."""
+    turns: list[list[float]] = []
+    while len(turns) < 2 or (len(turns) < 5 and np.sum(turns) < 3):
+        turns.append([_seconds(small, 10), _seconds(large, 1)])
+    return np.min(turns, axis=0).tolist()
+
+
+def _seconds(call: Call, times: int) -> float:
+    gc.collect()
+    start = time.process_time()
+    for _ in range(times):
         call()
-        times.append(time.process_time() - start)
-    return min(times)
+    return (time.process_time() - start) / times
 
 
 def measured(job: str, root: Path) -> list[float]:
@@ -208,7 +213,7 @@ def main() -> int:
         # By its path, since `benchmarks` may be the other checkout's.
         scratch_site = runpy.run_path(str(Path(__file__).with_name("scratch.py")))["scratch_site"]
         with scratch_site() if work is storing else nullcontext():
-            print([best_seconds(work(count)) for count in (size, 10 * size)])
+            print(best_seconds(work(size), work(10 * size)))
         return 0
     missed = False
     for job in arguments.jobs or JOBS:
