@@ -92,7 +92,8 @@ def _stored(fingerprint: str) -> QuerySet[Record]:
 @prepared
 def _inputs(station: str, device: str) -> QuerySet[RecorderInput]:
     named = RecorderInput.objects.active().filter(recorder__station=station, recorder__device=device)
-    last = Placement.objects.filter(recorder_input=OuterRef("pk")).order_by("-pk").values("survey")[:1]
+    surveyed = Placement.objects.filter(recorder_input=OuterRef("pk"), survey__has_key="current_channels")
+    last = surveyed.order_by("-pk").values("survey")[:1]
     found: QuerySet[RecorderInput] = named.annotate(last_survey=Subquery(last))
     return found.select_related("terminal__line", "recorder")
 
