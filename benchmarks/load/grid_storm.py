@@ -76,6 +76,8 @@ def blow(site, count, report, seed=0):
     # One may be pending again by now, since learning asks for new analyses once the storm is over.
     errors = sum(status != 202 for status in statuses) + sum(each["state"] == "failed" for each in incidents)
     check(faults, events, incidents, errors, report)
+    asked = "SELECT count(*) FROM events_inboxitem WHERE kind = 'terminal' AND resolved_at IS NULL"
+    report.figure("of those not in an incident, in the inbox", site.sql(asked)[0][0])
     report.figure("faults answered a second", f"{count / whole_s:.1f} (all in {whole_s:.1f} s)")
     report.figure("CPU time for each record", f"{1000 * spent_s / len(uploads):.0f} ms")
 
@@ -89,7 +91,7 @@ def check(faults, events, incidents, errors, report):
     homes = {name: max(range(len(origins)), key=lambda n, name=name: origins[n][name]) for name in faults}
     for name, count in {
         "errors": errors,
-        "lost records": sum(len(fault.uploads) for fault in faults.values()) - len(placed),
+        "records in no incident": sum(len(fault.uploads) for fault in faults.values()) - len(placed),
         "doubled records": sum(times - 1 for times in placed.values()),
         "records in another fault's incident": sum(
             each.total() - max(each.values(), default=0) for each in origins

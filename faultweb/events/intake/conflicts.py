@@ -13,7 +13,7 @@ from faultweb.events.pairing.neighbourhood import facts_of
 from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.network.models import RecorderInput, Terminal
 from locator import InputError
-from locator.pairing import DOUBTFUL_DRIFT_S, is_same_moment, show_one_end
+from locator.pairing import CLOCK_ERROR_S, DOUBTFUL_DRIFT_S, is_same_moment, show_one_end
 
 _ANOTHER_END = "It may be from another end."
 
@@ -63,13 +63,16 @@ def has_other_channels(known: RecorderInput, identity: RecordIdentity) -> bool:
 
 
 def other_end(
-    placement: Placement, others: Iterable[Placement], comparer: WaveformComparer, *, was_told: bool
+    placement: Placement, others: Iterable[Placement], comparer: WaveformComparer, delivery: Delivery
 ) -> str:
     """Why a record may be from another end than one already at its terminal, as with relays of one name."""
-    row, own = placement.record, facts_of(placement)
+    row, own, was_told = placement.record, facts_of(placement), bool(delivery.terminal)
+    # In a storm, two faults minutes apart can fit as two ends by chance. A program's word outweighs that.
+    is_vouched_for = was_told and delivery.origin != Record.Origin.BROWSER
+    window_s = CLOCK_ERROR_S if is_vouched_for else DOUBTFUL_DRIFT_S
     for other in others:
         its, its_row = facts_of(other), other.record
-        is_near = abs(own.time_s - its.time_s) <= DOUBTFUL_DRIFT_S or not (own.is_dated and its.is_dated)
+        is_near = abs(own.time_s - its.time_s) <= window_s or not (own.is_dated and its.is_dated)
         if not (is_near and its.terminal == own.terminal and own.has_phasors and its.has_phasors):
             continue
         if row.is_typed or its_row.fingerprint == row.fingerprint or show_one_end(own, its):

@@ -87,7 +87,7 @@ def _prepare(
     comparer = WaveformComparer(line, {row.fingerprint: arrival.samples})
     pairing = Pairing(placement, comparer)
     others = () if is_confirmed else pairing.around.placements.values()
-    if reason := other_end(placement, others, comparer, was_told=bool(delivery.terminal)):
+    if reason := other_end(placement, others, comparer, delivery):
         ends = sorted(line.terminals.all(), key=lambda end: end == terminal)
         return question(Unplaced(reason, tuple(ends), is_about_recorder=False), arrival, delivery)
     return pairing

@@ -83,6 +83,15 @@ def test_the_waveforms_tell_two_relays_with_one_name_and_clocks_apart(line, run_
     assert "at 2 terminals" in send(renamed(ends(SECOND)[1], "FEEDER 1", stem="2")).items[0].reason
 
 
+@pytest.mark.parametrize(
+    ("origin", "apart_s", "is_asked"), [("api", 9, True), ("api", 100, False), (BROWSER, 100, True)]
+)
+def test_a_programs_terminal_stands_where_the_clocks_speak_of_two_faults(line, origin, apart_s, is_asked):
+    north, south = (renamed(end, "FEEDER 1", stem=f"{n}") for n, end in enumerate(ends(FIRST)))
+    receipt = send(north, shifted(south, apart_s), line=line, terminal=NORTH, origin=origin)
+    assert (len(receipt.items), terminals()) == ((1, [NORTH]) if is_asked else (0, [NORTH, NORTH]))
+
+
 def test_the_second_end_completes_the_line_that_the_first_one_made(run_tasks):
     for end in "SR":
         (offer,) = proposals.proposals_for(send(files("simulated-1989", end)).items)
