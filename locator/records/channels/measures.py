@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ MOST_POINTS = 8_000
 
 
 class Measures:
-    """One set's peak values, in amperes or volts. Most records need only the first two."""
+    """One set's peak values, in amperes or volts. Few records need `change`, so it waits until asked for."""
 
     def __init__(self, values: Floats, gauge: Gauge) -> None:
         low, high = values.min(axis=1), values.max(axis=1)
@@ -57,7 +58,8 @@ class Gauge:
         self.time = record.time[self.rows]
         self.cycle = max(int(np.searchsorted(self.time, self.period_s * 0.999)), 1)
         self.has_cycles = record.duration_s >= 2 * self.period_s and self.cycle >= 4
-        self._measured: dict[PhaseSet, Measures] = {}
+        # A gauge lasts as long as its record, and sets that a setup names are made anew for each reading.
+        self._measured: WeakKeyDictionary[PhaseSet, Measures] = WeakKeyDictionary()
 
     def samples(self, phase_set: PhaseSet) -> Floats:
         values = np.array([summed(terms, self.rows) for terms in phase_set.phases])

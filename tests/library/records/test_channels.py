@@ -1,3 +1,4 @@
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,9 @@ from pydantic import ValidationError
 
 from locator.errors import InputError
 from locator.records import RecorderSetup, RelayReport, RelaySettings, find_circuits, select_circuit
+from locator.records.channels.measures import Measures
 from tests.library.records.builders import fault, record_of
+from tests.library.synthetic import Recorder, line_of, states
 
 CURRENTS, VOLTAGES = fault()
 QUIET = fault(fault_a=200)[0]
@@ -251,3 +254,16 @@ def test_a_setup_that_names_an_absent_channel_or_half_a_set():
         select_circuit(record_of(PLAIN[:3], UNITS[:3], CURRENTS).with_setup(setup))
     with pytest.raises(ValidationError, match="go together"):
         RecorderSetup(channels={"IA": ["IA"]})
+
+
+def test_reading_one_record_again_and_again_keeps_nothing_more():
+    named = RecorderSetup(channels={role: [role] for role in ("IA", "IB", "IC", "VA", "VB", "VC")})
+    record = Recorder().fault(states(line_of(), 30)["S"]).with_setup(named)
+
+    def kept_after(readings):
+        for _ in range(readings):
+            select_circuit(record, 230)
+        gc.collect()
+        return sum(type(each) is Measures for each in gc.get_objects())
+
+    assert kept_after(1) == kept_after(5)
