@@ -144,11 +144,12 @@ class Line(models.Model):
 
     def _parts(self, relation: str) -> Iterable[Any]:
         fetched = getattr(self, "_prefetched_objects_cache", {})
-        return fetched[relation] if relation in fetched else _parts_of_line(relation)(self.pk)
+        return fetched[relation] if relation in fetched else parts_of_line(relation)(self.pk)
 
 
 @cache
-def _parts_of_line(relation: str) -> Callable[[int], list[Any]]:
+def parts_of_line(relation: str) -> Callable[[int], list[Any]]:
+    """Gives a line's rows of one kind, such as its terminals, by the line's id."""
     model: Any = Line._meta.get_field(relation).related_model
     return prepared(lambda line: model.objects.filter(line=line))
 

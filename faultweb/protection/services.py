@@ -10,7 +10,7 @@ from django.utils import timezone
 from faultweb.accounts.audit import log_change
 from faultweb.accounts.models import User
 from faultweb.events.models import Analysis, Event
-from faultweb.network.models import Line, Terminal
+from faultweb.network.models import Line, parts_of_line
 from faultweb.prepared import insert_all, prepared
 from faultweb.protection.models import TimeLimits, Verdict
 from faultweb.protection.signals import verdicts_changed
@@ -44,11 +44,6 @@ def _limits_at(line: int, voltage_kv: float) -> QuerySet[TimeLimits]:
 
 
 @prepared
-def _terminals_of(line: int) -> QuerySet[Terminal]:
-    return Terminal.objects.filter(line=line)
-
-
-@prepared
 def _verdicts_of(event: int) -> QuerySet[Verdict]:
     return Verdict.objects.filter(event=event).order_by()
 
@@ -56,7 +51,7 @@ def _verdicts_of(event: int) -> QuerySet[Verdict]:
 def judge_event(event: Event, analysis: Analysis) -> None:
     """An end that an incident has placed keeps that word on where the fault was, until it gives another."""
     operations = analysis.evidence.get("operations", ())
-    terminals = {each.name: each for each in _terminals_of(event.line_id)}
+    terminals = {each.name: each for each in parts_of_line("terminals")(event.line_id)}
     known = {row.terminal_id: row for row in _verdicts_of(event.pk)}
     rows, limits = [], limits_for(event.line) if operations else Limits()
     for operation in operations:

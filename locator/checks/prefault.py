@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.checks.capacitance import charging_s, with_natural_capacitance
+from locator.checks.direction import LEAST_LOAD_A
 from locator.checks.tap import Tap
 from locator.line import Line
 from locator.line.sequence import NEGATIVE, POSITIVE, ZERO, Complex, Real, to_sequence
@@ -28,7 +29,7 @@ LOAD_MISMATCH, CHARGING_MISMATCH, LEAST_CURRENT_A = 0.04, 0.13, 3.0
 # Corona, leakage and a station's own supply take real current from a sound line, and never give any.
 SHUNT_LOSS_A = 5.0
 # Load mostly has a power factor above the first. Currents rolled by a phase would show one below the second.
-USUAL_POWER_FACTOR, ROLLED_POWER_FACTOR, LEAST_LOAD_A = 0.9, 0.83, 50.0
+USUAL_POWER_FACTOR, ROLLED_POWER_FACTOR = 0.9, 0.83
 
 
 class PrefaultCheck:

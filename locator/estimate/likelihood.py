@@ -57,9 +57,8 @@ def log_likelihood(
     gram = whitened[..., :-1] @ whitened[..., :-1].swapaxes(1, 2)
     chi_square = np.einsum("cpn,pn->cp", interpolation @ gram, interpolation)
     tempered = np.minimum(chi_square, 2 * count * (1 + np.log(np.maximum(chi_square / (2 * count), 1))))
-    return _takes_power(
-        whitened[..., -1] @ interpolation.T
-    ) - half_log_det @ interpolation.T - tempered / 2, chi_square
+    takes_power = _takes_power(whitened[..., -1] @ interpolation.T)
+    return takes_power - half_log_det @ interpolation.T - tempered / 2, chi_square
 
 
 def _takes_power(deviations: Real) -> Real:

@@ -33,7 +33,7 @@ def show_one_fault(line: Line, recordings: list[ShotRecording], priors: Priors) 
     if best.set_aside or (_are_different_faults(best.fit) and not _began_together(best.fit)):
         return False
     solution = _solved(line, recordings, best, Overrides(), priors)
-    if solution.unrelated or solution.set_aside:
+    if solution.unrelated:
         return False
     return True if solution.fit.fits and solution.fit.status != "no_fault" else None
 

@@ -66,8 +66,7 @@ def find_gradual_fault(trace: Trace, rows: Rows, *, expected: bool = False) -> G
     flashed = not opened and len(after) > 0 and unbalance_a[after].min() > FLASHOVER * unbalance_a[last]
     tripped = bool(pole_openings_s(trace, stretch.end_s - trace.cycle_s, stretch.end_s + 8 * trace.cycle_s))
     certain = (
-        notable[last]
-        and _is_fed_from_here(trace, rows.phasors[last])
+        _is_fed_from_here(trace, rows.phasors[last])
         and not _is_open_phase(rows.phasors[stretch.rows])
         and (bool(growing) or _stands(rows.phasors[stretch.rows], opened=opened, tripped=tripped))
     )

@@ -145,7 +145,7 @@ def _overcurrent_runs(current_a: Real, noise_a: float) -> list[tuple[int, int]]:
 
 
 def sharp_inception_s(trace: Trace, rows: Rows) -> float | None:
-    """That of the first overcurrent, if it is one sharp step and lasts two cycles. Nothing later is read."""
+    """That of the first overcurrent, if it is one sharp step and lasts two cycles. Its end is not sought."""
     change = trace.superimposed[CURRENTS].max(axis=0)
     found = _overcurrent_runs(np.abs(rows.phasors[:, CURRENTS]).max(axis=1), _noise(trace, change))
     if not found or found[0][1] - found[0][0] < 8:

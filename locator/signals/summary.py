@@ -54,21 +54,23 @@ def summarise(
 def first_fault(
     circuit: Circuit, frequency_hz: float, voltage_kv: float | None = None
 ) -> tuple[float | None, str | None]:
-    """The inception and the type that `summarise` gives. A plain fault's are read from its first cycles."""
-    if circuit.voltages_v is not None and circuit.currents_a is not None:
+    """The first shot's inception and type.
+
+    A plain fault's are read from its first cycles, which can show other phases than `summarise` finds.
+    """
+    record = circuit.record
+    is_raw = not (record.filtered or record.frequency_assumed or record.prefault_assumed)
+    if is_raw and circuit.voltages_v is not None and circuit.currents_a is not None:
         with suppress(InputError):
             if plain := _plain_fault(make_trace(circuit, frequency_hz, voltage_kv, mended=False)):
                 return plain
-    summary = summarise(circuit.record, frequency_hz, voltage_kv)
+    summary = summarise(record, frequency_hz, voltage_kv)
     return summary.inception_s, summary.fault_type
 
 
 def _plain_fault(trace: Trace) -> tuple[float, str] | None:
     """One sharp step from a steady, balanced and healthy state, in whole raw samples. None for any other."""
-    record = trace.record
-    if record.filtered or record.frequency_assumed or record.prefault_assumed or trace.missing.any():
-        return None
-    if not trace.nominal_v or trace.per_cycle < FEWEST_FITTED_PER_CYCLE:
+    if trace.missing.any() or not trace.nominal_v or trace.per_cycle < FEWEST_FITTED_PER_CYCLE:
         return None
     trace = trace.in_rotation(rotation([trace]))
     rows = quarter_cycle_rows(trace)

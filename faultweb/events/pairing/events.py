@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from faultweb.events.clocks import is_old
@@ -15,8 +14,8 @@ from faultweb.events.pairing.questions import update_questions
 from faultweb.events.pairing.waveforms import WaveformComparer
 from faultweb.events.services import announce_request, records_changed, request_columns
 from faultweb.events.signals import events_merged
-from faultweb.network.models import Terminal
-from faultweb.prepared import insert, prepared, save_fields
+from faultweb.network.models import parts_of_line
+from faultweb.prepared import insert, save_fields
 from locator.pairing import ShotGroup, group, is_plain_match
 
 _SAVED = ("event_id", "shot", "basis", "verdicts", "paired")
@@ -115,17 +114,14 @@ class Pairing:
 
     def _columns(self, rows: list[Placement]) -> dict[str, Any]:
         recorded = {row.terminal_id for row in rows if not row.recorder_input.is_parallel}
-        lacks_an_end = not recorded.issuperset(_terminals_of(self.placement.line_id))
+        lacks_an_end = any(
+            end.pk not in recorded for end in parts_of_line("terminals")(self.placement.line_id)
+        )
         # An archive's long wait for its other files must not hold up a live fault.
         is_mixed = not is_history(rows) and is_history([self.placement])
         return {"occurred_at": event_time(rows)} | request_columns(
             lacks_an_end=lacks_an_end, hold_s=0 if is_mixed else self._hold_s, in_rush=self._in_rush
         )
-
-
-@prepared
-def _terminals_of(line: int) -> QuerySet[Terminal, int]:
-    return Terminal.objects.filter(line=line).values_list("pk", flat=True)
 
 
 def is_history(placements: Iterable[Placement]) -> bool:

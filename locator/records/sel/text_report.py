@@ -9,6 +9,7 @@ import numpy as np
 
 from locator.errors import excerpt
 from locator.records import limits
+from locator.records.archives import looks_like_zip
 from locator.records.record import Record
 from locator.records.sel.capture import captured_lines, read_each
 from locator.records.sel.clock import utc_offset_s
@@ -42,7 +43,7 @@ class _Span:
 
 
 def looks_like_text_report(head: bytes) -> bool:
-    if b"\0\0\0" in head[:16] or head.startswith(b"PK\x03\x04"):
+    if b"\0\0\0" in head[:16] or looks_like_zip(head):
         return False
     lines = captured_lines(head)
     heading = next((index for index, line in enumerate(lines) if column_names(line)), None)
